@@ -1,0 +1,59 @@
+"""Compile the C programs and install pmd-pytcp, all outside the project's tree."""
+
+import os
+import sys
+from pathlib import Path
+
+from .catalogue import KERNEL, LWIP, PYTCP, PYTCP_VERSION, Server
+from .commands import BenchError, run
+
+_HERE = Path(__file__).parent
+
+
+def python_command(module: str, python: str = sys.executable) -> list[str]:
+    return [python, "-m", f"{__package__}.servers.{module}"]
+
+
+def build_client(directory: Path) -> str:
+    return _compile("building the client", _HERE / "client.c", directory)
+
+
+def build_server(server: Server, directory: Path) -> list[str]:
+    """Return the command that starts the server."""
+    if server is LWIP:
+        what, source = "building against liblwip-dev", _HERE / "servers" / "lwip.c"
+        return [_compile(what, source, directory, "-I/usr/include/lwip", "-llwip")]
+    if server is PYTCP:
+        return python_command("pytcp", _install_pytcp())
+    if server is KERNEL:
+        return python_command("kernel")
+    # Also writes the byte code, so that no start-up time includes compiling it.
+    run("importing tcpstack", [sys.executable, "-c", "from tcpstack import Stack"])
+    return [*python_command("ours"), *server.options]
+
+
+def lwip_version() -> str:
+    try:
+        return run("dpkg-query", ["dpkg-query", "-W", "-f=${Version}", "liblwip-dev"])
+    except BenchError:
+        return "of unknown version"
+
+
+def _compile(what: str, source: Path, directory: Path, *flags: str) -> str:
+    program = str(directory / source.stem)
+    run(what, [os.environ.get("CC", "cc"), "-O2", "-Wall", "-o", program, str(source), *flags])
+    return program
+
+
+def _install_pytcp() -> str:
+    """Return the interpreter of a cached environment. pmd-pytcp is GPL, so it is kept apart."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tcpspec"
+    environment = cache / f"pmd-pytcp-{PYTCP_VERSION}-{sys.implementation.cache_tag}"
+    python, complete = environment / "bin" / "python", environment / "complete"
+    if not (complete.exists() and python.exists()):
+        print(f"installing pmd-pytcp into {environment}", file=sys.stderr)
+        what, requirement = "installing pmd-pytcp", f"pmd-pytcp=={PYTCP_VERSION}"
+        run(what, [sys.executable, "-m", "venv", "--clear", str(environment)], timeout=180)
+        run(what, [str(python), "-m", "pip", "install", requirement], timeout=180)
+        complete.touch()
+    return str(python)

@@ -1,0 +1,168 @@
+"""Write the results as Markdown."""
+
+import os
+import platform
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from .build import lwip_version
+from .catalogue import (
+    LWIP,
+    OURS,
+    OURS_PLAIN,
+    PYTCP_VERSION,
+    STARTUP,
+    STARTUP_LIMIT_MS,
+    TARGETS,
+    Goal,
+    Measure,
+    Server,
+)
+from .network import LOSS_PERCENT, MTU, Loss
+from .runner import Plan, Result, Results
+
+_UNMEASURED = "not measured"
+
+
+def render(plan: Plan, results: Results, load_before: float) -> str:
+    sections = {
+        "Figures": _figures(plan, results),
+        "Could not be built or run": _failures(results),
+        "Targets": _targets(plan, results),
+        "Loss on the wire": _losses(plan, results),
+        "Method": _method(plan, load_before),
+    }
+    return "\n\n".join(f"### {title}\n\n{body}" for title, body in sections.items() if body)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    body = list(rows)
+    lines = [header, ["---"] * len(header), *body] if body else []
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _cell(result: Result | None) -> str:
+    if result is None:
+        return "n/a"
+    if result.median is None:
+        return "**failed**"
+    if len(result.figures) == 1:
+        return _number(result.median)
+    low, high = min(result.figures), max(result.figures)
+    return f"{_number(result.median)} ({_number(low)} to {_number(high)})"
+
+
+def _figures(plan: Plan, results: Results) -> str:
+    rows = (
+        [measure.title, *(_cell(results.get((server, measure))) for server in plan.servers)]
+        for measure in plan.measures
+    )
+    return _table(["measure", *(server.title for server in plan.servers)], rows)
+
+
+def _failures(results: Results) -> str:
+    grouped: dict[tuple[Server, str], list[str]] = {}
+    for (server, measure), result in results.items():
+        if result.failure:
+            grouped.setdefault((server, result.failure.replace("`", "'")), []).append(measure.name)
+    return "\n".join(
+        f"- {server.title} ({', '.join(names)}): `{reason}`"
+        for (server, reason), names in grouped.items()
+    )
+
+
+def _median(results: Results, server: Server, measure: Measure) -> float | None:
+    result = results.get((server, measure))
+    return result.median if result else None
+
+
+def _ratio(results: Results, server: Server, peer: Server, measure: Measure) -> float | None:
+    """None unless both ran and the peer made some progress."""
+    ours, theirs = _median(results, server, measure), _median(results, peer, measure)
+    return ours / theirs if ours is not None and theirs else None
+
+
+def _times(ratio: float | None) -> str:
+    return _UNMEASURED if ratio is None else f"{ratio:,.2f} x"
+
+
+def _verdict(met: bool) -> str:
+    return "met" if met else "**not met**"
+
+
+def _judge(results: Results, server: Server, measure: Measure, goal: Goal) -> list[str]:
+    wanted = f"{goal.factor:g} x {goal.peer.title}"
+    ratio = _ratio(results, server, goal.peer, measure)
+    if ratio is None:
+        return [wanted, _UNMEASURED]
+    reached = f"{_verdict(ratio >= goal.factor)}: {_times(ratio)}"
+    if goal.peer is LWIP:
+        plain = _ratio(results, OURS_PLAIN, LWIP, measure)
+        reached += f" (lwIP has no offload; ours without: {_times(plain)})"
+    return [wanted, reached]
+
+
+def _target_rows(results: Results) -> Iterator[list[str]]:
+    for target in TARGETS:
+        for measure in target.measures:
+            if (target.server, measure) in results:
+                must = _judge(results, target.server, measure, target.must)
+                aim = _judge(results, target.server, measure, target.aim)
+                yield [measure.title, target.server.title, *must, *aim]
+    if (OURS, STARTUP) in results:
+        took, limit = _median(results, OURS, STARTUP), STARTUP_LIMIT_MS
+        reached = _UNMEASURED if took is None else f"{_verdict(took <= limit)}: {took:.1f} ms"
+        yield [STARTUP.title, OURS.title, f"at most {limit} ms", reached, "", ""]
+
+
+def _targets(plan: Plan, results: Results) -> str:
+    if plan.profiles:
+        return "Not judged: tcpstack ran under cProfile, which slows it severalfold."
+    header = ["measure", "server", "must reach", "result", "aim for", "result"]
+    return _table(header, _target_rows(results))
+
+
+def _share(losses: Sequence[Loss]) -> str:
+    seen, dropped = sum(loss.seen for loss in losses), sum(loss.dropped for loss in losses)
+    return f"{dropped / max(seen, 1):.2%} of {seen:,}"
+
+
+def _losses(plan: Plan, results: Results) -> str:
+    rows = []
+    for server in plan.servers:
+        own = [result for (owner, _), result in results.items() if owner is server]
+        if runs := [pair for result in own for pair in result.losses]:
+            rows.append([server.title, *(_share(way) for way in zip(*runs, strict=True))])
+    return _table(["server", "packets dropped toward it", "packets dropped from it"], rows)
+
+
+def _hardware() -> str:
+    model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} CPUs, {memory:.0f} GiB"
+
+
+def _method(plan: Plan, load_before: float) -> str:
+    notes = [
+        f"Hardware: {_hardware()}. Load average before the run: {load_before:.2f}.",
+        f"Software: Linux {platform.release()}, {platform.python_implementation()} "
+        f"{platform.python_version()}, lwIP {lwip_version()}, pmd-pytcp {PYTCP_VERSION}.",
+        f"Each figure is the median (and range) of {plan.repeats} x {plan.duration:g} s, the "
+        f"servers taking turns. One C client on kernel TCP, MTU {MTU}, client and server both "
+        f"pinned to CPU {plan.cpu}. Receive and send are from the server's side.",
+        "lwIP has no offload here (TAP), and a 64 KB window: like for like, compare it with "
+        "tcpstack without offload. pmd-pytcp has no offload either (TUN). Kernel asyncio has "
+        "veth's offloads, and runs the same Protocol classes as tcpstack.",
+        "A connection is a handshake, one 64-byte round trip and a close in both directions.",
+        f"With loss, all traffic is routed over a link without offload, where nftables drops "
+        f"{LOSS_PERCENT}% of the packets each way at random. A run fails if one there exceeds "
+        "the MTU. No delay is added, so timeouts dominate and the figures vary widely.",
+        "Import and listen includes importing asyncio and creating the TUN device, but not "
+        "starting the interpreter.",
+    ]
+    return "\n".join(f"- {note}" for note in notes)
