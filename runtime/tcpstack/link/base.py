@@ -1,0 +1,61 @@
+"""What the IP layer asks of a link."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Protocol
+
+from tcpstack.buffers import Bytes
+
+#: The most packets that one `poll` reads. Each batch is answered by one output pass.
+BATCH = 64
+
+
+class Receiver(Protocol):
+    def receive(self, frame: bytes, at: int, verified: bool) -> None:
+        """Take the packet at `frame[at:]`. `verified`: the link vouches for its payload's sum."""
+
+    def flush(self) -> None:
+        """A batch of packets has ended."""
+
+
+class Link:
+    """A link never blocks and never raises for one packet: what it cannot send is lost."""
+
+    receiver: Receiver
+    mtu = 1500
+    #: Whether `write_offloaded` may be used.
+    offload = False
+
+    def __init__(self) -> None:
+        self.counters: Counter[str] = Counter()
+
+    def write(self, headers: bytes, payload: Bytes) -> None:
+        """Send the IP packet `headers + payload`. `headers` has at least the IP header."""
+        raise NotImplementedError
+
+    def write_offloaded(self, headers: bytes, payload: Bytes, start: int, size: int) -> None:
+        """Send a TCP packet whose checksum field holds only the pseudo-header's sum.
+
+        The TCP header is `headers[start:]`. The link cuts the payload into pieces of `size`.
+        """
+        raise NotImplementedError
+
+    def fileno(self) -> int | None:
+        """A descriptor that is readable when `poll` has work, if the link has one."""
+        return None
+
+    def poll(self) -> None:
+        """Hand a batch of waiting packets to the receiver. Raises OSError if the link is gone."""
+
+    def is_shared(self, address: bytes) -> bool:
+        """Whether the kernel also has `address`, and so answers for whatever we do not claim."""
+        return False
+
+    def claim_port(self, address: bytes, port: int) -> Callable[[], None]:
+        """Keep the kernel off a TCP port of a shared address, until the result is called."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Give back whatever the link holds."""

@@ -1,0 +1,140 @@
+"""A Linux TUN device (Documentation/networking/tuntap.rst)."""
+
+import errno
+import os
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
+from fcntl import ioctl
+from os import read, writev
+
+from tcpstack.address import Interface, show
+from tcpstack.buffers import Bytes
+from tcpstack.errors import SetupError
+from tcpstack.link import device, vnet
+from tcpstack.link.base import BATCH, Link
+
+CLONE_DEVICE = "/dev/net/tun"
+
+_SET_INTERFACE, _SET_OFFLOAD, _SET_HEADER_SIZE = 0x400454CA, 0x400454D0, 0x400454D8
+_TUN, _NO_PACKET_INFO, _VNET_HEADER = 0x0001, 0x1000, 0x4000
+_OFFLOADS = 0x01 | 0x02 | 0x04 | 0x08  # checksum, TSO for IPv4, for IPv6, and with ECN
+_READ_SIZE = vnet.SIZE + 40 + 65535  # A shorter read would cut a packet silently.
+_QUEUE_LENGTH = 4096
+_VERIFIED = vnet.NEEDS_CHECKSUM | vnet.DATA_VALID
+
+
+class TunLink(Link):
+    """Attaches to the device `name`, or creates it.
+
+    A new device gives the kernel the lowest other address of each of our networks. It is not
+    persistent, so it goes when the process does.
+    """
+
+    def __init__(self, name: str, interfaces: Sequence[Interface], offload: bool = True) -> None:
+        super().__init__()
+        device.check_name(name)
+        for interface in interfaces:
+            if device.kernel_owns(interface.address):
+                raise SetupError(
+                    f"{show(interface.address)} is the kernel's own address; "
+                    "give the stack another one in the same network"
+                )
+        self.name, self.offload = name, offload
+        existed = device.exists(name)
+        self._fd = _open_clone_device()
+        try:
+            self._attach(existed)
+            if not existed:
+                self._configure(interfaces)
+            self.mtu = device.mtu(name)
+        except BaseException:
+            self.close()
+            raise
+
+    def _attach(self, existed: bool) -> None:
+        name = self.name
+        flags = _TUN | _NO_PACKET_INFO | (_VNET_HEADER if self.offload else 0)
+        try:
+            ioctl(self._fd, _SET_INTERFACE, device.request(name, struct.pack("H", flags)))
+            ioctl(self._fd, _SET_HEADER_SIZE, struct.pack("i", vnet.SIZE))
+            ioctl(self._fd, _SET_OFFLOAD, _OFFLOADS if self.offload else 0)
+        except PermissionError:
+            raise SetupError(
+                f"no permission to {'use' if existed else 'create'} {name}: run as root, or have "
+                f"root make it yours with `ip tuntap add {name} mode tun user $USER`"
+            ) from None
+        except OSError as error:
+            reason = {
+                errno.EBUSY: "another program is attached to it",
+                errno.EINVAL: "it is not a single-queue TUN device; for Ethernet use a raw link",
+            }.get(error.errno or 0, error.strerror)
+            raise SetupError(f"cannot attach to {name}: {reason}") from None
+
+    def _configure(self, interfaces: Sequence[Interface]) -> None:
+        if sum(len(interface.address) == 4 for interface in interfaces) > 1:
+            raise SetupError(f"to use several IPv4 addresses, create and set up {self.name} first")
+        try:
+            device.bring_up(self.name, _QUEUE_LENGTH)
+            for interface in interfaces:
+                neighbour = interface.first_neighbour()
+                if neighbour is None:
+                    raise SetupError(
+                        f"{show(interface.address)}/{interface.prefix} leaves no address for "
+                        f"the kernel's end of {self.name}; use a shorter prefix"
+                    )
+                with suppress(FileExistsError):
+                    device.add_address(self.name, Interface(neighbour, interface.prefix))
+        except OSError as error:
+            raise SetupError(f"cannot set up {self.name}: {error.strerror}") from None
+
+    def fileno(self) -> int:
+        return self._fd
+
+    def poll(self) -> None:
+        fd, receive, offload = self._fd, self.receiver.receive, self.offload
+        for _ in range(BATCH):
+            try:
+                frame = read(fd, _READ_SIZE)
+            except BlockingIOError:
+                break
+            if offload:
+                receive(frame, vnet.SIZE, frame[0] & _VERIFIED != 0)
+            else:
+                receive(frame, 0, False)
+        self.receiver.flush()
+
+    def write(self, headers: bytes, payload: Bytes) -> None:
+        try:
+            writev(self._fd, (vnet.NO_OFFLOAD + headers if self.offload else headers, payload))
+        except OSError:
+            self.counters["link_write_failed"] += 1
+
+    def write_offloaded(self, headers: bytes, payload: Bytes, start: int, size: int) -> None:
+        request = vnet.tcp_header(headers, len(payload), start, size, 0)
+        try:
+            writev(self._fd, (request + headers, payload))
+        except OSError:
+            self.counters["link_write_failed"] += 1
+
+    def close(self) -> None:
+        if self._fd >= 0:
+            with suppress(OSError):  # A device that stays must not offload to its next user.
+                ioctl(self._fd, _SET_OFFLOAD, 0)
+            os.close(self._fd)
+            self._fd = -1
+
+
+def _open_clone_device() -> int:
+    try:
+        return os.open(CLONE_DEVICE, os.O_RDWR | os.O_NONBLOCK)
+    except PermissionError:
+        raise SetupError(
+            f"no permission to open {CLONE_DEVICE}: run as root, "
+            "or use a raw link on a veth pair inside `unshare -Urn`"
+        ) from None
+    except OSError as error:
+        raise SetupError(
+            f"cannot open {CLONE_DEVICE} ({error.strerror}): load the driver with `modprobe tun`, "
+            f"or start the container with `--device {CLONE_DEVICE} --cap-add NET_ADMIN`"
+        ) from None

@@ -1,0 +1,1 @@
+"""Codecs: bytes to fields and back. They keep no connection state and decide nothing."""
