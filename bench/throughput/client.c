@@ -58,6 +58,8 @@ static int dial(int port) {
     struct sockaddr_in server = {AF_INET, htons(port), {inet_addr(SERVER)}, {0}};
     int on = 1, fd = checked(socket(AF_INET, SOCK_STREAM, 0), "socket");
     checked(setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on), "setsockopt");
+    /* Not the machine's default: with BBR and its pacing, lwIP receives half as fast. */
+    checked(setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "cubic", 5), "choosing CUBIC");
     return checked(connect(fd, (struct sockaddr *)&server, sizeof server), "connect") ? -1 : fd;
 }
 

@@ -154,7 +154,8 @@ def _method(plan: Plan, load_before: float) -> str:
         f"{platform.python_version()}, lwIP {lwip_version()}, pmd-pytcp {PYTCP_VERSION}.",
         f"Each figure is the median (and range) of {plan.repeats} x {plan.duration:g} s, the "
         f"servers taking turns. One C client on kernel TCP, MTU {MTU}, client and server both "
-        f"pinned to CPU {plan.cpu}. Receive and send are from the server's side.",
+        f"pinned to CPU {plan.cpu}. Receive and send are from the server's side. "
+        "Kernel sockets use CUBIC, and Nagle is off in the client and the peers.",
         "lwIP has no offload here (TAP), and a 64 KB window: like for like, compare it with "
         "tcpstack without offload. pmd-pytcp has no offload either (TUN). Kernel asyncio has "
         "veth's offloads, and runs the same Protocol classes as tcpstack.",
