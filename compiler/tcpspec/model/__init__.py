@@ -1,0 +1,1 @@
+"""The typed, resolved model of a spec: all that the back ends read."""

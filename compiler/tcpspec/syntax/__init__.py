@@ -1,0 +1,1 @@
+"""Spec files to parse trees: decoding, the Lark grammar, includes."""

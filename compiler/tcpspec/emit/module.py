@@ -1,0 +1,113 @@
+"""A whole compiled module: constants, classes, and a table of handlers for each event."""
+
+from collections.abc import Iterator, Mapping
+
+from tcpspec.emit import interface
+from tcpspec.emit.expressions import ExpressionWriter
+from tcpspec.emit.folding import Facts
+from tcpspec.emit.functions import FunctionWriter, annotation, indented, parameter_names, string
+from tcpspec.emit.names import Names
+from tcpspec.emit.specialise import Build, specialise
+from tcpspec.model.expr import Const
+from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
+
+_PREAMBLE = '''"""Rules compiled by tcpspec. Do not edit: change the spec and compile it again.
+
+Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
+After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+The host must not call a handler from within one.
+"""
+
+from typing import Final, Protocol
+'''
+
+
+def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
+    names = Names(spec, build)
+    parts = [
+        [_PREAMBLE, *_constants(spec, names)],
+        interface.tcb_class(spec, names),
+        interface.segment_class(spec, names),
+        interface.host_class(spec, names, build),
+    ]
+    for event in spec.events.values():
+        parts += _handlers(spec, names, build, event)
+    if held := spec.event_from("held"):
+        parts.append(_due_test(spec, names, held))
+    parts.append(list(_index(spec, names)))
+    return "\n\n\n".join("\n".join(part) for part in parts) + "\n"
+
+
+def _constants(spec: Spec, names: Names) -> Iterator[str]:
+    yield f"NAME: Final = {string(spec.name)}"
+    yield "MASK: Final = 0xFFFF_FFFF"
+    for members in names.members.values():
+        yield ""
+        yield from (f"{name}: Final = {index}" for index, name in enumerate(members.values()))
+    yield ""
+    yield from (f"{name}: Final = {1 << bit}" for bit, name in enumerate(names.flags.values()))
+    yield ""
+    yield f"STATES: Final = {_tuple(spec.states)}"
+    yield f"FLAGS: Final = {_tuple(spec.segment.flags)}"
+
+
+def _tuple(texts: tuple[str, ...]) -> str:
+    return f"({', '.join(map(string, texts))}{',' if len(texts) == 1 else ''})"
+
+
+def _handlers(spec: Spec, names: Names, build: Build, event: Event) -> list[list[str]]:
+    """One function for each group of states that comes to the same code, and their table."""
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for index, state in enumerate(spec.states):
+        body = specialise(event.body, Facts(spec.fields[STATE].var, frozenset([index])), build)
+        lines = FunctionWriter(spec, names, build, event, body).lines()
+        groups.setdefault(tuple(lines), []).append(state)
+    parts, functions = [], {}
+    for code, states in groups.items():
+        suffix = f" in {states[0]}" + (" etc" if len(states) > 1 else "")
+        name = "_" + names.functions.fresh((event.name + suffix * (len(groups) > 1)).lower())
+        functions |= dict.fromkeys(states, name)
+        where = ", ".join(states) if len(groups) > 1 else "any state"
+        header = f"def {name}{_signature(spec, names, build, event)}:"
+        parts.append([header, *indented([f'"""{event.name} in {where}."""', *code])])
+    rows = indented(f"{functions[state]},  # {state}" for state in spec.states)
+    return [*parts, [f"{names.events[event.name]}: Final = (", *rows, ")"]]
+
+
+def _signature(spec: Spec, names: Names, build: Build, event: Event) -> str:
+    write = ExpressionWriter(names, spec.segment, {}).value
+    python = parameter_names(event.parameters)
+    parameters = ["tcb: Tcb", "host: Host", *(["seg: Segment"] if event.has_segment else [])]
+    for index, parameter in enumerate(event.parameters):
+        text = f"{python[parameter.name]}: {annotation(parameter.type)}"
+        if all(later.default is not None for later in event.parameters[index:]):
+            text += f" = {write(Const(parameter.default or 0, parameter.type))}"
+        parameters.append(text)
+    result = "str" if event.source == "user" else "None"
+    if event.name == OUTPUT and build is Build.CHECKED:
+        result = "str | None"
+    return f"({', '.join(parameters)}) -> {result}"
+
+
+def _due_test(spec: Spec, names: Names, held: Event) -> list[str]:
+    facts = Facts(spec.fields[STATE].var, frozenset(range(len(spec.states))))
+    test = ExpressionWriter(names, spec.segment, {}).value(facts.fold(held.guard))
+    words = f'"""Whether to present a held segment to {held.name} now, and then forget it."""'
+    return ["def is_due(tcb: Tcb, seg: Segment) -> bool:", *indented([words, f"return {test}"])]
+
+
+def _index(spec: Spec, names: Names) -> Iterator[str]:
+    def table(name: str, entries: Mapping[str, str]) -> Iterator[str]:
+        yield f"{name}: Final[dict[str, str]] = {{"
+        yield from indented(f"{string(key)}: {string(value)}," for key, value in entries.items())
+        yield "}"
+
+    yield "# The spec's names, and what they are called here."
+    yield "EVENTS: Final = {"
+    yield from indented(f"{string(name)}: {names.events[name]}," for name in spec.events)
+    yield "}"
+    yield from table("FIELDS", names.fields)
+    yield from table("SEGMENT_FIELDS", names.segment)
+    yield from table("INPUTS", names.inputs)
+    yield from table("ACTIONS", names.actions)
+    yield from table("TIMERS", names.timers)

@@ -1,0 +1,54 @@
+"""What one event did, whether it was interpreted or ran as compiled code."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tcpspec.model import statements as st
+from tcpspec.model.expr import Scope
+from tcpspec.model.types import Value
+
+Values = Mapping[str, Value]
+Environment = Mapping[Scope, Values]
+
+
+class Happening(NamedTuple):
+    """An effect with concrete arguments. A reply is an effect named `return`."""
+
+    name: str
+    text: str | None
+    arguments: Values
+
+
+class Firing(NamedTuple):
+    rule: str
+    file: str
+    line: int
+
+
+class Unmet(NamedTuple):
+    """A clause of a property that did not hold."""
+
+    property: str
+    clause: str
+    place: str
+
+
+@dataclass
+class Outcome:
+    fields: dict[str, Value]
+    effects: list[Happening] = field(default_factory=list)
+    fired: list[Firing] = field(default_factory=list)
+    unmet: list[Unmet] = field(default_factory=list)
+
+    @property
+    def reply(self) -> str | None:
+        """A user call's response, or the name of the output rule that fired."""
+        return next(iter(self.texts(st.RETURN)), None)
+
+    @property
+    def sent(self) -> list[Values]:
+        return [effect.arguments for effect in self.effects if effect.name == st.SEND]
+
+    def texts(self, name: str) -> list[str]:
+        return [e.text for e in self.effects if e.name == name and e.text is not None]

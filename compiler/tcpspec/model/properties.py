@@ -1,0 +1,67 @@
+"""What a spec claims, and what it assumes."""
+
+from dataclasses import dataclass
+
+from tcpspec.model.expr import Expr
+from tcpspec.source import Span
+
+# Properties that every spec has. Their clauses are the `Require` statements in its rules.
+IN_RANGE = "integers_stay_in_range"
+SET_BEFORE_READ = "no_field_is_read_before_it_is_set"
+DECLARED_TRANSITIONS = "only_declared_transitions"
+NEVER_IMPOSSIBLE = "the_impossible_never_happens"
+BUILT_IN = {
+    IN_RANGE: "Every integer stays within the range of its type, so plain integers can hold it.",
+    SET_BEFORE_READ: "No rule reads a field that is unset or deleted, or that a segment lacks.",
+    DECLARED_TRANSITIONS: "The state changes only as the spec's `transitions` allow.",
+    NEVER_IMPOSSIBLE: "No statement `impossible` is ever reached.",
+}
+
+
+@dataclass(frozen=True)
+class Clause:
+    condition: Expr
+    span: Span
+
+
+@dataclass(frozen=True)
+class Property:
+    """A safety property or an assumption. In a pair property, this end is A and the peer is B."""
+
+    name: str
+    scope: str
+    """`endpoint`, `pair`, or `searched`: of a pair, but searched without assumptions, not proved."""
+    clauses: tuple[Clause, ...]
+    events: frozenset[str] | None
+    """The events whose steps it is about; None if it is about states."""
+    in_flight: bool
+    """Whether it is about each segment that A has ever sent."""
+    lemma: bool
+    words: str
+    cite: str | None
+    span: Span | None
+    """None for a built-in property."""
+
+    @property
+    def about_states(self) -> bool:
+        return self.events is None and not self.in_flight
+
+
+@dataclass(frozen=True)
+class Liveness:
+    name: str
+    leads_to: tuple[Expr, Expr] | None
+    """A premise and a goal; None claims that segments alone cannot keep a run going."""
+    without: frozenset[str]
+    """Timeouts, and `faults`, that the runs in question do without."""
+    words: str
+    cite: str | None
+    span: Span
+
+
+@dataclass(frozen=True)
+class Transition:
+    sources: frozenset[int]
+    target: int
+    events: frozenset[str]
+    span: Span

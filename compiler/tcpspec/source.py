@@ -1,0 +1,53 @@
+"""Spec files and places in them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    """The path as shown to the user: relative to the entry file, or to the bundled specs."""
+    text: str = field(repr=False, compare=False)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+
+@dataclass(frozen=True)
+class Span:
+    file: SourceFile
+    start: int
+    end: int
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.file.name}:{self.line}"
+
+    @property
+    def text(self) -> str:
+        return self.file.text[self.start : self.end]
+
+    @property
+    def one_line(self) -> str:
+        """The text without its comments and line breaks."""
+        lines = (line if '"' in line else line.partition("#")[0] for line in self.text.split("\n"))
+        return " ".join(" ".join(lines).split())
+
+    @property
+    def comment(self) -> str:
+        """The comment lines directly above, or else the comment at the end of the line."""
+        lines = self.file.lines
+        first = self.line - 1
+        if not lines[first][: self.column - 1].strip() or lines[first].startswith("amend "):
+            while first > 0 and lines[first - 1].lstrip().startswith("#"):
+                first -= 1
+        above = [line.strip()[1:].strip() for line in lines[first : self.line - 1]]
+        if above:
+            return " ".join(above)
+        if "\n" in self.text:
+            return ""
+        rest = lines[self.line - 1][self.column - 1 + len(self.text) :].strip()
+        return rest[1:].strip() if rest.startswith("#") else ""

@@ -1,0 +1,98 @@
+"""An entry file and all that it includes, as one list of declarations."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tcpspec.errors import Diagnostic, SpecError, UsageError, error_at, suggest
+from tcpspec.source import SourceFile
+from tcpspec.syntax.decoding import read_text
+from tcpspec.syntax.parser import parse
+from tcpspec.syntax.tree import Node
+
+MAX_INCLUDE_DEPTH = 32
+MAX_FILES = 1000
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries the specs inside the package; a checkout has them at its root.
+BUNDLED_ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent.parent
+
+
+def bundled_specs() -> dict[str, Path]:
+    paths = [BUNDLED_ROOT / "tcp793.spec", *sorted(BUNDLED_ROOT.glob("spec/*.spec"))]
+    return {path.stem: path for path in paths}
+
+
+def locate(spec: str) -> Path:
+    """The file that a bundled name or a path stands for."""
+    bundled = bundled_specs()
+    if spec in bundled:
+        return bundled[spec]
+    if not os.path.exists(spec):  # noqa: PTH110 (Path.exists raises on an overlong name)
+        hint = suggest(spec, bundled) or f"the bundled specs are {', '.join(bundled)}"
+        raise UsageError(f"no such file or bundled spec: {spec}; {hint}")
+    return Path(spec)
+
+
+@dataclass
+class Program:
+    entry: Path
+    files: list[SourceFile] = field(default_factory=list)
+    declarations: list[Node] = field(default_factory=list)
+
+
+def read_program(entry: Path) -> Program:
+    reader = _Reader(entry)
+    reader.read(entry, (entry.resolve(),))
+    if reader.errors:
+        raise SpecError(reader.errors)
+    return reader.program
+
+
+class _Reader:
+    def __init__(self, entry: Path) -> None:
+        self.program = Program(entry)
+        self.errors: list[Diagnostic] = []
+        self._seen: set[Path] = set()
+
+    def read(self, path: Path, chain: tuple[Path, ...]) -> None:
+        self._seen.add(chain[-1])
+        file = SourceFile(self._shown(chain[-1]), read_text(path))
+        self.program.files.append(file)
+        for node in parse(file):
+            if node.kind != "include":
+                self.program.declarations.append(node)
+                continue
+            try:
+                self._include(node[0], chain)
+            except SpecError as error:
+                self.errors += error.diagnostics
+            except UsageError as error:
+                self.errors.append(Diagnostic(str(error), node[0].span))
+
+    def _include(self, name: Node, chain: tuple[Path, ...]) -> None:
+        bundled = bundled_specs()
+        path = Path(os.path.realpath(bundled.get(name.text) or chain[-1].parent / name.text))
+        # Checked after following links, so that no message or page quotes some other file.
+        if path.suffix != ".spec":
+            hint = suggest(name.text, bundled)
+            raise error_at(name.span, "only a .spec file or a bundled spec can be included", hint)
+        if not os.path.isfile(path):  # noqa: PTH113 (as in `locate`)
+            raise error_at(name.span, f"no such file: {name.text}")
+        if path in chain:
+            cycle = " -> ".join(link.name for link in (*chain[chain.index(path) :], path))
+            raise error_at(name.span, f"include cycle: {cycle}")
+        if len(chain) >= MAX_INCLUDE_DEPTH:
+            raise error_at(name.span, f"includes are nested more than {MAX_INCLUDE_DEPTH} deep")
+        if len(self._seen) >= MAX_FILES:
+            raise error_at(name.span, f"a spec may have at most {MAX_FILES} files")
+        if path not in self._seen:
+            self.read(path, (*chain, path))
+
+    def _shown(self, path: Path) -> str:
+        if path == BUNDLED_ROOT / "tcp793.spec" or path.is_relative_to(BUNDLED_ROOT / "spec"):
+            name = path.relative_to(BUNDLED_ROOT).as_posix()
+        else:
+            name = Path(os.path.relpath(path, self.program.entry.resolve().parent)).as_posix()
+        taken = {file.name for file in self.program.files}
+        return f"{name} ({len(taken) + 1})" if name in taken else name

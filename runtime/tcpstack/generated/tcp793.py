@@ -1,0 +1,4435 @@
+"""Rules compiled by tcpspec. Do not edit: change the spec and compile it again.
+
+Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
+After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+The host must not call a handler from within one.
+"""
+
+from typing import Final, Protocol
+
+NAME: Final = "tcp793"
+MASK: Final = 0xFFFF_FFFF
+
+CLOSED: Final = 0
+LISTEN: Final = 1
+SYN_SENT: Final = 2
+SYN_RECEIVED: Final = 3
+ESTABLISHED: Final = 4
+FIN_WAIT_1: Final = 5
+FIN_WAIT_2: Final = 6
+CLOSE_WAIT: Final = 7
+CLOSING: Final = 8
+LAST_ACK: Final = 9
+TIME_WAIT: Final = 10
+
+MODE_ACTIVE: Final = 0
+MODE_PASSIVE: Final = 1
+
+FIN: Final = 1
+SYN: Final = 2
+RST: Final = 4
+PSH: Final = 8
+ACK: Final = 16
+URG: Final = 32
+
+STATES: Final = ("CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT")
+FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG")
+
+
+class Tcb:
+    """All that the rules remember of one connection."""
+
+    __slots__ = (
+        "ack_due",
+        "asked_precedence",
+        "close_queued",
+        "fin_sent",
+        "foreign_known",
+        "irs",
+        "iss",
+        "opened_passively",
+        "push_seen",
+        "pushed",
+        "rcv_buff",
+        "rcv_nxt",
+        "rcv_read",
+        "rcv_up",
+        "rcv_user",
+        "rcv_wnd",
+        "running_persist",
+        "running_retransmission",
+        "running_time_wait",
+        "running_user",
+        "sending_urgent",
+        "snd_mss",
+        "snd_nxt",
+        "snd_una",
+        "snd_up",
+        "snd_wl1",
+        "snd_wl2",
+        "snd_wnd",
+        "state",
+        "syn_acknowledged",
+        "tcb_prc",
+        "tcb_security",
+        "unacked",
+        "unsent",
+        "urgent_mode",
+        "user_timeout",
+    )
+
+    def __init__(self) -> None:
+        self.state: int = CLOSED  # state: state (spec/rfc793/tcb.spec:3)
+        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:27)
+        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:28)
+        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:29)
+        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:30)
+        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:31)
+        self.rcv_buff: int = 1  # RCV.BUFF: 1..65535 (spec/rfc793/tcb.spec:32)
+        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:37)
+        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:38)
+        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:39)
+        self.snd_wnd: int = 0  # SND.WND: 0..65535 (spec/rfc793/tcb.spec:40)
+        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:41)
+        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:42)
+        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:43)
+        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:44)
+        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:46)
+        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:47)
+        self.rcv_wnd: int = 0  # RCV.WND: 0..65535 (spec/rfc793/tcb.spec:48)
+        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:50)
+        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:52)
+        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:53)
+        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:54)
+        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:55)
+        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:56)
+        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:57)
+        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:58)
+        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:59)
+        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:61)
+        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:62)
+        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:63)
+        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:64)
+        self.rcv_user: int = 0  # RCV.USER: 0..65535 (spec/rfc793/tcb.spec:69)
+        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:70)
+        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:71)
+        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:72)
+        self.push_seen: int = 0  # push_seen: 0..65535 (spec/rfc793/tcb.spec:73)
+
+
+class Segment(Protocol):
+    """An arriving segment. `ctl` holds the flags, and an absent option is None."""
+
+    ctl: int
+    seq: int
+    ack: int
+    wnd: int
+    # From SEQ to the end of the urgent data.
+    up: int
+    # The number of octets of text.
+    data: int
+    mss: int | None
+    # From the IP header.
+    prc: int
+    # From the IP header; 0 without the option.
+    security: int
+
+
+class Host(Protocol):
+    """The inputs that the rules read and the actions that they ask for."""
+
+    # new_iss: seq. A fresh initial sequence number from the clock (RFC 793 3.3).
+    @property
+    def new_iss(self) -> int: ...
+
+    # rto: 1..240000. The retransmission timeout, with any back-off (RFC 793 3.7).
+    @property
+    def rto(self) -> int: ...
+
+    # link_mss: 1..65535. The link's MTU, less the IP and TCP headers without their options.
+    @property
+    def link_mss(self) -> int: ...
+
+    # burst: 0..65535. How much text the link takes at once, to cut into packets of SND.MSS. Best
+    # a multiple of that.
+    @property
+    def burst(self) -> int: ...
+
+    # send_buffer: 1..268435456.
+    @property
+    def send_buffer(self) -> int: ...
+
+    # receive_buffer: 1..268435456.
+    @property
+    def receive_buffer(self) -> int: ...
+
+    # authorized: bool. Whether the calling process may use this connection.
+    @property
+    def authorized(self) -> bool: ...
+
+    # room: bool. Whether there is room for another TCB.
+    @property
+    def room(self) -> bool: ...
+
+    # max_precedence: 0..7. The highest precedence that the user and the system allow.
+    @property
+    def max_precedence(self) -> int: ...
+
+    # security_allowed: bool. Whether the user may have the security and compartment named in
+    # OPEN.
+    @property
+    def security_allowed(self) -> bool: ...
+
+    def send(
+        self,
+        *,
+        ctl: int = 0,
+        seq: int = 0,
+        ack: int = 0,
+        wnd: int = 0,
+        up: int = 0,
+        data: int = 0,
+        mss: int | None = None,
+        prc: int = 0,
+        security: int = 0,
+        offset: int = 0,
+    ) -> None: ...
+    def signal(self, text: str, /) -> None: ...
+    def hold(self, /) -> None: ...
+    def start_retransmission(self, milliseconds: int, /) -> None: ...
+    def stop_retransmission(self, /) -> None: ...
+    def start_persist(self, milliseconds: int, /) -> None: ...
+    def stop_persist(self, /) -> None: ...
+    def start_user(self, milliseconds: int, /) -> None: ...
+    def stop_user(self, /) -> None: ...
+    def start_time_wait(self, milliseconds: int, /) -> None: ...
+    def stop_time_wait(self, /) -> None: ...
+
+    # Append the user's data to the send buffer.
+    def queue(self, length: int, /) -> None: ...
+
+    # Drop acknowledged octets from the front of the send buffer.
+    def release(self, length: int, /) -> None: ...
+
+    # Append `length` octets of the segment's text to the receive buffer, leaving out the first
+    # `skip`.
+    def deliver(self, skip: int, length: int, /) -> None: ...
+
+    # Hand the user octets from the front of the receive buffer. `urgent`: more urgent data
+    # remains.
+    def take(self, length: int, push: bool, urgent: bool, /) -> None: ...
+
+    # Empty the send buffer and forget the held segments.
+    def flush(self, /) -> None: ...
+
+    # Empty the receive buffer.
+    def discard(self, /) -> None: ...
+
+    # SND.UNA has moved on by `length`: a chance to measure the round trip.
+    def acknowledged(self, length: int, /) -> None: ...
+
+    # A retransmission or a probe timed out: back off, and measure nothing that is now in flight.
+    def back_off(self, /) -> None: ...
+
+
+def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in CLOSED."""
+    # open_new (spec/rfc793/calls.spec:25)
+    # check_access (spec/rfc793/calls.spec:26)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    if not host.room:
+        return "error: insufficient resources"
+    if host.max_precedence < precedence:
+        return "error: precedence not allowed"
+    if not host.security_allowed:
+        return "error: security/compartment not allowed"
+    if mode == MODE_ACTIVE and not foreign_specified:
+        return "error: foreign socket unspecified"
+    # empty_inbox (spec/rfc793/calls.spec:32)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    tcb.opened_passively = mode == MODE_PASSIVE
+    tcb.foreign_known = foreign_specified
+    tcb.asked_precedence = precedence
+    tcb.tcb_prc = precedence
+    tcb.tcb_security = security
+    tcb.user_timeout = timeout
+    tcb.rcv_buff = host.receive_buffer if host.receive_buffer < 65535 else 65535
+    if mode == MODE_PASSIVE:
+        tcb.state = LISTEN
+    else:
+        # open_actively (spec/rfc793/calls.spec:40)
+        # choose_iss (spec/rfc793/calls.spec:17)
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = tcb.rcv_buff
+        tcb.opened_passively = False
+        # send_syn (spec/rfc793/calls.spec:19)
+        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+        out_mss = host.link_mss
+        host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        # start_timers (spec/rfc793/calls.spec:20)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+        tcb.state = SYN_SENT
+    return "ok"
+
+
+def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in LISTEN."""
+    # open_listening (spec/rfc793/calls.spec:44)
+    if mode == MODE_PASSIVE:
+        return "error: connection already exists"
+    if not foreign_specified:
+        return "error: foreign socket unspecified"
+    # open_actively (spec/rfc793/calls.spec:47)
+    # choose_iss (spec/rfc793/calls.spec:17)
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.rcv_wnd = tcb.rcv_buff
+    tcb.opened_passively = False
+    # send_syn (spec/rfc793/calls.spec:19)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_mss = host.link_mss
+    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    # start_timers (spec/rfc793/calls.spec:20)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    host.start_user(tcb.user_timeout)
+    tcb.running_user = True
+    tcb.state = SYN_SENT
+    return "ok"
+
+
+def _open_in_syn_sent_etc(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    # open_existing (spec/rfc793/calls.spec:51)
+    return "error: connection already exists"
+
+
+OPEN: Final = (
+    _open_in_closed,  # CLOSED
+    _open_in_listen,  # LISTEN
+    _open_in_syn_sent_etc,  # SYN-SENT
+    _open_in_syn_sent_etc,  # SYN-RECEIVED
+    _open_in_syn_sent_etc,  # ESTABLISHED
+    _open_in_syn_sent_etc,  # FIN-WAIT-1
+    _open_in_syn_sent_etc,  # FIN-WAIT-2
+    _open_in_syn_sent_etc,  # CLOSE-WAIT
+    _open_in_syn_sent_etc,  # CLOSING
+    _open_in_syn_sent_etc,  # LAST-ACK
+    _open_in_syn_sent_etc,  # TIME-WAIT
+)
+
+
+def _send_in_closed(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in CLOSED."""
+    # send_closed (spec/rfc793/calls.spec:57)
+    # check_access (spec/rfc793/calls.spec:58)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in LISTEN."""
+    unsent = tcb.unsent
+    # send_listening (spec/rfc793/calls.spec:62)
+    if not tcb.foreign_known:
+        return "error: foreign socket unspecified"
+    if host.send_buffer < length:
+        return "error: insufficient resources"
+    # open_actively (spec/rfc793/calls.spec:65)
+    # choose_iss (spec/rfc793/calls.spec:17)
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.rcv_wnd = tcb.rcv_buff
+    tcb.opened_passively = False
+    # send_syn (spec/rfc793/calls.spec:19)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_mss = host.link_mss
+    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    # start_timers (spec/rfc793/calls.spec:20)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    host.start_user(tcb.user_timeout)
+    tcb.running_user = True
+    tcb.state = SYN_SENT
+    # send_queue (spec/rfc793/calls.spec:69)
+    if tcb.close_queued:
+        return "error: connection closing"
+    if host.send_buffer < tcb.unacked + unsent + length:
+        return "error: insufficient resources"
+    host.queue(length)
+    tcb.unsent = unsent = unsent + length
+    if push:
+        tcb.pushed = tcb.unacked + unsent
+    if urgent and length > 0:
+        # mark_urgent (spec/rfc793/calls.spec:79)
+        tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
+        tcb.sending_urgent = True
+    return "ok"
+
+
+def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
+    unsent = tcb.unsent
+    # send_queue (spec/rfc793/calls.spec:69)
+    if tcb.close_queued:
+        return "error: connection closing"
+    if host.send_buffer < tcb.unacked + unsent + length:
+        return "error: insufficient resources"
+    host.queue(length)
+    tcb.unsent = unsent = unsent + length
+    if push:
+        tcb.pushed = tcb.unacked + unsent
+    if urgent and length > 0:
+        # mark_urgent (spec/rfc793/calls.spec:79)
+        tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
+        tcb.sending_urgent = True
+    return "ok"
+
+
+def _send_in_fin_wait_1_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
+    # send_closing (spec/rfc793/calls.spec:84)
+    return "error: connection closing"
+
+
+SEND: Final = (
+    _send_in_closed,  # CLOSED
+    _send_in_listen,  # LISTEN
+    _send_in_syn_sent_etc,  # SYN-SENT
+    _send_in_syn_sent_etc,  # SYN-RECEIVED
+    _send_in_syn_sent_etc,  # ESTABLISHED
+    _send_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _send_in_fin_wait_1_etc,  # FIN-WAIT-2
+    _send_in_syn_sent_etc,  # CLOSE-WAIT
+    _send_in_fin_wait_1_etc,  # CLOSING
+    _send_in_fin_wait_1_etc,  # LAST-ACK
+    _send_in_fin_wait_1_etc,  # TIME-WAIT
+)
+
+
+def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in CLOSED."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_closed (spec/rfc793/calls.spec:112)
+    # check_access (spec/rfc793/calls.spec:113)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in LISTEN, SYN-SENT, SYN-RECEIVED."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_wait (spec/rfc793/calls.spec:117)
+    return "queued"
+
+
+def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        # open_window (spec/rfc793/calls.spec:107)
+        if 2 * tcb.rcv_wnd <= tcb.rcv_buff:
+            tcb.ack_due = True
+        tcb.rcv_wnd = tcb.rcv_buff - rcv_user
+        return "ok"
+    # receive_wait (spec/rfc793/calls.spec:117)
+    return "queued"
+
+
+def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_closing (spec/rfc793/calls.spec:121)
+    return "error: connection closing"
+
+
+RECEIVE: Final = (
+    _receive_in_closed,  # CLOSED
+    _receive_in_listen_etc,  # LISTEN
+    _receive_in_listen_etc,  # SYN-SENT
+    _receive_in_listen_etc,  # SYN-RECEIVED
+    _receive_in_established_etc,  # ESTABLISHED
+    _receive_in_established_etc,  # FIN-WAIT-1
+    _receive_in_established_etc,  # FIN-WAIT-2
+    _receive_in_close_wait_etc,  # CLOSE-WAIT
+    _receive_in_close_wait_etc,  # CLOSING
+    _receive_in_close_wait_etc,  # LAST-ACK
+    _receive_in_close_wait_etc,  # TIME-WAIT
+)
+
+
+def _close_in_closed(tcb: Tcb, host: Host) -> str:
+    """CLOSE in CLOSED."""
+    # close_closed (spec/rfc793/calls.spec:140)
+    # check_access (spec/rfc793/calls.spec:141)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
+    """CLOSE in LISTEN, SYN-SENT."""
+    # close_unsynchronized (spec/rfc793/calls.spec:145)
+    host.signal("error: closing")
+    # delete_tcb (spec/rfc793/calls.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
+    """CLOSE in SYN-RECEIVED."""
+    # close_syn_received (spec/rfc793/calls.spec:151)
+    if tcb.close_queued:
+        return "error: connection closing"
+    # queue_fin (spec/rfc793/calls.spec:153)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    if tcb.unsent == 0:
+        tcb.state = FIN_WAIT_1
+    else:
+        tcb.close_queued = True
+    return "ok"
+
+
+def _close_in_established(tcb: Tcb, host: Host) -> str:
+    """CLOSE in ESTABLISHED."""
+    # close_established (spec/rfc793/calls.spec:158)
+    # queue_fin (spec/rfc793/calls.spec:159)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    tcb.state = FIN_WAIT_1
+    return "ok"
+
+
+def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
+    """CLOSE in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
+    # close_again (spec/rfc793/calls.spec:171)
+    return "error: connection closing"
+
+
+def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
+    """CLOSE in CLOSE-WAIT."""
+    # close_close_wait (spec/rfc793/calls.spec:165)
+    # queue_fin (spec/rfc793/calls.spec:166)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    tcb.state = LAST_ACK
+    return "ok"
+
+
+CLOSE: Final = (
+    _close_in_closed,  # CLOSED
+    _close_in_listen_etc,  # LISTEN
+    _close_in_listen_etc,  # SYN-SENT
+    _close_in_syn_received,  # SYN-RECEIVED
+    _close_in_established,  # ESTABLISHED
+    _close_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _close_in_fin_wait_1_etc,  # FIN-WAIT-2
+    _close_in_close_wait,  # CLOSE-WAIT
+    _close_in_fin_wait_1_etc,  # CLOSING
+    _close_in_fin_wait_1_etc,  # LAST-ACK
+    _close_in_fin_wait_1_etc,  # TIME-WAIT
+)
+
+
+def _abort_in_closed(tcb: Tcb, host: Host) -> str:
+    """ABORT in CLOSED."""
+    # abort_closed (spec/rfc793/calls.spec:177)
+    # check_access (spec/rfc793/calls.spec:178)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _abort_in_listen(tcb: Tcb, host: Host) -> str:
+    """ABORT in LISTEN."""
+    host.signal("error: connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
+    """ABORT in SYN-SENT."""
+    host.signal("connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
+    """ABORT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT."""
+    # abort_open (spec/rfc793/calls.spec:190)
+    host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.signal("connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
+    """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+ABORT: Final = (
+    _abort_in_closed,  # CLOSED
+    _abort_in_listen,  # LISTEN
+    _abort_in_syn_sent,  # SYN-SENT
+    _abort_in_syn_received_etc,  # SYN-RECEIVED
+    _abort_in_syn_received_etc,  # ESTABLISHED
+    _abort_in_syn_received_etc,  # FIN-WAIT-1
+    _abort_in_syn_received_etc,  # FIN-WAIT-2
+    _abort_in_syn_received_etc,  # CLOSE-WAIT
+    _abort_in_closing_etc,  # CLOSING
+    _abort_in_closing_etc,  # LAST-ACK
+    _abort_in_closing_etc,  # TIME-WAIT
+)
+
+
+def _status_in_closed(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSED."""
+    # status_closed (spec/rfc793/calls.spec:201)
+    # check_access (spec/rfc793/calls.spec:202)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _status_in_listen(tcb: Tcb, host: Host) -> str:
+    """STATUS in LISTEN."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = LISTEN"
+
+
+def _status_in_syn_sent(tcb: Tcb, host: Host) -> str:
+    """STATUS in SYN-SENT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = SYN-SENT"
+
+
+def _status_in_syn_received(tcb: Tcb, host: Host) -> str:
+    """STATUS in SYN-RECEIVED."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = SYN-RECEIVED"
+
+
+def _status_in_established(tcb: Tcb, host: Host) -> str:
+    """STATUS in ESTABLISHED."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = ESTABLISHED"
+
+
+def _status_in_fin_wait_1(tcb: Tcb, host: Host) -> str:
+    """STATUS in FIN-WAIT-1."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = FIN-WAIT-1"
+
+
+def _status_in_fin_wait_2(tcb: Tcb, host: Host) -> str:
+    """STATUS in FIN-WAIT-2."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = FIN-WAIT-2"
+
+
+def _status_in_close_wait(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSE-WAIT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = CLOSE-WAIT"
+
+
+def _status_in_closing(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSING."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = CLOSING"
+
+
+def _status_in_last_ack(tcb: Tcb, host: Host) -> str:
+    """STATUS in LAST-ACK."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = LAST-ACK"
+
+
+def _status_in_time_wait(tcb: Tcb, host: Host) -> str:
+    """STATUS in TIME-WAIT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = TIME-WAIT"
+
+
+STATUS: Final = (
+    _status_in_closed,  # CLOSED
+    _status_in_listen,  # LISTEN
+    _status_in_syn_sent,  # SYN-SENT
+    _status_in_syn_received,  # SYN-RECEIVED
+    _status_in_established,  # ESTABLISHED
+    _status_in_fin_wait_1,  # FIN-WAIT-1
+    _status_in_fin_wait_2,  # FIN-WAIT-2
+    _status_in_close_wait,  # CLOSE-WAIT
+    _status_in_closing,  # CLOSING
+    _status_in_last_ack,  # LAST-ACK
+    _status_in_time_wait,  # TIME-WAIT
+)
+
+
+def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSED."""
+    seg_ctl = seg.ctl
+    # closed (spec/rfc793/segments.spec:115)
+    if not seg_ctl & RST:
+        # answer_with_reset (spec/rfc793/segments.spec:116)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg.seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+
+
+def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in LISTEN."""
+    seg_ctl = seg.ctl
+    seg_prc = seg.prc
+    # listen_check_rst (spec/rfc793/segments.spec:122)
+    if seg_ctl & RST:
+        return
+    # listen_check_ack (spec/rfc793/segments.spec:126)
+    if seg_ctl & ACK:
+        # answer_with_reset (spec/rfc793/segments.spec:128)
+        host.send(ctl=RST, seq=seg.ack, prc=seg_prc, security=seg.security)
+        return
+    # listen_check_security (spec/rfc793/segments.spec:133)
+    if seg_ctl & SYN:
+        if seg.security != tcb.tcb_security or (tcb.tcb_prc if tcb.tcb_prc > host.max_precedence else host.max_precedence) < seg_prc:
+            # refuse_syn (spec/rfc793/segments.spec:136)
+            # answer_with_reset (spec/rfc793/segments.spec:36)
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg.security)
+            return
+        # raise_precedence (spec/rfc793/segments.spec:139)
+        tcb.tcb_prc = tcb.tcb_prc if tcb.tcb_prc > seg_prc else seg_prc
+    # listen_check_syn (spec/rfc793/segments.spec:143)
+    if seg_ctl & SYN:
+        # choose_iss (spec/rfc793/segments.spec:145)
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = tcb.rcv_buff
+        # accept_syn (spec/rfc793/segments.spec:146)
+        tcb.irs = seg.seq
+        tcb.rcv_nxt = (seg.seq + 1) & MASK
+        tcb.rcv_read = tcb.rcv_nxt
+        peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 536
+        tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - (0 if tcb.tcb_security == 0 else 12))
+        if seg.data > 0 or seg_ctl & FIN:
+            host.hold()
+        # send_syn_ack (spec/rfc793/segments.spec:148)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        # start_timers (spec/rfc793/segments.spec:149)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+        tcb.state = SYN_RECEIVED
+
+
+def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in SYN-SENT."""
+    seg_ctl = seg.ctl
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    seg_prc = seg.prc
+    seg_security = seg.security
+    rcv_user = tcb.rcv_user
+    tcb_prc = tcb.tcb_prc
+    seg_seq = seg.seq
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # syn_sent_check_ack (spec/rfc793/segments.spec:157)
+    if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
+        if not seg_ctl & RST:
+            # answer_with_reset (spec/rfc793/segments.spec:159)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        return
+    # syn_sent_check_rst (spec/rfc793/segments.spec:164)
+    if seg_ctl & RST:
+        if seg_ctl & ACK:
+            host.signal("error: connection reset")
+            # abort_connection (spec/rfc793/segments.spec:168)
+            # empty_inbox (spec/rfc793/tcb.spec:144)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:139)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:145)
+            # end_incarnation (spec/rfc793/tcb.spec:132)
+            # delete tcb (spec/rfc793/tcb.spec:126)
+            tcb.unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = 0
+            tcb.sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:126)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            if tcb.running_time_wait:
+                tcb.running_time_wait = False
+                host.stop_time_wait()
+            host.flush()
+            tcb.state = CLOSED
+        return
+    # syn_sent_check_security (spec/rfc793/segments.spec:174)
+    wrong_precedence = seg_prc != tcb_prc if seg_ctl & ACK else (tcb_prc if tcb_prc > host.max_precedence else host.max_precedence) < seg_prc
+    if seg_security != tcb.tcb_security or wrong_precedence:
+        # answer_with_reset (spec/rfc793/segments.spec:177)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        return
+    if seg_ctl & SYN:
+        # raise_precedence (spec/rfc793/segments.spec:180)
+        tcb.tcb_prc = tcb_prc = tcb_prc if tcb_prc > seg_prc else seg_prc
+    # syn_sent_check_syn (spec/rfc793/segments.spec:184)
+    if not seg_ctl & SYN:
+        return
+    # accept_syn (spec/rfc793/segments.spec:186)
+    tcb.irs = seg_seq
+    tcb.rcv_nxt = rcv_nxt = (seg_seq + 1) & MASK
+    tcb.rcv_read = rcv_nxt
+    peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 536
+    tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - (0 if tcb.tcb_security == 0 else 12))
+    if seg_ctl & ACK:
+        # complete_handshake (spec/rfc793/segments.spec:188)
+        tcb.syn_acknowledged = True
+        # advance_una (spec/rfc793/segments.spec:71)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length = (seg_ack - snd_una) & MASK
+        host.acknowledged(length)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == tcb.snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        # take_first_window (spec/rfc793/segments.spec:72)
+        # take_window (spec/rfc793/segments.spec:64)
+        tcb.snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        host.signal("connection established")
+        tcb.ack_due = True
+        tcb.state = ESTABLISHED
+        # process_urgent (spec/rfc793/segments.spec:191)
+        if seg_ctl & URG:
+            pointer = (seg_seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+        # process_text (spec/rfc793/segments.spec:192)
+        if seg_data > 0:
+            seen = (rcv_nxt - (seg_seq + 1)) & MASK
+            fresh = seg_data - seen
+            length_2 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_2 > 0:
+                host.deliver(seen, length_2)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_2) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_2
+                tcb.rcv_user = rcv_user = rcv_user + length_2
+                if seg_ctl & PSH and length_2 == fresh:
+                    tcb.push_seen = rcv_user
+        # process_fin (spec/rfc793/segments.spec:193)
+        if seg_ctl & FIN:
+            if (seg_seq + 1 + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+                host.signal("connection closing")
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+                tcb.push_seen = rcv_user
+                tcb.state = CLOSE_WAIT
+    else:
+        if seg_data > 0 or seg_ctl & FIN:
+            host.hold()
+        # send_syn_ack (spec/rfc793/segments.spec:196)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=rcv_nxt, wnd=rcv_wnd, mss=out_mss, prc=tcb_prc, security=tcb.tcb_security)
+        tcb.state = SYN_RECEIVED
+
+
+def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in SYN-RECEIVED."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_persist = tcb.running_persist
+    running_user = tcb.running_user
+    running_time_wait = tcb.running_time_wait
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    user_timeout = tcb.user_timeout
+    state = tcb.state
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        if tcb.opened_passively:
+            # return_to_listen (spec/rfc793/segments.spec:216)
+            if tcb.unsent > 0:
+                host.signal("connection reset")
+            if tcb.close_queued:
+                # abort_connection (spec/rfc793/segments.spec:96)
+                # empty_inbox (spec/rfc793/tcb.spec:144)
+                if rcv_user > 0:
+                    host.discard()
+                # delete inbox (spec/rfc793/tcb.spec:139)
+                tcb.rcv_user = rcv_user = 0
+                tcb.urgent_mode = False
+                tcb.push_seen = 0
+                # delete_tcb (spec/rfc793/tcb.spec:145)
+                # end_incarnation (spec/rfc793/tcb.spec:132)
+                # delete tcb (spec/rfc793/tcb.spec:126)
+                tcb.unacked = unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = pushed = 0
+                tcb.sending_urgent = sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = False
+                tcb.close_queued = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:126)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:126)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+                if running_time_wait:
+                    tcb.running_time_wait = running_time_wait = False
+                    host.stop_time_wait()
+                host.flush()
+                tcb.state = state = CLOSED
+            else:
+                # end_incarnation (spec/rfc793/segments.spec:98)
+                # delete tcb (spec/rfc793/tcb.spec:126)
+                tcb.unacked = unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = pushed = 0
+                tcb.sending_urgent = sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:126)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:126)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+                if running_time_wait:
+                    tcb.running_time_wait = running_time_wait = False
+                    host.stop_time_wait()
+                host.flush()
+                tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+                tcb.state = state = LISTEN
+        else:
+            host.signal("connection refused")
+            # abort_connection (spec/rfc793/segments.spec:219)
+            # empty_inbox (spec/rfc793/tcb.spec:144)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:139)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:145)
+            # end_incarnation (spec/rfc793/tcb.spec:132)
+            # delete tcb (spec/rfc793/tcb.spec:126)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:126)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            host.flush()
+            tcb.state = state = CLOSED
+        return
+    # check_security_in_handshake (spec/rfc793/segments.spec:230)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:232)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        return
+    # check_syn_in_handshake (spec/rfc793/segments.spec:247)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
+        # return_to_listen (spec/rfc793/segments.spec:249)
+        if tcb.unsent > 0:
+            host.signal("connection reset")
+        if tcb.close_queued:
+            # abort_connection (spec/rfc793/segments.spec:96)
+            # empty_inbox (spec/rfc793/tcb.spec:144)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:139)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:145)
+            # end_incarnation (spec/rfc793/tcb.spec:132)
+            # delete tcb (spec/rfc793/tcb.spec:126)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:126)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            host.flush()
+            tcb.state = state = CLOSED
+        else:
+            # end_incarnation (spec/rfc793/segments.spec:98)
+            # delete tcb (spec/rfc793/tcb.spec:126)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:126)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            host.flush()
+            tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+            tcb.state = state = LISTEN
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if running_persist:
+            tcb.running_persist = running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if running_time_wait:
+            tcb.running_time_wait = running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    if not tcb.syn_acknowledged:
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # finish_opening (spec/rfc793/segments.spec:272)
+            # complete_handshake (spec/rfc793/segments.spec:341)
+            tcb.syn_acknowledged = True
+            # advance_una (spec/rfc793/segments.spec:71)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length = (seg_ack - snd_una) & MASK
+            host.acknowledged(length)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            # take_first_window (spec/rfc793/segments.spec:72)
+            # take_window (spec/rfc793/segments.spec:64)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            host.signal("connection established")
+            tcb.state = state = ESTABLISHED
+            if tcb.close_queued:
+                tcb.close_queued = False
+                tcb.state = state = FIN_WAIT_1
+        else:
+            # refuse_ack (spec/rfc793/segments.spec:272)
+            # answer_with_reset (spec/rfc793/segments.spec:350)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            return
+    if state != SYN_RECEIVED:
+        # check_ack (spec/rfc793/segments.spec:276)
+        # process_ack (spec/rfc793/segments.spec:277)
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # release_text (spec/rfc793/segments.spec:357)
+            length_2 = min((seg_ack - snd_una) & MASK, unacked)
+            if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+                tcb.sending_urgent = sending_urgent = False
+            tcb.unacked = unacked = unacked - length_2
+            tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+            if length_2 > 0:
+                host.release(length_2)
+            # update_window (spec/rfc793/segments.spec:358)
+            was_closed = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin = tcb.fin_sent and length_3 == unacked
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
+                    tcb.ack_due = False
+                    if length_3 > 0:
+                        out_offset = 0
+                        out_has_psh = 0 < pushed <= length_3
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg = True
+                    host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
+            # advance_una (spec/rfc793/segments.spec:359)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length_4 = (seg_ack - snd_una) & MASK
+            host.acknowledged(length_4)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+        elif seg_ack == snd_una:
+            # process_duplicate_ack (spec/rfc793/segments.spec:361)
+            if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+                # update_window (spec/rfc793/segments.spec:370)
+                was_closed_2 = snd_wnd == 0
+                # take_window (spec/rfc793/segments.spec:378)
+                tcb.snd_wnd = snd_wnd = seg.wnd
+                tcb.snd_wl1 = seg_seq
+                tcb.snd_wl2 = seg_ack
+                if seg_ack == snd_una and snd_una != snd_nxt:
+                    if snd_wnd == 0:
+                        host.start_user(user_timeout)
+                        tcb.running_user = running_user = True
+                    elif was_closed_2:
+                        # resend_oldest (spec/rfc793/segments.spec:383)
+                        length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                        # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                        out_has_fin_2 = tcb.fin_sent and length_5 == unacked
+                        out_has_psh_2 = False
+                        out_has_urg_2 = False
+                        out_up_2 = 0
+                        out_offset_2 = 0
+                        tcb.ack_due = False
+                        if length_5 > 0:
+                            out_offset_2 = 0
+                            out_has_psh_2 = 0 < pushed <= length_5
+                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_urg_2 = True
+                        host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+        elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+            tcb.ack_due = True
+            return
+    if state == FIN_WAIT_1:
+        # check_ack_of_fin (spec/rfc793/segments.spec:280)
+        if tcb.fin_sent and snd_una == snd_nxt:
+            host.signal("ok")
+            tcb.state = state = FIN_WAIT_2
+    if state != SYN_RECEIVED:
+        # check_urg (spec/rfc793/segments.spec:295)
+        # process_urgent (spec/rfc793/segments.spec:296)
+        if seg_ctl & URG:
+            pointer = (seg_seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    if state != SYN_RECEIVED:
+        # check_text (spec/rfc793/segments.spec:300)
+        if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+            host.hold()
+            # send_ack (spec/rfc793/segments.spec:303)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_3 = False
+            out_up_3 = 0
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_3 = True
+            host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+            return
+        # process_text (spec/rfc793/segments.spec:306)
+        if seg_data > 0:
+            seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+            fresh = seg_data - seen
+            length_6 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_6 > 0:
+                host.deliver(seen, length_6)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
+                tcb.rcv_user = rcv_user = rcv_user + length_6
+                if seg_ctl & PSH and length_6 == fresh:
+                    tcb.push_seen = rcv_user
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            tcb.ack_due = True
+    if state != SYN_RECEIVED:
+        # check_fin (spec/rfc793/segments.spec:310)
+        # process_fin (spec/rfc793/segments.spec:311)
+        if seg_ctl & FIN:
+            tcb.ack_due = True
+            if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+                host.signal("connection closing")
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+                tcb.push_seen = rcv_user
+                if state == ESTABLISHED:
+                    tcb.state = state = CLOSE_WAIT
+                elif state == FIN_WAIT_1:
+                    tcb.state = state = CLOSING
+                else:
+                    # enter_time_wait (spec/rfc793/segments.spec:453)
+                    host.start_time_wait(240_000)
+                    tcb.running_time_wait = running_time_wait = True
+                    tcb.state = state = TIME_WAIT
+
+
+def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in ESTABLISHED."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_3 = False
+        out_up_3 = 0
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_3 = True
+        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length_5 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_5 > 0:
+            host.deliver(seen, length_5)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
+            tcb.rcv_user = rcv_user = rcv_user + length_5
+            if seg_ctl & PSH and length_5 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            tcb.state = CLOSE_WAIT
+
+
+def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in FIN-WAIT-1."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    user_timeout = tcb.user_timeout
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    if not tcb.syn_acknowledged:
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # finish_opening (spec/rfc793/segments.spec:272)
+            # complete_handshake (spec/rfc793/segments.spec:341)
+            tcb.syn_acknowledged = True
+            # advance_una (spec/rfc793/segments.spec:71)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length = (seg_ack - snd_una) & MASK
+            host.acknowledged(length)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            # take_first_window (spec/rfc793/segments.spec:72)
+            # take_window (spec/rfc793/segments.spec:64)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            host.signal("connection established")
+            if tcb.close_queued:
+                tcb.close_queued = False
+        else:
+            # refuse_ack (spec/rfc793/segments.spec:272)
+            # answer_with_reset (spec/rfc793/segments.spec:350)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_3 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_5 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_5 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_5
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if tcb.fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        tcb.state = FIN_WAIT_2
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_3 = False
+        out_up_3 = 0
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_3 = True
+        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length_6 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_6 > 0:
+            host.deliver(seen, length_6)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
+            tcb.rcv_user = rcv_user = rcv_user + length_6
+            if seg_ctl & PSH and length_6 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            if tcb.state == FIN_WAIT_1:
+                tcb.state = CLOSING
+            else:
+                # enter_time_wait (spec/rfc793/segments.spec:453)
+                host.start_time_wait(240_000)
+                tcb.running_time_wait = True
+                tcb.state = TIME_WAIT
+
+
+def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in FIN-WAIT-2."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_3 = False
+        out_up_3 = 0
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_3 = True
+        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length_5 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_5 > 0:
+            host.deliver(seen, length_5)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
+            tcb.rcv_user = rcv_user = rcv_user + length_5
+            if seg_ctl & PSH and length_5 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            # enter_time_wait (spec/rfc793/segments.spec:453)
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+            tcb.state = TIME_WAIT
+
+
+def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSE-WAIT."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    seg_prc = seg.prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+
+
+def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSING."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    seg_prc = seg.prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # delete_tcb (spec/rfc793/segments.spec:223)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if tcb.fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        # finish_closing (spec/rfc793/segments.spec:286)
+        # enter_time_wait (spec/rfc793/segments.spec:390)
+        host.start_time_wait(240_000)
+        tcb.running_time_wait = True
+        tcb.state = TIME_WAIT
+
+
+def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in LAST-ACK."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    running_retransmission = tcb.running_retransmission
+    running_persist = tcb.running_persist
+    running_user = tcb.running_user
+    running_time_wait = tcb.running_time_wait
+    seg_security = seg.security
+    seg_prc = seg.prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # delete_tcb (spec/rfc793/segments.spec:223)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if running_persist:
+            tcb.running_persist = running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if running_time_wait:
+            tcb.running_time_wait = running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if running_persist:
+            tcb.running_persist = running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if running_time_wait:
+            tcb.running_time_wait = running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if running_persist:
+            tcb.running_persist = running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if running_time_wait:
+            tcb.running_time_wait = running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if tcb.fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        # delete_tcb (spec/rfc793/segments.spec:288)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if running_persist:
+            tcb.running_persist = running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if running_time_wait:
+            tcb.running_time_wait = running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+
+
+def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in TIME-WAIT."""
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    seg_security = seg.security
+    seg_prc = seg.prc
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        # notice_repeated_fin (spec/rfc793/segments.spec:206)
+        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK == rcv_nxt:
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # delete_tcb (spec/rfc793/segments.spec:223)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc793/segments.spec:255)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        # answer_with_reset (spec/rfc793/segments.spec:257)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:258)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:144)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:139)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:145)
+        # end_incarnation (spec/rfc793/tcb.spec:132)
+        # delete tcb (spec/rfc793/tcb.spec:126)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:126)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length = min((seg_ack - snd_una) & MASK, unacked)
+        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = unacked = unacked - length
+        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        if length > 0:
+            host.release(length)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                out_has_fin = tcb.fin_sent and length_2 == unacked
+                out_has_psh = False
+                out_has_urg = False
+                out_up = 0
+                out_offset = 0
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_2
+                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        # advance_una (spec/rfc793/segments.spec:359)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+
+
+SEGMENT: Final = (
+    _segment_in_closed,  # CLOSED
+    _segment_in_listen,  # LISTEN
+    _segment_in_syn_sent,  # SYN-SENT
+    _segment_in_syn_received,  # SYN-RECEIVED
+    _segment_in_established,  # ESTABLISHED
+    _segment_in_fin_wait_1,  # FIN-WAIT-1
+    _segment_in_fin_wait_2,  # FIN-WAIT-2
+    _segment_in_close_wait,  # CLOSE-WAIT
+    _segment_in_closing,  # CLOSING
+    _segment_in_last_ack,  # LAST-ACK
+    _segment_in_time_wait,  # TIME-WAIT
+)
+
+
+def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED."""
+
+
+def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in ESTABLISHED."""
+    seg_ctl = seg.ctl
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg.data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg.data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            tcb.state = CLOSE_WAIT
+    if tcb.state == CLOSE_WAIT:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in FIN-WAIT-1."""
+    seg_ctl = seg.ctl
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg.data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg.data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            tcb.state = CLOSING
+    if tcb.state == CLOSING:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in FIN-WAIT-2."""
+    seg_ctl = seg.ctl
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg.data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg.data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        tcb.ack_due = True
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            # enter_time_wait (spec/rfc793/segments.spec:453)
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+            tcb.state = TIME_WAIT
+    if tcb.state == TIME_WAIT:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    # reassemble_too_late (spec/rfc793/segments.spec:322)
+
+
+REASSEMBLE: Final = (
+    _reassemble_in_closed_etc,  # CLOSED
+    _reassemble_in_closed_etc,  # LISTEN
+    _reassemble_in_closed_etc,  # SYN-SENT
+    _reassemble_in_closed_etc,  # SYN-RECEIVED
+    _reassemble_in_established,  # ESTABLISHED
+    _reassemble_in_fin_wait_1,  # FIN-WAIT-1
+    _reassemble_in_fin_wait_2,  # FIN-WAIT-2
+    _reassemble_in_close_wait_etc,  # CLOSE-WAIT
+    _reassemble_in_close_wait_etc,  # CLOSING
+    _reassemble_in_close_wait_etc,  # LAST-ACK
+    _reassemble_in_close_wait_etc,  # TIME-WAIT
+)
+
+
+def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in CLOSED, LISTEN, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_retransmission = False
+
+
+def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in SYN-SENT."""
+    tcb.running_retransmission = False
+    # retransmit (spec/rfc793/timeouts.spec:11)
+    host.back_off()
+    # send_syn (spec/rfc793/timeouts.spec:14)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_mss = host.link_mss
+    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+
+
+def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    tcb.running_retransmission = False
+    # retransmit (spec/rfc793/timeouts.spec:11)
+    host.back_off()
+    if not tcb.syn_acknowledged:
+        # send_syn_ack (spec/rfc793/timeouts.spec:16)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    else:
+        # resend_oldest (spec/rfc793/timeouts.spec:18)
+        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+        # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
+        out_has_fin = tcb.fin_sent and length == tcb.unacked
+        out_has_psh = False
+        out_has_urg = False
+        out_up = 0
+        out_offset = 0
+        tcb.ack_due = False
+        if length > 0:
+            out_offset = 0
+            out_has_psh = 0 < tcb.pushed <= length
+        if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
+            out_has_urg = True
+        host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+
+
+RETRANSMISSION_TIMEOUT: Final = (
+    _retransmission_timeout_in_closed_etc,  # CLOSED
+    _retransmission_timeout_in_closed_etc,  # LISTEN
+    _retransmission_timeout_in_syn_sent,  # SYN-SENT
+    _retransmission_timeout_in_syn_received_etc,  # SYN-RECEIVED
+    _retransmission_timeout_in_syn_received_etc,  # ESTABLISHED
+    _retransmission_timeout_in_syn_received_etc,  # FIN-WAIT-1
+    _retransmission_timeout_in_closed_etc,  # FIN-WAIT-2
+    _retransmission_timeout_in_syn_received_etc,  # CLOSE-WAIT
+    _retransmission_timeout_in_syn_received_etc,  # CLOSING
+    _retransmission_timeout_in_syn_received_etc,  # LAST-ACK
+    _retransmission_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """PERSIST-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_persist = False
+
+
+def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    snd_nxt = tcb.snd_nxt
+    snd_up = tcb.snd_up
+    tcb.running_persist = False
+    # probe_window (spec/rfc793/timeouts.spec:37)
+    if tcb.unsent > 0:
+        # send_new_text(1) (spec/rfc793/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        out_has_urg = False
+        out_up = 0
+        tcb.ack_due = False
+        out_offset = (snd_nxt - tcb.snd_una) & MASK
+        out_has_psh = out_offset < tcb.pushed <= out_offset + 1
+        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg = True
+        host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=1, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+        tcb.unsent = tcb.unsent - 1
+        tcb.unacked = tcb.unacked + 1
+        # await_ack (spec/rfc793/output.spec:41)
+        if not tcb.running_retransmission:
+            # start_timers (spec/rfc793/output.spec:32)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+    else:
+        # send_fin (spec/rfc793/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+        out_has_urg_2 = False
+        out_up_2 = 0
+        tcb.ack_due = False
+        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_2 = True
+        host.send(ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+        tcb.fin_sent = True
+        # await_ack (spec/rfc793/output.spec:49)
+        if not tcb.running_retransmission:
+            # start_timers (spec/rfc793/output.spec:32)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+
+
+PERSIST_TIMEOUT: Final = (
+    _persist_timeout_in_closed_etc,  # CLOSED
+    _persist_timeout_in_closed_etc,  # LISTEN
+    _persist_timeout_in_closed_etc,  # SYN-SENT
+    _persist_timeout_in_closed_etc,  # SYN-RECEIVED
+    _persist_timeout_in_established_etc,  # ESTABLISHED
+    _persist_timeout_in_established_etc,  # FIN-WAIT-1
+    _persist_timeout_in_closed_etc,  # FIN-WAIT-2
+    _persist_timeout_in_established_etc,  # CLOSE-WAIT
+    _persist_timeout_in_established_etc,  # CLOSING
+    _persist_timeout_in_established_etc,  # LAST-ACK
+    _persist_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in CLOSED."""
+    tcb.running_user = False
+    # give_up (spec/rfc793/timeouts.spec:4)
+    host.signal("error: connection aborted due to user timeout")
+    # abort_connection (spec/rfc793/timeouts.spec:6)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+
+
+def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    tcb.running_user = False
+    # give_up (spec/rfc793/timeouts.spec:4)
+    host.signal("error: connection aborted due to user timeout")
+    # abort_connection (spec/rfc793/timeouts.spec:6)
+    # empty_inbox (spec/rfc793/tcb.spec:144)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:139)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:145)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+    tcb.state = CLOSED
+
+
+USER_TIMEOUT: Final = (
+    _user_timeout_in_closed,  # CLOSED
+    _user_timeout_in_listen_etc,  # LISTEN
+    _user_timeout_in_listen_etc,  # SYN-SENT
+    _user_timeout_in_listen_etc,  # SYN-RECEIVED
+    _user_timeout_in_listen_etc,  # ESTABLISHED
+    _user_timeout_in_listen_etc,  # FIN-WAIT-1
+    _user_timeout_in_listen_etc,  # FIN-WAIT-2
+    _user_timeout_in_listen_etc,  # CLOSE-WAIT
+    _user_timeout_in_listen_etc,  # CLOSING
+    _user_timeout_in_listen_etc,  # LAST-ACK
+    _user_timeout_in_listen_etc,  # TIME-WAIT
+)
+
+
+def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in CLOSED."""
+    tcb.running_time_wait = False
+    # end_time_wait (spec/rfc793/timeouts.spec:29)
+    # delete_tcb (spec/rfc793/timeouts.spec:30)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    host.flush()
+
+
+def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    tcb.running_time_wait = False
+    # end_time_wait (spec/rfc793/timeouts.spec:29)
+    # delete_tcb (spec/rfc793/timeouts.spec:30)
+    # end_incarnation (spec/rfc793/tcb.spec:132)
+    # delete tcb (spec/rfc793/tcb.spec:126)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:126)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    host.flush()
+    tcb.state = CLOSED
+
+
+TIME_WAIT_TIMEOUT: Final = (
+    _time_wait_timeout_in_closed,  # CLOSED
+    _time_wait_timeout_in_listen_etc,  # LISTEN
+    _time_wait_timeout_in_listen_etc,  # SYN-SENT
+    _time_wait_timeout_in_listen_etc,  # SYN-RECEIVED
+    _time_wait_timeout_in_listen_etc,  # ESTABLISHED
+    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-1
+    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-2
+    _time_wait_timeout_in_listen_etc,  # CLOSE-WAIT
+    _time_wait_timeout_in_listen_etc,  # CLOSING
+    _time_wait_timeout_in_listen_etc,  # LAST-ACK
+    _time_wait_timeout_in_listen_etc,  # TIME-WAIT
+)
+
+
+def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in CLOSED, LISTEN, SYN-SENT."""
+
+
+def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    while True:
+        # ack (spec/rfc793/output.spec:82)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:83)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg = False
+            out_up = 0
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            host.send(ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            continue
+        return
+
+
+def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
+    unsent = tcb.unsent
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    snd_up = tcb.snd_up
+    while True:
+        # text (spec/rfc793/output.spec:58)
+        if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            room_left = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
+            most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+            length = unsent if unsent < room_left else room_left
+            # send_new_text(min(length, most)) (spec/rfc793/output.spec:62)
+            length_2 = length if length < most else most
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+            out_has_psh = False
+            out_has_urg = False
+            out_up = 0
+            out_offset = 0
+            tcb.ack_due = False
+            if length_2 > 0:
+                out_offset = (snd_nxt - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+            tcb.unsent = unsent = unsent - length_2
+            tcb.unacked = tcb.unacked + length_2
+            # await_ack (spec/rfc793/output.spec:41)
+            # stop PERSIST (spec/rfc793/output.spec:31)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            if not tcb.running_retransmission:
+                # start_timers (spec/rfc793/output.spec:32)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            continue
+        # await_window (spec/rfc793/output.spec:74)
+        if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
+            host.start_persist(host.rto)
+            tcb.running_persist = True
+            continue
+        # ack (spec/rfc793/output.spec:82)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:83)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_2 = False
+            out_up_2 = 0
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_2 = True
+            host.send(ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            continue
+        return
+
+
+def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
+    unsent = tcb.unsent
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    snd_up = tcb.snd_up
+    while True:
+        # text (spec/rfc793/output.spec:58)
+        if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            room_left = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
+            most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+            length = unsent if unsent < room_left else room_left
+            # send_new_text(min(length, most)) (spec/rfc793/output.spec:62)
+            length_2 = length if length < most else most
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+            out_has_psh = False
+            out_has_urg = False
+            out_up = 0
+            out_offset = 0
+            tcb.ack_due = False
+            if length_2 > 0:
+                out_offset = (snd_nxt - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+            tcb.unsent = unsent = unsent - length_2
+            tcb.unacked = tcb.unacked + length_2
+            # await_ack (spec/rfc793/output.spec:41)
+            # stop PERSIST (spec/rfc793/output.spec:31)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            if not tcb.running_retransmission:
+                # start_timers (spec/rfc793/output.spec:32)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            continue
+        # fin (spec/rfc793/output.spec:66)
+        if unsent == 0 and not tcb.fin_sent and (not tcb.syn_acknowledged or tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0):
+            # send_fin (spec/rfc793/output.spec:70)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+            out_has_urg_2 = False
+            out_up_2 = 0
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_2 = True
+            host.send(ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+            tcb.fin_sent = True
+            # await_ack (spec/rfc793/output.spec:49)
+            # stop PERSIST (spec/rfc793/output.spec:31)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            if not tcb.running_retransmission:
+                # start_timers (spec/rfc793/output.spec:32)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            continue
+        # await_window (spec/rfc793/output.spec:74)
+        if (unsent > 0 or (unsent == 0 and not tcb.fin_sent)) and snd_una == snd_nxt and not tcb.running_persist:
+            host.start_persist(host.rto)
+            tcb.running_persist = True
+            continue
+        # ack (spec/rfc793/output.spec:82)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:83)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_3 = False
+            out_up_3 = 0
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_3 = True
+            host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            continue
+        return
+
+
+OUTPUT: Final = (
+    _output_in_closed_etc,  # CLOSED
+    _output_in_closed_etc,  # LISTEN
+    _output_in_closed_etc,  # SYN-SENT
+    _output_in_syn_received_etc,  # SYN-RECEIVED
+    _output_in_established_etc,  # ESTABLISHED
+    _output_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _output_in_syn_received_etc,  # FIN-WAIT-2
+    _output_in_established_etc,  # CLOSE-WAIT
+    _output_in_fin_wait_1_etc,  # CLOSING
+    _output_in_fin_wait_1_etc,  # LAST-ACK
+    _output_in_syn_received_etc,  # TIME-WAIT
+)
+
+
+def is_due(tcb: Tcb, seg: Segment) -> bool:
+    """Whether to present a held segment to REASSEMBLE now, and then forget it."""
+    return tcb.state not in (CLOSED, LISTEN, SYN_SENT) and tcb.syn_acknowledged and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+
+
+# The spec's names, and what they are called here.
+EVENTS: Final = {
+    "OPEN": OPEN,
+    "SEND": SEND,
+    "RECEIVE": RECEIVE,
+    "CLOSE": CLOSE,
+    "ABORT": ABORT,
+    "STATUS": STATUS,
+    "SEGMENT": SEGMENT,
+    "REASSEMBLE": REASSEMBLE,
+    "RETRANSMISSION-TIMEOUT": RETRANSMISSION_TIMEOUT,
+    "PERSIST-TIMEOUT": PERSIST_TIMEOUT,
+    "USER-TIMEOUT": USER_TIMEOUT,
+    "TIME-WAIT-TIMEOUT": TIME_WAIT_TIMEOUT,
+    "OUTPUT": OUTPUT,
+}
+FIELDS: Final[dict[str, str]] = {
+    "state": "state",
+    "opened_passively": "opened_passively",
+    "foreign_known": "foreign_known",
+    "asked_precedence": "asked_precedence",
+    "TCB.SECURITY": "tcb_security",
+    "user_timeout": "user_timeout",
+    "RCV.BUFF": "rcv_buff",
+    "ISS": "iss",
+    "SND.UNA": "snd_una",
+    "SND.NXT": "snd_nxt",
+    "SND.WND": "snd_wnd",
+    "SND.WL1": "snd_wl1",
+    "SND.WL2": "snd_wl2",
+    "SND.UP": "snd_up",
+    "SND.MSS": "snd_mss",
+    "IRS": "irs",
+    "RCV.NXT": "rcv_nxt",
+    "RCV.WND": "rcv_wnd",
+    "TCB.PRC": "tcb_prc",
+    "unacked": "unacked",
+    "unsent": "unsent",
+    "pushed": "pushed",
+    "sending_urgent": "sending_urgent",
+    "syn_acknowledged": "syn_acknowledged",
+    "fin_sent": "fin_sent",
+    "close_queued": "close_queued",
+    "ack_due": "ack_due",
+    "running RETRANSMISSION": "running_retransmission",
+    "running PERSIST": "running_persist",
+    "running USER": "running_user",
+    "running TIME-WAIT": "running_time_wait",
+    "RCV.USER": "rcv_user",
+    "RCV.READ": "rcv_read",
+    "RCV.UP": "rcv_up",
+    "urgent_mode": "urgent_mode",
+    "push_seen": "push_seen",
+}
+SEGMENT_FIELDS: Final[dict[str, str]] = {
+    "SEQ": "seq",
+    "ACK": "ack",
+    "WND": "wnd",
+    "UP": "up",
+    "DATA": "data",
+    "MSS": "mss",
+    "PRC": "prc",
+    "SECURITY": "security",
+    "OFFSET": "offset",
+}
+INPUTS: Final[dict[str, str]] = {
+    "new_iss": "new_iss",
+    "rto": "rto",
+    "link_mss": "link_mss",
+    "burst": "burst",
+    "send_buffer": "send_buffer",
+    "receive_buffer": "receive_buffer",
+    "authorized": "authorized",
+    "room": "room",
+    "max_precedence": "max_precedence",
+    "security_allowed": "security_allowed",
+}
+ACTIONS: Final[dict[str, str]] = {
+    "queue": "queue",
+    "release": "release",
+    "deliver": "deliver",
+    "take": "take",
+    "flush": "flush",
+    "discard": "discard",
+    "acknowledged": "acknowledged",
+    "back_off": "back_off",
+}
+TIMERS: Final[dict[str, str]] = {
+    "RETRANSMISSION": "retransmission",
+    "PERSIST": "persist",
+    "USER": "user",
+    "TIME-WAIT": "time_wait",
+}
