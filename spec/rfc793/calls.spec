@@ -36,7 +36,7 @@ on OPEN {
         TCB.PRC <- precedence
         TCB.SECURITY <- security
         user_timeout <- timeout
-        RCV.BUFF <- min(receive_buffer, MAX_WINDOW)
+        RCV.BUFF <- min(receive_buffer, MAX_RECEIVE)
         if mode == passive { goto LISTEN } else { open_actively }
         return
     }

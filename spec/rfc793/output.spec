@@ -51,15 +51,16 @@ proc send_fin {
 
 # The segment at the front of the retransmission queue, packaged anew.
 proc resend_oldest {
-    let length = min(unacked, SND.MSS)
-    send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length>
+    resend(0, min(unacked, SND.MSS))
+}
+
+proc resend(offset: length, length: 0..65_535) {
+    let last = fin_sent and offset + length == unacked
+    send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length>
 }
 
 output text in sending when unsent > 0 and usable_window > 0 cite "RFC 793 3.7" {
-    let room_left = usable_window
-    let most = burst_size
-    let length = min(unsent, room_left)
-    send_new_text(min(length, most))
+    send_new_text(min(unsent, usable_window, burst_size))
 }
 
 # Before our SYN is acknowledged there is no window to wait for.

@@ -14,9 +14,11 @@ group receiving    = ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2
 const MSL = 120_000             # The maximum segment lifetime. Times are in milliseconds.
 const MAX_BUFFER = 2**28
 const MAX_WINDOW = 65_535
+const MAX_RECEIVE = min(MAX_WINDOW, MAX_BUFFER)
 
 type length     = 0..MAX_BUFFER
 type window     = 0..MAX_WINDOW
+type space      = 0..MAX_RECEIVE
 type precedence = 0..7
 type security   = 0..2**72 - 1  # The S, C, H and TCC fields of the IP security option.
 type duration   = 1..2**40
@@ -29,7 +31,7 @@ fields request {
     asked_precedence: precedence
     TCB.SECURITY: security      # Security and compartment.
     user_timeout: duration
-    RCV.BUFF: 1..MAX_WINDOW     # The size of the receive buffer.
+    RCV.BUFF: 1..MAX_RECEIVE    # The size of the receive buffer.
 }
 
 # One incarnation of the connection.
@@ -45,7 +47,7 @@ fields tcb {
 
     IRS: seq                    # Initial receive sequence number.
     RCV.NXT: seq                # Next sequence number expected.
-    RCV.WND: window             # Receive window, from RCV.NXT.
+    RCV.WND: space              # Receive window, from RCV.NXT.
 
     TCB.PRC: precedence         # The precedence in force.
 
@@ -66,11 +68,11 @@ fields tcb {
 
 # Text that was acknowledged and not yet read. It outlives an orderly close (RFC 1011).
 fields inbox {
-    RCV.USER: window = 0        # How many octets there are.
+    RCV.USER: space = 0         # How many octets there are.
     RCV.READ: seq               # The sequence number of the first.
     RCV.UP: seq                 # Follows the last urgent octet, while in urgent_mode.
     urgent_mode: bool = false
-    push_seen: window = 0       # Octets up to the last PUSH.
+    push_seen: space = 0        # Octets up to the last PUSH.
 }
 
 # The past, for the proofs. No ghost is in the running code.

@@ -80,41 +80,41 @@ class Tcb:
 
     def __init__(self) -> None:
         self.state: int = CLOSED  # state: state (spec/rfc793/tcb.spec:3)
-        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:27)
-        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:28)
-        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:29)
-        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:30)
-        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:31)
-        self.rcv_buff: int = 1  # RCV.BUFF: 1..65535 (spec/rfc793/tcb.spec:32)
-        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:37)
-        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:38)
-        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:39)
-        self.snd_wnd: int = 0  # SND.WND: 0..65535 (spec/rfc793/tcb.spec:40)
-        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:41)
-        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:42)
-        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:43)
-        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:44)
-        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:46)
-        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:47)
-        self.rcv_wnd: int = 0  # RCV.WND: 0..65535 (spec/rfc793/tcb.spec:48)
-        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:50)
-        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:52)
-        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:53)
-        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:54)
-        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:55)
-        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:56)
-        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:57)
-        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:58)
-        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:59)
-        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:61)
-        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:62)
-        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:63)
-        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:64)
-        self.rcv_user: int = 0  # RCV.USER: 0..65535 (spec/rfc793/tcb.spec:69)
-        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:70)
-        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:71)
-        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:72)
-        self.push_seen: int = 0  # push_seen: 0..65535 (spec/rfc793/tcb.spec:73)
+        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:29)
+        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:30)
+        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:31)
+        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:32)
+        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:33)
+        self.rcv_buff: int = 1  # RCV.BUFF: 1..65535 (spec/rfc793/tcb.spec:34)
+        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:39)
+        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:40)
+        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:41)
+        self.snd_wnd: int = 0  # SND.WND: 0..65535 (spec/rfc793/tcb.spec:42)
+        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:43)
+        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:44)
+        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:45)
+        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:46)
+        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:48)
+        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:49)
+        self.rcv_wnd: int = 0  # RCV.WND: 0..65535 (spec/rfc793/tcb.spec:50)
+        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:52)
+        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:54)
+        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:55)
+        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:56)
+        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:57)
+        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:58)
+        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:59)
+        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:60)
+        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:61)
+        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:63)
+        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:64)
+        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:65)
+        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:66)
+        self.rcv_user: int = 0  # RCV.USER: 0..65535 (spec/rfc793/tcb.spec:71)
+        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:72)
+        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:73)
+        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:74)
+        self.push_seen: int = 0  # push_seen: 0..65535 (spec/rfc793/tcb.spec:75)
 
 
 class Segment(Protocol):
@@ -249,7 +249,7 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
     # empty_inbox (spec/rfc793/calls.spec:32)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
@@ -537,8 +537,8 @@ def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     # close_unsynchronized (spec/rfc793/calls.spec:145)
     host.signal("error: closing")
     # delete_tcb (spec/rfc793/calls.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -547,19 +547,19 @@ def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -635,16 +635,16 @@ def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     host.signal("error: connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
     # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -653,19 +653,19 @@ def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -679,16 +679,16 @@ def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
     # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -697,19 +697,19 @@ def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -725,16 +725,16 @@ def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
     # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -743,19 +743,19 @@ def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -768,16 +768,16 @@ def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
     # abort_delete (spec/rfc793/calls.spec:195)
     # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -786,19 +786,19 @@ def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -995,16 +995,16 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
             # abort_connection (spec/rfc793/segments.spec:168)
-            # empty_inbox (spec/rfc793/tcb.spec:144)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
             if rcv_user > 0:
                 host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:139)
+            # delete inbox (spec/rfc793/tcb.spec:141)
             tcb.rcv_user = rcv_user = 0
             tcb.urgent_mode = False
             tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:145)
-            # end_incarnation (spec/rfc793/tcb.spec:132)
-            # delete tcb (spec/rfc793/tcb.spec:126)
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
             tcb.unacked = 0
             tcb.unsent = 0
             tcb.pushed = 0
@@ -1013,19 +1013,19 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.fin_sent = False
             tcb.close_queued = False
             tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:126)
+            # stop USER (spec/rfc793/tcb.spec:128)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
             if tcb.running_time_wait:
                 tcb.running_time_wait = False
                 host.stop_time_wait()
@@ -1169,16 +1169,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("connection reset")
             if tcb.close_queued:
                 # abort_connection (spec/rfc793/segments.spec:96)
-                # empty_inbox (spec/rfc793/tcb.spec:144)
+                # empty_inbox (spec/rfc793/tcb.spec:146)
                 if rcv_user > 0:
                     host.discard()
-                # delete inbox (spec/rfc793/tcb.spec:139)
+                # delete inbox (spec/rfc793/tcb.spec:141)
                 tcb.rcv_user = rcv_user = 0
                 tcb.urgent_mode = False
                 tcb.push_seen = 0
-                # delete_tcb (spec/rfc793/tcb.spec:145)
-                # end_incarnation (spec/rfc793/tcb.spec:132)
-                # delete tcb (spec/rfc793/tcb.spec:126)
+                # delete_tcb (spec/rfc793/tcb.spec:147)
+                # end_incarnation (spec/rfc793/tcb.spec:134)
+                # delete tcb (spec/rfc793/tcb.spec:128)
                 tcb.unacked = unacked = 0
                 tcb.unsent = 0
                 tcb.pushed = pushed = 0
@@ -1187,19 +1187,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.fin_sent = False
                 tcb.close_queued = False
                 tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
                 if running_retransmission:
                     tcb.running_retransmission = running_retransmission = False
                     host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:126)
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
                 if running_persist:
                     tcb.running_persist = running_persist = False
                     host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:126)
+                # stop USER (spec/rfc793/tcb.spec:128)
                 if running_user:
                     tcb.running_user = running_user = False
                     host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
                 if running_time_wait:
                     tcb.running_time_wait = running_time_wait = False
                     host.stop_time_wait()
@@ -1207,7 +1207,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = CLOSED
             else:
                 # end_incarnation (spec/rfc793/segments.spec:98)
-                # delete tcb (spec/rfc793/tcb.spec:126)
+                # delete tcb (spec/rfc793/tcb.spec:128)
                 tcb.unacked = unacked = 0
                 tcb.unsent = 0
                 tcb.pushed = pushed = 0
@@ -1215,19 +1215,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.syn_acknowledged = False
                 tcb.fin_sent = False
                 tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
                 if running_retransmission:
                     tcb.running_retransmission = running_retransmission = False
                     host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:126)
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
                 if running_persist:
                     tcb.running_persist = running_persist = False
                     host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:126)
+                # stop USER (spec/rfc793/tcb.spec:128)
                 if running_user:
                     tcb.running_user = running_user = False
                     host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
                 if running_time_wait:
                     tcb.running_time_wait = running_time_wait = False
                     host.stop_time_wait()
@@ -1237,16 +1237,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         else:
             host.signal("connection refused")
             # abort_connection (spec/rfc793/segments.spec:219)
-            # empty_inbox (spec/rfc793/tcb.spec:144)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
             if rcv_user > 0:
                 host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:139)
+            # delete inbox (spec/rfc793/tcb.spec:141)
             tcb.rcv_user = rcv_user = 0
             tcb.urgent_mode = False
             tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:145)
-            # end_incarnation (spec/rfc793/tcb.spec:132)
-            # delete tcb (spec/rfc793/tcb.spec:126)
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
             tcb.unacked = unacked = 0
             tcb.unsent = 0
             tcb.pushed = pushed = 0
@@ -1255,19 +1255,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.fin_sent = False
             tcb.close_queued = False
             tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
             if running_retransmission:
                 tcb.running_retransmission = running_retransmission = False
                 host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
             if running_persist:
                 tcb.running_persist = running_persist = False
                 host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:126)
+            # stop USER (spec/rfc793/tcb.spec:128)
             if running_user:
                 tcb.running_user = running_user = False
                 host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
             if running_time_wait:
                 tcb.running_time_wait = running_time_wait = False
                 host.stop_time_wait()
@@ -1291,16 +1291,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.signal("connection reset")
         if tcb.close_queued:
             # abort_connection (spec/rfc793/segments.spec:96)
-            # empty_inbox (spec/rfc793/tcb.spec:144)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
             if rcv_user > 0:
                 host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:139)
+            # delete inbox (spec/rfc793/tcb.spec:141)
             tcb.rcv_user = rcv_user = 0
             tcb.urgent_mode = False
             tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:145)
-            # end_incarnation (spec/rfc793/tcb.spec:132)
-            # delete tcb (spec/rfc793/tcb.spec:126)
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
             tcb.unacked = unacked = 0
             tcb.unsent = 0
             tcb.pushed = pushed = 0
@@ -1309,19 +1309,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.fin_sent = False
             tcb.close_queued = False
             tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
             if running_retransmission:
                 tcb.running_retransmission = running_retransmission = False
                 host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
             if running_persist:
                 tcb.running_persist = running_persist = False
                 host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:126)
+            # stop USER (spec/rfc793/tcb.spec:128)
             if running_user:
                 tcb.running_user = running_user = False
                 host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
             if running_time_wait:
                 tcb.running_time_wait = running_time_wait = False
                 host.stop_time_wait()
@@ -1329,7 +1329,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.state = state = CLOSED
         else:
             # end_incarnation (spec/rfc793/segments.spec:98)
-            # delete tcb (spec/rfc793/tcb.spec:126)
+            # delete tcb (spec/rfc793/tcb.spec:128)
             tcb.unacked = unacked = 0
             tcb.unsent = 0
             tcb.pushed = pushed = 0
@@ -1337,19 +1337,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.syn_acknowledged = False
             tcb.fin_sent = False
             tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
             if running_retransmission:
                 tcb.running_retransmission = running_retransmission = False
                 host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:126)
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
             if running_persist:
                 tcb.running_persist = running_persist = False
                 host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:126)
+            # stop USER (spec/rfc793/tcb.spec:128)
             if running_user:
                 tcb.running_user = running_user = False
                 host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
             if running_time_wait:
                 tcb.running_time_wait = running_time_wait = False
                 host.stop_time_wait()
@@ -1369,16 +1369,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -1387,19 +1387,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if running_persist:
             tcb.running_persist = running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if running_time_wait:
             tcb.running_time_wait = running_time_wait = False
             host.stop_time_wait()
@@ -1474,9 +1474,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin = tcb.fin_sent and length_3 == unacked
+                    last = tcb.fin_sent and length_3 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_up = 0
@@ -1488,7 +1489,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg = True
-                    host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
+                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
             # advance_una (spec/rfc793/segments.spec:359)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
             length_4 = (seg_ack - snd_una) & MASK
@@ -1524,9 +1525,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_user = running_user = True
                     elif was_closed_2:
                         # resend_oldest (spec/rfc793/segments.spec:383)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                         length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                        # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                        out_has_fin_2 = tcb.fin_sent and length_5 == unacked
+                        last_2 = tcb.fin_sent and length_5 == unacked
+                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                         out_has_psh_2 = False
                         out_has_urg_2 = False
                         out_up_2 = 0
@@ -1538,7 +1540,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                             out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                             out_has_urg_2 = True
-                        host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+                        host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
         elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
             tcb.ack_due = True
             return
@@ -1643,16 +1645,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:221)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -1661,19 +1663,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -1692,16 +1694,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -1710,19 +1712,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -1741,16 +1743,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -1759,19 +1761,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -1804,9 +1806,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -1818,7 +1821,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -1854,9 +1857,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -1868,7 +1872,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -1958,16 +1962,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:221)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -1976,19 +1980,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2007,16 +2011,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2025,19 +2029,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2056,16 +2060,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2074,19 +2078,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2158,9 +2162,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_3 == unacked
+                last = tcb.fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2172,7 +2177,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_4 = (seg_ack - snd_una) & MASK
@@ -2208,9 +2213,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_5 == unacked
+                    last_2 = tcb.fin_sent and length_5 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2222,7 +2228,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -2321,16 +2327,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:221)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2339,19 +2345,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2370,16 +2376,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2388,19 +2394,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2419,16 +2425,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2437,19 +2443,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2482,9 +2488,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2496,7 +2503,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -2532,9 +2539,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2546,7 +2554,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -2634,16 +2642,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:221)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2652,19 +2660,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2683,16 +2691,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2701,19 +2709,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2732,16 +2740,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2750,19 +2758,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2795,9 +2803,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2809,7 +2818,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -2845,9 +2854,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2859,7 +2869,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -2893,8 +2903,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
             return
         # delete_tcb (spec/rfc793/segments.spec:223)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2903,19 +2913,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2934,16 +2944,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -2952,19 +2962,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -2983,16 +2993,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3001,19 +3011,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -3046,9 +3056,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3060,7 +3071,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -3096,9 +3107,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3110,7 +3122,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -3154,8 +3166,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
             return
         # delete_tcb (spec/rfc793/segments.spec:223)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3164,19 +3176,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if running_persist:
             tcb.running_persist = running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if running_time_wait:
             tcb.running_time_wait = running_time_wait = False
             host.stop_time_wait()
@@ -3195,16 +3207,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3213,19 +3225,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if running_persist:
             tcb.running_persist = running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if running_time_wait:
             tcb.running_time_wait = running_time_wait = False
             host.stop_time_wait()
@@ -3244,16 +3256,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3262,19 +3274,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if running_persist:
             tcb.running_persist = running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if running_time_wait:
             tcb.running_time_wait = running_time_wait = False
             host.stop_time_wait()
@@ -3307,9 +3319,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3321,7 +3334,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -3357,9 +3370,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3371,7 +3385,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -3379,8 +3393,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         # delete_tcb (spec/rfc793/segments.spec:288)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3389,19 +3403,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if running_persist:
             tcb.running_persist = running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if running_time_wait:
             tcb.running_time_wait = running_time_wait = False
             host.stop_time_wait()
@@ -3442,8 +3456,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
             return
         # delete_tcb (spec/rfc793/segments.spec:223)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3452,19 +3466,19 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -3483,16 +3497,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:241)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3501,19 +3515,19 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -3532,16 +3546,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # reset_connection (spec/rfc793/segments.spec:258)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:144)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
         if tcb.rcv_user > 0:
             host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:139)
+        # delete inbox (spec/rfc793/tcb.spec:141)
         tcb.rcv_user = 0
         tcb.urgent_mode = False
         tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:145)
-        # end_incarnation (spec/rfc793/tcb.spec:132)
-        # delete tcb (spec/rfc793/tcb.spec:126)
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
         tcb.unsent = 0
         tcb.pushed = pushed = 0
@@ -3550,19 +3564,19 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.fin_sent = False
         tcb.close_queued = False
         tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
         if running_retransmission:
             tcb.running_retransmission = running_retransmission = False
             host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:126)
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
         if tcb.running_persist:
             tcb.running_persist = False
             host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:126)
+        # stop USER (spec/rfc793/tcb.spec:128)
         if running_user:
             tcb.running_user = running_user = False
             host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
         if tcb.running_time_wait:
             tcb.running_time_wait = False
             host.stop_time_wait()
@@ -3595,9 +3609,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = running_user = True
             elif was_closed:
                 # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                out_has_fin = tcb.fin_sent and length_2 == unacked
+                last = tcb.fin_sent and length_2 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3609,7 +3624,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
         # advance_una (spec/rfc793/segments.spec:359)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
@@ -3645,9 +3660,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = running_user = True
                 elif was_closed_2:
                     # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-                    out_has_fin_2 = tcb.fin_sent and length_4 == unacked
+                    last_2 = tcb.fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3659,7 +3675,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if out_has_fin_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
     elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
@@ -3876,9 +3892,10 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
         host.send(ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
     else:
         # resend_oldest (spec/rfc793/timeouts.spec:18)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-        # send <SEQ=SND.UNA><ACK=RCV.NXT><CTL=ACK, FIN if (fin_sent and length == unacked)><DATA=length> (spec/rfc793/output.spec:55)
-        out_has_fin = tcb.fin_sent and length == tcb.unacked
+        last = tcb.fin_sent and length == tcb.unacked
+        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_up = 0
@@ -3890,7 +3907,7 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
         if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
             out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
             out_has_urg = True
-        host.send(ctl=(FIN if out_has_fin else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -3985,16 +4002,16 @@ def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
     # give_up (spec/rfc793/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
     # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -4003,15 +4020,15 @@ def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -4024,16 +4041,16 @@ def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
     # give_up (spec/rfc793/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
     # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:144)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:139)
+    # delete inbox (spec/rfc793/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:145)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -4042,15 +4059,15 @@ def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:126)
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
     if tcb.running_time_wait:
         tcb.running_time_wait = False
         host.stop_time_wait()
@@ -4078,8 +4095,8 @@ def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
     tcb.running_time_wait = False
     # end_time_wait (spec/rfc793/timeouts.spec:29)
     # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -4088,15 +4105,15 @@ def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
@@ -4108,8 +4125,8 @@ def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
     tcb.running_time_wait = False
     # end_time_wait (spec/rfc793/timeouts.spec:29)
     # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:132)
-    # delete tcb (spec/rfc793/tcb.spec:126)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -4118,15 +4135,15 @@ def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
     tcb.fin_sent = False
     tcb.close_queued = False
     tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:126)
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
     if tcb.running_retransmission:
         tcb.running_retransmission = False
         host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:126)
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
     if tcb.running_persist:
         tcb.running_persist = False
         host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:126)
+    # stop USER (spec/rfc793/tcb.spec:128)
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
@@ -4156,9 +4173,9 @@ def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
     while True:
-        # ack (spec/rfc793/output.spec:82)
+        # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:83)
+            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg = False
             out_up = 0
@@ -4178,29 +4195,26 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_una = tcb.snd_una
     snd_up = tcb.snd_up
     while True:
-        # text (spec/rfc793/output.spec:58)
+        # text (spec/rfc793/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            room_left = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
-            most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
-            length = unsent if unsent < room_left else room_left
-            # send_new_text(min(length, most)) (spec/rfc793/output.spec:62)
-            length_2 = length if length < most else most
+            # send_new_text(min(unsent, usable_window, burst_size)) (spec/rfc793/output.spec:63)
+            length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
             out_offset = 0
             tcb.ack_due = False
-            if length_2 > 0:
+            if length > 0:
                 out_offset = (snd_nxt - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up = min((snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg = True
-            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-            tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-            tcb.unsent = unsent = unsent - length_2
-            tcb.unacked = tcb.unacked + length_2
+            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
+            tcb.unsent = unsent = unsent - length
+            tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/output.spec:41)
             # stop PERSIST (spec/rfc793/output.spec:31)
             if tcb.running_persist:
@@ -4213,14 +4227,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # await_window (spec/rfc793/output.spec:74)
+        # await_window (spec/rfc793/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:82)
+        # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:83)
+            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_2 = False
             out_up_2 = 0
@@ -4240,29 +4254,26 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     snd_una = tcb.snd_una
     snd_up = tcb.snd_up
     while True:
-        # text (spec/rfc793/output.spec:58)
+        # text (spec/rfc793/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            room_left = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
-            most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
-            length = unsent if unsent < room_left else room_left
-            # send_new_text(min(length, most)) (spec/rfc793/output.spec:62)
-            length_2 = length if length < most else most
+            # send_new_text(min(unsent, usable_window, burst_size)) (spec/rfc793/output.spec:63)
+            length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
             out_offset = 0
             tcb.ack_due = False
-            if length_2 > 0:
+            if length > 0:
                 out_offset = (snd_nxt - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up = min((snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg = True
-            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-            tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-            tcb.unsent = unsent = unsent - length_2
-            tcb.unacked = tcb.unacked + length_2
+            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
+            tcb.unsent = unsent = unsent - length
+            tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/output.spec:41)
             # stop PERSIST (spec/rfc793/output.spec:31)
             if tcb.running_persist:
@@ -4275,9 +4286,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # fin (spec/rfc793/output.spec:66)
+        # fin (spec/rfc793/output.spec:67)
         if unsent == 0 and not tcb.fin_sent and (not tcb.syn_acknowledged or tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0):
-            # send_fin (spec/rfc793/output.spec:70)
+            # send_fin (spec/rfc793/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
             out_has_urg_2 = False
             out_up_2 = 0
@@ -4300,14 +4311,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # await_window (spec/rfc793/output.spec:74)
+        # await_window (spec/rfc793/output.spec:75)
         if (unsent > 0 or (unsent == 0 and not tcb.fin_sent)) and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:82)
+        # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:83)
+            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0

@@ -1,0 +1,8896 @@
+"""Rules compiled by tcpspec. Do not edit: change the spec and compile it again.
+
+Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
+After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+The host must not call a handler from within one.
+"""
+
+from typing import Final, Protocol
+
+NAME: Final = "tcp9293"
+MASK: Final = 0xFFFF_FFFF
+
+CLOSED: Final = 0
+LISTEN: Final = 1
+SYN_SENT: Final = 2
+SYN_RECEIVED: Final = 3
+ESTABLISHED: Final = 4
+FIN_WAIT_1: Final = 5
+FIN_WAIT_2: Final = 6
+CLOSE_WAIT: Final = 7
+CLOSING: Final = 8
+LAST_ACK: Final = 9
+TIME_WAIT: Final = 10
+
+MODE_ACTIVE: Final = 0
+MODE_PASSIVE: Final = 1
+
+COMPLAINT_SOFT_ERROR: Final = 0
+COMPLAINT_HARD_ERROR: Final = 1
+COMPLAINT_TOO_BIG: Final = 2
+COMPLAINT_SOURCE_QUENCH: Final = 3
+
+FIN: Final = 1
+SYN: Final = 2
+RST: Final = 4
+PSH: Final = 8
+ACK: Final = 16
+URG: Final = 32
+ECE: Final = 64
+CWR: Final = 128
+
+STATES: Final = ("CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT")
+FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG", "ECE", "CWR")
+
+
+class Tcb:
+    """All that the rules remember of one connection."""
+
+    __slots__ = (
+        "ack_due",
+        "asked_precedence",
+        "close_queued",
+        "cwr_due",
+        "duplicate_acks",
+        "echoing",
+        "ecn",
+        "fin_sent",
+        "foreign_known",
+        "irs",
+        "iss",
+        "last_ack_sent",
+        "max_snd_wnd",
+        "opened_passively",
+        "owed",
+        "push_seen",
+        "pushed",
+        "rcv_buff",
+        "rcv_nxt",
+        "rcv_read",
+        "rcv_shift",
+        "rcv_up",
+        "rcv_user",
+        "rcv_wnd",
+        "reduced_for",
+        "retransmissions",
+        "running_delayed_ack",
+        "running_keep_alive",
+        "running_loss_probe",
+        "running_persist",
+        "running_retransmission",
+        "running_time_wait",
+        "running_user",
+        "sacking",
+        "scaling",
+        "sending_urgent",
+        "snd_mss",
+        "snd_nxt",
+        "snd_shift",
+        "snd_una",
+        "snd_up",
+        "snd_wl1",
+        "snd_wl2",
+        "snd_wnd",
+        "stamping",
+        "state",
+        "syn_acknowledged",
+        "tail_probed",
+        "tcb_prc",
+        "tcb_security",
+        "to_recover",
+        "ts_recent",
+        "ts_recent_at",
+        "unacked",
+        "unanswered",
+        "unsent",
+        "urgent_mode",
+        "user_timeout",
+    )
+
+    def __init__(self) -> None:
+        self.state: int = CLOSED  # state: state (spec/rfc793/tcb.spec:3)
+        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:29)
+        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:30)
+        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:31)
+        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:32)
+        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:33)
+        self.rcv_buff: int = 1  # RCV.BUFF: 1..268435456 (spec/rfc793/tcb.spec:34)
+        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:39)
+        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:40)
+        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:41)
+        self.snd_wnd: int = 0  # SND.WND: 0..1073741824 (spec/rfc793/tcb.spec:42)
+        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:43)
+        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:44)
+        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:45)
+        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:46)
+        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:48)
+        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:49)
+        self.rcv_wnd: int = 0  # RCV.WND: 0..268435456 (spec/rfc793/tcb.spec:50)
+        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:52)
+        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:54)
+        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:55)
+        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:56)
+        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:57)
+        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:58)
+        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:59)
+        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:60)
+        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:61)
+        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:63)
+        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:64)
+        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:65)
+        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:66)
+        self.rcv_user: int = 0  # RCV.USER: 0..268435456 (spec/rfc793/tcb.spec:71)
+        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:72)
+        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:73)
+        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:74)
+        self.push_seen: int = 0  # push_seen: 0..268435456 (spec/rfc793/tcb.spec:75)
+        self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/core.spec:31)
+        self.max_snd_wnd: int = 0  # MAX.SND.WND: 0..1073741824 (spec/rfc9293/blind_attacks.spec:11)
+        self.scaling: bool = False  # scaling: bool (spec/rfc9293/window_scale.spec:12)
+        self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/window_scale.spec:13)
+        self.rcv_shift: int = 0  # RCV.SHIFT: 0..14 (spec/rfc9293/window_scale.spec:14)
+        self.stamping: bool = False  # stamping: bool (spec/rfc9293/timestamps.spec:20)
+        self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/timestamps.spec:21)
+        self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/timestamps.spec:22)
+        self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/timestamps.spec:23)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/selective_ack.spec:20)
+        self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/delayed_ack.spec:10)
+        self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/delayed_ack.spec:11)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/congestion.spec:31)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/congestion.spec:32)
+        self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/loss_probe.spec:9)
+        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/loss_probe.spec:10)
+        self.ecn: bool = False  # ecn: bool (spec/rfc9293/ecn.spec:16)
+        self.echoing: bool = False  # echoing: bool (spec/rfc9293/ecn.spec:17)
+        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/ecn.spec:18)
+        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/ecn.spec:19)
+        self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/keep_alive.spec:13)
+        self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/keep_alive.spec:14)
+
+
+class Segment(Protocol):
+    """An arriving segment. `ctl` holds the flags, and an absent option is None."""
+
+    ctl: int
+    seq: int
+    ack: int
+    wnd: int
+    # From SEQ to the end of the urgent data.
+    up: int
+    # The number of octets of text.
+    data: int
+    mss: int | None
+    # From the IP header.
+    prc: int
+    # From the IP header; 0 without the option.
+    security: int
+    # The window scale option.
+    ws: int | None
+    tsval: int | None
+    # Goes with TSval.
+    tsecr: int
+    sack_permitted: bool
+    # How many SACK blocks arrived.
+    blocks: int
+    # From the IP header: congestion experienced.
+    ce: bool
+
+
+class Host(Protocol):
+    """The inputs that the rules read and the actions that they ask for."""
+
+    # new_iss: seq. A fresh initial sequence number from the clock (RFC 793 3.3).
+    @property
+    def new_iss(self) -> int: ...
+
+    # rto: 1..240000. The retransmission timeout, with any back-off (RFC 793 3.7).
+    @property
+    def rto(self) -> int: ...
+
+    # link_mss: 1..65535. The link's MTU, less the IP and TCP headers without their options.
+    @property
+    def link_mss(self) -> int: ...
+
+    # burst: 0..65535. How much text the link takes at once, to cut into packets of SND.MSS. Best
+    # a multiple of that.
+    @property
+    def burst(self) -> int: ...
+
+    # send_buffer: 1..268435456.
+    @property
+    def send_buffer(self) -> int: ...
+
+    # receive_buffer: 1..268435456.
+    @property
+    def receive_buffer(self) -> int: ...
+
+    # authorized: bool. Whether the calling process may use this connection.
+    @property
+    def authorized(self) -> bool: ...
+
+    # room: bool. Whether there is room for another TCB.
+    @property
+    def room(self) -> bool: ...
+
+    # max_precedence: 0..7. The highest precedence that the user and the system allow.
+    @property
+    def max_precedence(self) -> int: ...
+
+    # security_allowed: bool. Whether the user may have the security and compartment named in
+    # OPEN.
+    @property
+    def security_allowed(self) -> bool: ...
+
+    # ipv6: bool. Whether the connection runs over IPv6.
+    @property
+    def ipv6(self) -> bool: ...
+
+    # may_challenge: bool. Whether another challenge is within the rate limit (RFC 5961 7).
+    @property
+    def may_challenge(self) -> bool: ...
+
+    # offer_timestamps: bool.
+    @property
+    def offer_timestamps(self) -> bool: ...
+
+    # clock: 0..1152921504606846976. Milliseconds on a clock that never goes back.
+    @property
+    def clock(self) -> int: ...
+
+    # timestamp_offset: seq. A random start for this connection's timestamps (RFC 7323 7.1).
+    @property
+    def timestamp_offset(self) -> int: ...
+
+    # offer_sack: bool.
+    @property
+    def offer_sack(self) -> bool: ...
+
+    # holding: bool. Whether any segment is held out of order.
+    @property
+    def holding(self) -> bool: ...
+
+    # cwnd: 1..1073741824. The congestion window, in octets.
+    @property
+    def cwnd(self) -> int: ...
+
+    # pipe: 0..1073741824. The octets that are thought to be still in the network, while there is
+    # disorder (RFC 6675 4).
+    @property
+    def pipe(self) -> int: ...
+
+    # lost_offset: 0..268435456. The next range of the send buffer that is thought lost and was
+    # not yet sent again.
+    @property
+    def lost_offset(self) -> int: ...
+
+    # lost_length: 0..65535, where lost_length == 0 or lost_offset + lost_length =< unacked.
+    @property
+    def lost_length(self) -> int: ...
+
+    # pto: 0..240000. The probe timeout; 0 for no probe.
+    @property
+    def pto(self) -> int: ...
+
+    # no_delay: bool. Whether the user has turned Nagle's algorithm off (RFC 9293 3.7.4).
+    @property
+    def no_delay(self) -> bool: ...
+
+    # offer_ecn: bool.
+    @property
+    def offer_ecn(self) -> bool: ...
+
+    # keep_alive: 0..1099511627776. How long the connection may be idle before it is probed; 0,
+    # the default, for never.
+    @property
+    def keep_alive(self) -> int: ...
+
+    def send(
+        self,
+        *,
+        ctl: int = 0,
+        seq: int = 0,
+        ack: int = 0,
+        wnd: int = 0,
+        up: int = 0,
+        data: int = 0,
+        mss: int | None = None,
+        prc: int = 0,
+        security: int = 0,
+        offset: int = 0,
+        ws: int | None = None,
+        tsval: int | None = None,
+        tsecr: int = 0,
+        sack_permitted: bool = False,
+        blocks: int = 0,
+        report: bool = False,
+        ce: bool = False,
+        ect: bool = False,
+    ) -> None: ...
+    def signal(self, text: str, /) -> None: ...
+    def hold(self, /) -> None: ...
+    def start_retransmission(self, milliseconds: int, /) -> None: ...
+    def stop_retransmission(self, /) -> None: ...
+    def start_persist(self, milliseconds: int, /) -> None: ...
+    def stop_persist(self, /) -> None: ...
+    def start_user(self, milliseconds: int, /) -> None: ...
+    def stop_user(self, /) -> None: ...
+    def start_time_wait(self, milliseconds: int, /) -> None: ...
+    def stop_time_wait(self, /) -> None: ...
+    def start_delayed_ack(self, milliseconds: int, /) -> None: ...
+    def stop_delayed_ack(self, /) -> None: ...
+    def start_loss_probe(self, milliseconds: int, /) -> None: ...
+    def stop_loss_probe(self, /) -> None: ...
+    def start_keep_alive(self, milliseconds: int, /) -> None: ...
+    def stop_keep_alive(self, /) -> None: ...
+
+    # Append the user's data to the send buffer.
+    def queue(self, length: int, /) -> None: ...
+
+    # Drop acknowledged octets from the front of the send buffer.
+    def release(self, length: int, /) -> None: ...
+
+    # Append `length` octets of the segment's text to the receive buffer, leaving out the first
+    # `skip`.
+    def deliver(self, skip: int, length: int, /) -> None: ...
+
+    # Hand the user octets from the front of the receive buffer. `urgent`: more urgent data
+    # remains.
+    def take(self, length: int, push: bool, urgent: bool, /) -> None: ...
+
+    # Empty the send buffer and forget the held segments.
+    def flush(self, /) -> None: ...
+
+    # Empty the receive buffer.
+    def discard(self, /) -> None: ...
+
+    # SND.UNA has moved on by `length`: a chance to measure the round trip.
+    def acknowledged(self, length: int, /) -> None: ...
+
+    # A retransmission or a probe timed out: back off, and measure nothing that is now in flight.
+    def back_off(self, /) -> None: ...
+
+    # A challenge goes out: count it against the limit.
+    def challenged(self, /) -> None: ...
+
+    # Enter the segment's SACK blocks in the scoreboard.
+    def note_sack(self, /) -> None: ...
+
+    # The segment's first `length` octets came before: say so in the next SACK option (RFC 2883).
+    def note_duplicate(self, length: int, /) -> None: ...
+
+    # A duplicate ACK without SACK blocks: one segment has left the network.
+    def note_duplicate_ack(self, /) -> None: ...
+
+    # A loss was found without a timeout: reduce the congestion window.
+    def enter_recovery(self, /) -> None: ...
+
+    # All that was in flight at the loss, or at the timeout, is acknowledged.
+    def leave_recovery(self, /) -> None: ...
+
+    # This range of the send buffer was sent again.
+    def resent(self, offset: int, length: int, /) -> None: ...
+
+    # The peer saw a mark: reduce the congestion window as for a loss.
+    def congestion_experienced(self, /) -> None: ...
+
+    # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
+    def path_shrank(self, /) -> None: ...
+
+
+def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in CLOSED."""
+    rcv_buff = tcb.rcv_buff
+    # open_new (spec/rfc793/calls.spec:25)
+    # check_access (spec/rfc793/calls.spec:26)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    if not host.room:
+        return "error: insufficient resources"
+    if host.max_precedence < precedence:
+        return "error: precedence not allowed"
+    if not host.security_allowed:
+        return "error: security/compartment not allowed"
+    if mode == MODE_ACTIVE and not foreign_specified:
+        return "error: foreign socket unspecified"
+    # empty_inbox (spec/rfc793/calls.spec:32)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    tcb.opened_passively = mode == MODE_PASSIVE
+    tcb.foreign_known = foreign_specified
+    tcb.asked_precedence = precedence
+    tcb.tcb_prc = precedence
+    tcb.tcb_security = security
+    tcb.user_timeout = timeout
+    tcb.rcv_buff = rcv_buff = host.receive_buffer if host.receive_buffer < 268_435_456 else 268_435_456
+    if mode == MODE_PASSIVE:
+        tcb.state = LISTEN
+    else:
+        # open_actively (spec/rfc793/calls.spec:40)
+        # choose_iss (spec/rfc793/calls.spec:17)
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = rcv_buff
+        tcb.opened_passively = False
+        # send_syn (spec/rfc793/calls.spec:19)
+        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+        out_has_tsval = False
+        out_tsval = 0
+        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+        out_mss = host.link_mss
+        out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+        if host.offer_timestamps:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+        out_sack_permitted = host.offer_sack
+        out_has_ece = host.offer_ecn
+        out_has_cwr = host.offer_ecn
+        host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+        # start_timers (spec/rfc793/calls.spec:20)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+        tcb.state = SYN_SENT
+    return "ok"
+
+
+def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in LISTEN."""
+    rcv_buff = tcb.rcv_buff
+    # open_listening (spec/rfc793/calls.spec:44)
+    if mode == MODE_PASSIVE:
+        return "error: connection already exists"
+    if not foreign_specified:
+        return "error: foreign socket unspecified"
+    # open_actively (spec/rfc793/calls.spec:47)
+    # choose_iss (spec/rfc793/calls.spec:17)
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.rcv_wnd = rcv_buff
+    tcb.opened_passively = False
+    # send_syn (spec/rfc793/calls.spec:19)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_has_tsval = False
+    out_tsval = 0
+    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+    out_mss = host.link_mss
+    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    if host.offer_timestamps:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+    out_sack_permitted = host.offer_sack
+    out_has_ece = host.offer_ecn
+    out_has_cwr = host.offer_ecn
+    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    # start_timers (spec/rfc793/calls.spec:20)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    host.start_user(tcb.user_timeout)
+    tcb.running_user = True
+    tcb.state = SYN_SENT
+    return "ok"
+
+
+def _open_in_syn_sent_etc(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+    """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    # open_existing (spec/rfc793/calls.spec:51)
+    return "error: connection already exists"
+
+
+OPEN: Final = (
+    _open_in_closed,  # CLOSED
+    _open_in_listen,  # LISTEN
+    _open_in_syn_sent_etc,  # SYN-SENT
+    _open_in_syn_sent_etc,  # SYN-RECEIVED
+    _open_in_syn_sent_etc,  # ESTABLISHED
+    _open_in_syn_sent_etc,  # FIN-WAIT-1
+    _open_in_syn_sent_etc,  # FIN-WAIT-2
+    _open_in_syn_sent_etc,  # CLOSE-WAIT
+    _open_in_syn_sent_etc,  # CLOSING
+    _open_in_syn_sent_etc,  # LAST-ACK
+    _open_in_syn_sent_etc,  # TIME-WAIT
+)
+
+
+def _send_in_closed(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in CLOSED."""
+    # send_closed (spec/rfc793/calls.spec:57)
+    # check_access (spec/rfc793/calls.spec:58)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in LISTEN."""
+    rcv_buff = tcb.rcv_buff
+    unsent = tcb.unsent
+    # send_listening (spec/rfc793/calls.spec:62)
+    if not tcb.foreign_known:
+        return "error: foreign socket unspecified"
+    if host.send_buffer < length:
+        return "error: insufficient resources"
+    # open_actively (spec/rfc793/calls.spec:65)
+    # choose_iss (spec/rfc793/calls.spec:17)
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.rcv_wnd = rcv_buff
+    tcb.opened_passively = False
+    # send_syn (spec/rfc793/calls.spec:19)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_has_tsval = False
+    out_tsval = 0
+    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+    out_mss = host.link_mss
+    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    if host.offer_timestamps:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+    out_sack_permitted = host.offer_sack
+    out_has_ece = host.offer_ecn
+    out_has_cwr = host.offer_ecn
+    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    # start_timers (spec/rfc793/calls.spec:20)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    host.start_user(tcb.user_timeout)
+    tcb.running_user = True
+    tcb.state = SYN_SENT
+    # send_queue (spec/rfc793/calls.spec:69)
+    if tcb.close_queued:
+        return "error: connection closing"
+    if host.send_buffer < tcb.unacked + unsent + length:
+        return "error: insufficient resources"
+    host.queue(length)
+    tcb.unsent = unsent = unsent + length
+    if push:
+        tcb.pushed = tcb.unacked + unsent
+    if urgent and length > 0:
+        # mark_urgent (spec/rfc793/calls.spec:79)
+        tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
+        tcb.sending_urgent = True
+    return "ok"
+
+
+def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
+    unsent = tcb.unsent
+    # send_queue (spec/rfc793/calls.spec:69)
+    if tcb.close_queued:
+        return "error: connection closing"
+    if host.send_buffer < tcb.unacked + unsent + length:
+        return "error: insufficient resources"
+    host.queue(length)
+    tcb.unsent = unsent = unsent + length
+    if push:
+        tcb.pushed = tcb.unacked + unsent
+    if urgent and length > 0:
+        # mark_urgent (spec/rfc793/calls.spec:79)
+        tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
+        tcb.sending_urgent = True
+    return "ok"
+
+
+def _send_in_fin_wait_1_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+    """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
+    # send_closing (spec/rfc793/calls.spec:84)
+    return "error: connection closing"
+
+
+SEND: Final = (
+    _send_in_closed,  # CLOSED
+    _send_in_listen,  # LISTEN
+    _send_in_syn_sent_etc,  # SYN-SENT
+    _send_in_syn_sent_etc,  # SYN-RECEIVED
+    _send_in_syn_sent_etc,  # ESTABLISHED
+    _send_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _send_in_fin_wait_1_etc,  # FIN-WAIT-2
+    _send_in_syn_sent_etc,  # CLOSE-WAIT
+    _send_in_fin_wait_1_etc,  # CLOSING
+    _send_in_fin_wait_1_etc,  # LAST-ACK
+    _send_in_fin_wait_1_etc,  # TIME-WAIT
+)
+
+
+def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in CLOSED."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_closed (spec/rfc793/calls.spec:112)
+    # check_access (spec/rfc793/calls.spec:113)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in LISTEN, SYN-SENT, SYN-RECEIVED."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_wait (spec/rfc793/calls.spec:117)
+    return "queued"
+
+
+def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
+    rcv_user = tcb.rcv_user
+    rcv_buff = tcb.rcv_buff
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        # open_window (spec/rfc793/calls.spec:107)
+        gain = rcv_buff - rcv_user - tcb.rcv_wnd
+        if tcb.snd_mss <= gain or rcv_buff <= 2 * gain:
+            if 2 * tcb.rcv_wnd <= rcv_buff:
+                tcb.ack_due = True
+            tcb.rcv_wnd = rcv_buff - rcv_user
+        return "ok"
+    # receive_wait (spec/rfc793/calls.spec:117)
+    return "queued"
+
+
+def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
+    """RECEIVE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    rcv_user = tcb.rcv_user
+    # receive_text (spec/rfc793/calls.spec:98)
+    if rcv_user > 0:
+        on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
+        length = limit if limit < on_hand else on_hand
+        tcb.rcv_user = rcv_user = rcv_user - length
+        tcb.rcv_read = (tcb.rcv_read + length) & MASK
+        if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
+            tcb.urgent_mode = False
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        push = 0 < tcb.push_seen <= length
+        host.take(length, push, tcb.urgent_mode)
+        tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
+        return "ok"
+    # receive_closing (spec/rfc793/calls.spec:121)
+    return "error: connection closing"
+
+
+RECEIVE: Final = (
+    _receive_in_closed,  # CLOSED
+    _receive_in_listen_etc,  # LISTEN
+    _receive_in_listen_etc,  # SYN-SENT
+    _receive_in_listen_etc,  # SYN-RECEIVED
+    _receive_in_established_etc,  # ESTABLISHED
+    _receive_in_established_etc,  # FIN-WAIT-1
+    _receive_in_established_etc,  # FIN-WAIT-2
+    _receive_in_close_wait_etc,  # CLOSE-WAIT
+    _receive_in_close_wait_etc,  # CLOSING
+    _receive_in_close_wait_etc,  # LAST-ACK
+    _receive_in_close_wait_etc,  # TIME-WAIT
+)
+
+
+def _close_in_closed(tcb: Tcb, host: Host) -> str:
+    """CLOSE in CLOSED."""
+    # close_closed (spec/rfc793/calls.spec:140)
+    # check_access (spec/rfc793/calls.spec:141)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
+    """CLOSE in LISTEN, SYN-SENT."""
+    # close_unsynchronized (spec/rfc793/calls.spec:145)
+    host.signal("error: closing")
+    # delete_tcb (spec/rfc793/calls.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
+    """CLOSE in SYN-RECEIVED."""
+    # close_syn_received (spec/rfc793/calls.spec:151)
+    if tcb.close_queued:
+        return "error: connection closing"
+    # queue_fin (spec/rfc793/calls.spec:153)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    if tcb.unsent == 0:
+        tcb.state = FIN_WAIT_1
+    else:
+        tcb.close_queued = True
+    return "ok"
+
+
+def _close_in_established(tcb: Tcb, host: Host) -> str:
+    """CLOSE in ESTABLISHED."""
+    # close_established (spec/rfc793/calls.spec:158)
+    # queue_fin (spec/rfc793/calls.spec:159)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    tcb.state = FIN_WAIT_1
+    return "ok"
+
+
+def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
+    """CLOSE in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
+    # close_again (spec/rfc793/calls.spec:171)
+    return "error: connection closing"
+
+
+def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
+    """CLOSE in CLOSE-WAIT."""
+    # close_close_wait (spec/rfc793/calls.spec:165)
+    # queue_fin (spec/rfc793/calls.spec:166)
+    tcb.pushed = tcb.unacked + tcb.unsent
+    tcb.state = LAST_ACK
+    return "ok"
+
+
+CLOSE: Final = (
+    _close_in_closed,  # CLOSED
+    _close_in_listen_etc,  # LISTEN
+    _close_in_listen_etc,  # SYN-SENT
+    _close_in_syn_received,  # SYN-RECEIVED
+    _close_in_established,  # ESTABLISHED
+    _close_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _close_in_fin_wait_1_etc,  # FIN-WAIT-2
+    _close_in_close_wait,  # CLOSE-WAIT
+    _close_in_fin_wait_1_etc,  # CLOSING
+    _close_in_fin_wait_1_etc,  # LAST-ACK
+    _close_in_fin_wait_1_etc,  # TIME-WAIT
+)
+
+
+def _abort_in_closed(tcb: Tcb, host: Host) -> str:
+    """ABORT in CLOSED."""
+    # abort_closed (spec/rfc793/calls.spec:177)
+    # check_access (spec/rfc793/calls.spec:178)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _abort_in_listen(tcb: Tcb, host: Host) -> str:
+    """ABORT in LISTEN."""
+    host.signal("error: connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
+    """ABORT in SYN-SENT."""
+    host.signal("connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
+    """ABORT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT."""
+    # abort_open (spec/rfc793/calls.spec:190)
+    host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.signal("connection reset")
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
+    """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
+    # abort_delete (spec/rfc793/calls.spec:195)
+    # abort_connection (spec/rfc793/calls.spec:196)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+    return "ok"
+
+
+ABORT: Final = (
+    _abort_in_closed,  # CLOSED
+    _abort_in_listen,  # LISTEN
+    _abort_in_syn_sent,  # SYN-SENT
+    _abort_in_syn_received_etc,  # SYN-RECEIVED
+    _abort_in_syn_received_etc,  # ESTABLISHED
+    _abort_in_syn_received_etc,  # FIN-WAIT-1
+    _abort_in_syn_received_etc,  # FIN-WAIT-2
+    _abort_in_syn_received_etc,  # CLOSE-WAIT
+    _abort_in_closing_etc,  # CLOSING
+    _abort_in_closing_etc,  # LAST-ACK
+    _abort_in_closing_etc,  # TIME-WAIT
+)
+
+
+def _status_in_closed(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSED."""
+    # status_closed (spec/rfc793/calls.spec:201)
+    # check_access (spec/rfc793/calls.spec:202)
+    if not host.authorized:
+        return "error: connection illegal for this process"
+    return "error: connection does not exist"
+
+
+def _status_in_listen(tcb: Tcb, host: Host) -> str:
+    """STATUS in LISTEN."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = LISTEN"
+
+
+def _status_in_syn_sent(tcb: Tcb, host: Host) -> str:
+    """STATUS in SYN-SENT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = SYN-SENT"
+
+
+def _status_in_syn_received(tcb: Tcb, host: Host) -> str:
+    """STATUS in SYN-RECEIVED."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = SYN-RECEIVED"
+
+
+def _status_in_established(tcb: Tcb, host: Host) -> str:
+    """STATUS in ESTABLISHED."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = ESTABLISHED"
+
+
+def _status_in_fin_wait_1(tcb: Tcb, host: Host) -> str:
+    """STATUS in FIN-WAIT-1."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = FIN-WAIT-1"
+
+
+def _status_in_fin_wait_2(tcb: Tcb, host: Host) -> str:
+    """STATUS in FIN-WAIT-2."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = FIN-WAIT-2"
+
+
+def _status_in_close_wait(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSE-WAIT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = CLOSE-WAIT"
+
+
+def _status_in_closing(tcb: Tcb, host: Host) -> str:
+    """STATUS in CLOSING."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = CLOSING"
+
+
+def _status_in_last_ack(tcb: Tcb, host: Host) -> str:
+    """STATUS in LAST-ACK."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = LAST-ACK"
+
+
+def _status_in_time_wait(tcb: Tcb, host: Host) -> str:
+    """STATUS in TIME-WAIT."""
+    # status_open (spec/rfc793/calls.spec:206)
+    return "state = TIME-WAIT"
+
+
+STATUS: Final = (
+    _status_in_closed,  # CLOSED
+    _status_in_listen,  # LISTEN
+    _status_in_syn_sent,  # SYN-SENT
+    _status_in_syn_received,  # SYN-RECEIVED
+    _status_in_established,  # ESTABLISHED
+    _status_in_fin_wait_1,  # FIN-WAIT-1
+    _status_in_fin_wait_2,  # FIN-WAIT-2
+    _status_in_close_wait,  # CLOSE-WAIT
+    _status_in_closing,  # CLOSING
+    _status_in_last_ack,  # LAST-ACK
+    _status_in_time_wait,  # TIME-WAIT
+)
+
+
+def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSED."""
+    seg_ctl = seg.ctl
+    # closed (spec/rfc793/segments.spec:115)
+    if not seg_ctl & RST:
+        # answer_with_reset (spec/rfc793/segments.spec:116)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg.seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+
+
+def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in LISTEN."""
+    seg_ctl = seg.ctl
+    seg_seq = seg.seq
+    rcv_buff = tcb.rcv_buff
+    # listen_check_rst (spec/rfc793/segments.spec:122)
+    if seg_ctl & RST:
+        return
+    # listen_check_ack (spec/rfc793/segments.spec:126)
+    if seg_ctl & ACK:
+        # answer_with_reset (spec/rfc793/segments.spec:128)
+        host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
+        return
+    # listen_check_security (spec/rfc793/segments.spec:133)
+    if seg_ctl & SYN:
+        if seg.security != tcb.tcb_security:
+            # refuse_syn (spec/rfc793/segments.spec:136)
+            # answer_with_reset (spec/rfc793/segments.spec:36)
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+            return
+    # listen_check_syn (spec/rfc793/segments.spec:143)
+    if seg_ctl & SYN:
+        # choose_iss (spec/rfc793/segments.spec:145)
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = rcv_buff
+        # accept_syn (spec/rfc793/segments.spec:146)
+        if host.offer_timestamps and seg.tsval is not None:
+            tcb.stamping = True
+            # record_timestamp (spec/rfc9293/timestamps.spec:34)
+            tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+            tcb.ts_recent_at = host.clock
+            tcb.last_ack_sent = (seg_seq + 1) & MASK
+        tcb.irs = seg_seq
+        tcb.rcv_nxt = (seg_seq + 1) & MASK
+        tcb.rcv_read = tcb.rcv_nxt
+        peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
+        tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        if seg.ws is not None:
+            tcb.scaling = True
+            tcb.snd_shift = (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
+            tcb.rcv_shift = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+        tcb.sacking = host.offer_sack and seg.sack_permitted
+        tcb.ecn = host.offer_ecn and seg_ctl & ECE != 0 and seg_ctl & CWR != 0
+        if seg.data > 0 or seg_ctl & FIN:
+            host.hold()
+        # send_syn_ack (spec/rfc793/segments.spec:148)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        out_has_ws = False
+        out_has_tsval = False
+        out_ws = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        if tcb.scaling:
+            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_has_ws = True
+        if tcb.stamping:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
+            tcb.last_ack_sent = tcb.rcv_nxt
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+        # start_timers (spec/rfc793/segments.spec:149)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+        tcb.state = SYN_RECEIVED
+
+
+def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in SYN-SENT."""
+    seg_ctl = seg.ctl
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    seg_security = seg.security
+    rcv_user = tcb.rcv_user
+    tcb_security = tcb.tcb_security
+    seg_seq = seg.seq
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    rcv_buff = tcb.rcv_buff
+    rcv_wnd = tcb.rcv_wnd
+    owed = tcb.owed
+    # syn_sent_check_ack (spec/rfc793/segments.spec:157)
+    if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK):
+        if not seg_ctl & RST:
+            # answer_with_reset (spec/rfc793/segments.spec:159)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+        return
+    # syn_sent_check_rst (spec/rfc793/segments.spec:164)
+    if seg_ctl & RST:
+        if seg_ctl & ACK:
+            host.signal("error: connection reset")
+            # abort_connection (spec/rfc793/segments.spec:168)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:141)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
+            tcb.unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = 0
+            tcb.sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:128)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+            if tcb.running_time_wait:
+                tcb.running_time_wait = False
+                host.stop_time_wait()
+            tcb.retransmissions = 0
+            tcb.max_snd_wnd = 0
+            tcb.scaling = False
+            tcb.snd_shift = 0
+            tcb.rcv_shift = 0
+            tcb.stamping = False
+            tcb.ts_recent = 0
+            tcb.ts_recent_at = 0
+            tcb.last_ack_sent = 0
+            tcb.sacking = False
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+            tcb.duplicate_acks = 0
+            tcb.to_recover = 0
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+            tcb.ecn = False
+            tcb.echoing = False
+            tcb.cwr_due = False
+            tcb.reduced_for = 0
+            tcb.unanswered = 0
+            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+            if tcb.running_keep_alive:
+                tcb.running_keep_alive = False
+                host.stop_keep_alive()
+            host.flush()
+            tcb.state = CLOSED
+        return
+    # syn_sent_check_security (spec/rfc793/segments.spec:174)
+    wrong_precedence = False if seg_ctl & ACK else False
+    if seg_security != tcb_security or wrong_precedence:
+        # answer_with_reset (spec/rfc793/segments.spec:177)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        return
+    # syn_sent_check_syn (spec/rfc793/segments.spec:184)
+    if not seg_ctl & SYN:
+        return
+    # accept_syn (spec/rfc793/segments.spec:186)
+    if host.offer_timestamps and seg.tsval is not None:
+        tcb.stamping = True
+        # record_timestamp (spec/rfc9293/timestamps.spec:34)
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+        tcb.last_ack_sent = (seg_seq + 1) & MASK
+    tcb.irs = seg_seq
+    tcb.rcv_nxt = rcv_nxt = (seg_seq + 1) & MASK
+    tcb.rcv_read = rcv_nxt
+    peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
+    tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - ((0 if tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+    if seg.ws is not None:
+        tcb.scaling = True
+        tcb.snd_shift = (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
+        tcb.rcv_shift = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    tcb.sacking = host.offer_sack and seg.sack_permitted
+    tcb.ecn = host.offer_ecn and seg_ctl & ECE != 0 and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
+    if seg_ctl & ACK:
+        # complete_handshake (spec/rfc793/segments.spec:188)
+        tcb.syn_acknowledged = True
+        # advance_una (spec/rfc793/segments.spec:71)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length = (seg_ack - snd_una) & MASK
+        host.acknowledged(length)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if tcb.stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if length_2 > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                host.resent(0, length_2)
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        # take_first_window (spec/rfc793/segments.spec:72)
+        # take_window (spec/rfc793/segments.spec:64)
+        tcb.snd_wnd = seg.wnd
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if tcb.max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = tcb.snd_wnd
+        host.signal("connection established")
+        tcb.ack_due = True
+        tcb.state = ESTABLISHED
+        # process_urgent (spec/rfc793/segments.spec:191)
+        if seg_ctl & URG:
+            pointer = (seg_seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+                    host.signal("urgent data")
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+        # process_text (spec/rfc793/segments.spec:192)
+        if seg_data > 0:
+            seen = (rcv_nxt - (seg_seq + 1)) & MASK
+            fresh = seg_data - seen
+            length_3 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_3 > 0:
+                host.deliver(seen, length_3)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_3) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_3
+                tcb.rcv_user = rcv_user = rcv_user + length_3
+                if seg_ctl & PSH and length_3 == fresh:
+                    tcb.push_seen = rcv_user
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            length_4 = length_3 if length_3 > 0 else 0
+            if not (length_4 < seg_data or tcb.snd_mss < owed + length_4 or host.holding):
+                tcb.owed = owed = owed + length_4
+        # process_fin (spec/rfc793/segments.spec:193)
+        if seg_ctl & FIN:
+            if (seg_seq + 1 + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+                host.signal("connection closing")
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+                tcb.push_seen = rcv_user
+                tcb.state = CLOSE_WAIT
+    else:
+        if seg_data > 0 or seg_ctl & FIN:
+            host.hold()
+        # send_syn_ack (spec/rfc793/segments.spec:196)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        out_has_ws = False
+        out_has_tsval_2 = False
+        out_ws = 0
+        out_tsval_2 = 0
+        out_tsecr_2 = 0
+        out_wnd_2 = rcv_wnd if rcv_wnd < 65535 else 65535
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        if tcb.scaling:
+            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_has_ws = True
+        if tcb.stamping:
+            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_2 = True
+            out_tsecr_2 = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if owed > 0:
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd_2, mss=out_mss, prc=tcb.tcb_prc, security=tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, sack_permitted=tcb.sacking)
+        tcb.state = SYN_RECEIVED
+
+
+def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in SYN-RECEIVED."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    rcv_wnd = tcb.rcv_wnd
+    seg_data = seg.data
+    seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_persist = tcb.running_persist
+    running_user = tcb.running_user
+    running_time_wait = tcb.running_time_wait
+    running_delayed_ack = tcb.running_delayed_ack
+    running_loss_probe = tcb.running_loss_probe
+    running_keep_alive = tcb.running_keep_alive
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    reduced_for = tcb.reduced_for
+    user_timeout = tcb.user_timeout
+    to_recover = tcb.to_recover
+    sacking = tcb.sacking
+    unacked = tcb.unacked
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    pushed = tcb.pushed
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    snd_wnd = tcb.snd_wnd
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    seg_wnd = seg.wnd
+    snd_shift = tcb.snd_shift
+    max_snd_wnd = tcb.max_snd_wnd
+    state = tcb.state
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        if tcb.opened_passively:
+            # return_to_listen (spec/rfc793/segments.spec:216)
+            if tcb.unsent > 0:
+                host.signal("connection reset")
+            if tcb.close_queued:
+                # abort_connection (spec/rfc793/segments.spec:96)
+                # empty_inbox (spec/rfc793/tcb.spec:146)
+                if rcv_user > 0:
+                    host.discard()
+                # delete inbox (spec/rfc793/tcb.spec:141)
+                tcb.rcv_user = rcv_user = 0
+                tcb.urgent_mode = False
+                tcb.push_seen = 0
+                # delete_tcb (spec/rfc793/tcb.spec:147)
+                # end_incarnation (spec/rfc793/tcb.spec:134)
+                # delete tcb (spec/rfc793/tcb.spec:128)
+                tcb.unacked = unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = pushed = 0
+                tcb.sending_urgent = sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = fin_sent = False
+                tcb.close_queued = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:128)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+                if running_time_wait:
+                    tcb.running_time_wait = running_time_wait = False
+                    host.stop_time_wait()
+                tcb.retransmissions = 0
+                tcb.max_snd_wnd = max_snd_wnd = 0
+                tcb.scaling = False
+                tcb.snd_shift = snd_shift = 0
+                tcb.rcv_shift = rcv_shift = 0
+                tcb.stamping = stamping = False
+                tcb.ts_recent = ts_recent = 0
+                tcb.ts_recent_at = 0
+                tcb.last_ack_sent = 0
+                tcb.sacking = sacking = False
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+                tcb.duplicate_acks = 0
+                tcb.to_recover = to_recover = 0
+                tcb.tail_probed = False
+                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+                if running_loss_probe:
+                    tcb.running_loss_probe = running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.ecn = ecn = False
+                tcb.echoing = echoing = False
+                tcb.cwr_due = cwr_due = False
+                tcb.reduced_for = reduced_for = 0
+                tcb.unanswered = 0
+                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+                if running_keep_alive:
+                    tcb.running_keep_alive = running_keep_alive = False
+                    host.stop_keep_alive()
+                host.flush()
+                tcb.state = state = CLOSED
+            else:
+                # end_incarnation (spec/rfc793/segments.spec:98)
+                # delete tcb (spec/rfc793/tcb.spec:128)
+                tcb.unacked = unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = pushed = 0
+                tcb.sending_urgent = sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = fin_sent = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:128)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+                if running_time_wait:
+                    tcb.running_time_wait = running_time_wait = False
+                    host.stop_time_wait()
+                tcb.retransmissions = 0
+                tcb.max_snd_wnd = max_snd_wnd = 0
+                tcb.scaling = False
+                tcb.snd_shift = snd_shift = 0
+                tcb.rcv_shift = rcv_shift = 0
+                tcb.stamping = stamping = False
+                tcb.ts_recent = ts_recent = 0
+                tcb.ts_recent_at = 0
+                tcb.last_ack_sent = 0
+                tcb.sacking = sacking = False
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+                tcb.duplicate_acks = 0
+                tcb.to_recover = to_recover = 0
+                tcb.tail_probed = False
+                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+                if running_loss_probe:
+                    tcb.running_loss_probe = running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.ecn = ecn = False
+                tcb.echoing = echoing = False
+                tcb.cwr_due = cwr_due = False
+                tcb.reduced_for = reduced_for = 0
+                tcb.unanswered = 0
+                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+                if running_keep_alive:
+                    tcb.running_keep_alive = running_keep_alive = False
+                    host.stop_keep_alive()
+                host.flush()
+                tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+                tcb.state = state = LISTEN
+        else:
+            host.signal("connection refused")
+            # abort_connection (spec/rfc793/segments.spec:219)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:141)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:128)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            tcb.retransmissions = 0
+            tcb.max_snd_wnd = max_snd_wnd = 0
+            tcb.scaling = False
+            tcb.snd_shift = snd_shift = 0
+            tcb.rcv_shift = rcv_shift = 0
+            tcb.stamping = stamping = False
+            tcb.ts_recent = ts_recent = 0
+            tcb.ts_recent_at = 0
+            tcb.last_ack_sent = 0
+            tcb.sacking = sacking = False
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+            tcb.duplicate_acks = 0
+            tcb.to_recover = to_recover = 0
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+            tcb.ecn = ecn = False
+            tcb.echoing = echoing = False
+            tcb.cwr_due = cwr_due = False
+            tcb.reduced_for = reduced_for = 0
+            tcb.unanswered = 0
+            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+            if running_keep_alive:
+                tcb.running_keep_alive = running_keep_alive = False
+                host.stop_keep_alive()
+            host.flush()
+            tcb.state = state = CLOSED
+        return
+    # check_security_in_handshake (spec/rfc793/segments.spec:230)
+    if seg_security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:232)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        return
+    # check_syn_in_handshake (spec/rfc793/segments.spec:247)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
+        # return_to_listen (spec/rfc793/segments.spec:249)
+        if tcb.unsent > 0:
+            host.signal("connection reset")
+        if tcb.close_queued:
+            # abort_connection (spec/rfc793/segments.spec:96)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
+            if rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:141)
+            tcb.rcv_user = rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:128)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            tcb.retransmissions = 0
+            tcb.max_snd_wnd = max_snd_wnd = 0
+            tcb.scaling = False
+            tcb.snd_shift = snd_shift = 0
+            tcb.rcv_shift = rcv_shift = 0
+            tcb.stamping = stamping = False
+            tcb.ts_recent = ts_recent = 0
+            tcb.ts_recent_at = 0
+            tcb.last_ack_sent = 0
+            tcb.sacking = sacking = False
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+            tcb.duplicate_acks = 0
+            tcb.to_recover = to_recover = 0
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+            tcb.ecn = ecn = False
+            tcb.echoing = echoing = False
+            tcb.cwr_due = cwr_due = False
+            tcb.reduced_for = reduced_for = 0
+            tcb.unanswered = 0
+            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+            if running_keep_alive:
+                tcb.running_keep_alive = running_keep_alive = False
+                host.stop_keep_alive()
+            host.flush()
+            tcb.state = state = CLOSED
+        else:
+            # end_incarnation (spec/rfc793/segments.spec:98)
+            # delete tcb (spec/rfc793/tcb.spec:128)
+            tcb.unacked = unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = pushed = 0
+            tcb.sending_urgent = sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = fin_sent = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:128)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+            if running_time_wait:
+                tcb.running_time_wait = running_time_wait = False
+                host.stop_time_wait()
+            tcb.retransmissions = 0
+            tcb.max_snd_wnd = max_snd_wnd = 0
+            tcb.scaling = False
+            tcb.snd_shift = snd_shift = 0
+            tcb.rcv_shift = rcv_shift = 0
+            tcb.stamping = stamping = False
+            tcb.ts_recent = ts_recent = 0
+            tcb.ts_recent_at = 0
+            tcb.last_ack_sent = 0
+            tcb.sacking = sacking = False
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+            tcb.duplicate_acks = 0
+            tcb.to_recover = to_recover = 0
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+            tcb.ecn = ecn = False
+            tcb.echoing = echoing = False
+            tcb.cwr_due = cwr_due = False
+            tcb.reduced_for = reduced_for = 0
+            tcb.unanswered = 0
+            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+            if running_keep_alive:
+                tcb.running_keep_alive = running_keep_alive = False
+                host.stop_keep_alive()
+            host.flush()
+            tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+            tcb.state = state = LISTEN
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    if not tcb.syn_acknowledged:
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # finish_opening (spec/rfc793/segments.spec:272)
+            # complete_handshake (spec/rfc793/segments.spec:341)
+            tcb.syn_acknowledged = True
+            # advance_una (spec/rfc793/segments.spec:71)
+            if reduced_for > 0:
+                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            advance = (seg_ack - snd_una) & MASK
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length = (seg_ack - snd_una) & MASK
+            host.acknowledged(length)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            tcb.duplicate_acks = 0
+            if advance < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance
+                if not sacking:
+                    # resend_oldest (spec/rfc9293/congestion.spec:72)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_2 = unacked if unacked < snd_mss else snd_mss
+                    last = fin_sent and length_2 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_ect = False
+                    out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_2 > 0:
+                        out_offset = 0
+                        out_has_psh = 0 < pushed <= length_2
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg = True
+                    if stamping:
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece = echoing
+                        if length_2 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect = True
+                            out_has_cwr = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                    host.resent(0, length_2)
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                host.leave_recovery()
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+            # take_first_window (spec/rfc793/segments.spec:72)
+            # take_window (spec/rfc793/segments.spec:64)
+            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            host.signal("connection established")
+            tcb.state = state = ESTABLISHED
+            if tcb.close_queued:
+                tcb.close_queued = False
+                tcb.state = state = FIN_WAIT_1
+        else:
+            # refuse_ack (spec/rfc793/segments.spec:272)
+            # answer_with_reset (spec/rfc793/segments.spec:350)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            return
+    if state != SYN_RECEIVED:
+        # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+        if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:37)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+    if state != SYN_RECEIVED:
+        # take_timestamp (spec/rfc9293/timestamps.spec:55)
+        if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+            # record_timestamp (spec/rfc9293/timestamps.spec:56)
+            tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+            tcb.ts_recent_at = host.clock
+    if state != SYN_RECEIVED:
+        # break_silence (spec/rfc9293/keep_alive.spec:25)
+        if running_keep_alive or tcb.unanswered > 0:
+            # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+            if running_keep_alive:
+                tcb.running_keep_alive = running_keep_alive = False
+                host.stop_keep_alive()
+            tcb.unanswered = 0
+    if state != SYN_RECEIVED:
+        # check_ack (spec/rfc793/segments.spec:276)
+        # process_ack (spec/rfc793/segments.spec:277)
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # release_text (spec/rfc793/segments.spec:357)
+            length_3 = min((seg_ack - snd_una) & MASK, unacked)
+            if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+                tcb.sending_urgent = sending_urgent = False
+            tcb.unacked = unacked = unacked - length_3
+            tcb.pushed = pushed = pushed - length_3 if length_3 < pushed else 0
+            if length_3 > 0:
+                host.release(length_3)
+            # update_window (spec/rfc793/segments.spec:358)
+            was_closed = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_4 = unacked if unacked < snd_mss else snd_mss
+                    last_2 = fin_sent and length_4 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_has_ece_2 = False
+                    out_has_cwr_2 = False
+                    out_has_tsval_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    out_tsval_2 = 0
+                    out_tsecr_2 = 0
+                    out_report = False
+                    out_ect_2 = False
+                    out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_4 > 0:
+                        out_offset_2 = 0
+                        out_has_psh_2 = 0 < pushed <= length_4
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_2 = True
+                    if stamping:
+                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_2 = True
+                        out_tsecr_2 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_4 == 0:
+                        out_report = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_2 = echoing
+                        if length_4 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_2 = True
+                            out_has_cwr_2 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
+                    host.resent(0, length_4)
+            # advance_una (spec/rfc793/segments.spec:359)
+            if reduced_for > 0:
+                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            advance_2 = (seg_ack - snd_una) & MASK
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length_5 = (seg_ack - snd_una) & MASK
+            host.acknowledged(length_5)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            tcb.duplicate_acks = 0
+            if advance_2 < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance_2
+                if not sacking:
+                    # resend_oldest (spec/rfc9293/congestion.spec:72)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, ect=out_ect_3)
+                    host.resent(0, length_6)
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                host.leave_recovery()
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+        elif seg_ack == snd_una:
+            # process_duplicate_ack (spec/rfc793/segments.spec:361)
+            duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
+            if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+                # update_window (spec/rfc793/segments.spec:370)
+                was_closed_2 = snd_wnd == 0
+                # take_window (spec/rfc793/segments.spec:378)
+                tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+                tcb.snd_wl1 = seg_seq
+                tcb.snd_wl2 = seg_ack
+                tcb.retransmissions = 0
+                if max_snd_wnd < snd_wnd:
+                    tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+                if seg_ack == snd_una and snd_una != snd_nxt:
+                    if snd_wnd == 0:
+                        host.start_user(user_timeout)
+                        tcb.running_user = running_user = True
+                    elif was_closed_2:
+                        # resend_oldest (spec/rfc793/segments.spec:383)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                        length_7 = unacked if unacked < snd_mss else snd_mss
+                        last_4 = fin_sent and length_7 == unacked
+                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                        out_has_psh_4 = False
+                        out_has_urg_4 = False
+                        out_has_ece_4 = False
+                        out_has_cwr_4 = False
+                        out_has_tsval_4 = False
+                        out_up_4 = 0
+                        out_offset_4 = 0
+                        out_tsval_4 = 0
+                        out_tsecr_4 = 0
+                        out_report_2 = False
+                        out_ect_4 = False
+                        out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                        tcb.ack_due = False
+                        if length_7 > 0:
+                            out_offset_4 = 0
+                            out_has_psh_4 = 0 < pushed <= length_7
+                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_urg_4 = True
+                        if stamping:
+                            out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval_4 = True
+                            out_tsecr_4 = ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if length_7 == 0:
+                            out_report_2 = sacking
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                            if running_delayed_ack:
+                                tcb.running_delayed_ack = running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if ecn:
+                            out_has_ece_4 = echoing
+                            if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect_4 = True
+                                out_has_cwr_4 = cwr_due
+                                tcb.cwr_due = cwr_due = False
+                        host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_2, ect=out_ect_4)
+                        host.resent(0, length_7)
+            if duplicate:
+                tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+                if seg.blocks == 0:
+                    host.note_duplicate_ack()
+                    if tcb.duplicate_acks == 3 and to_recover <= 0:
+                        # begin_recovery (spec/rfc9293/congestion.spec:57)
+                        tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                        if ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:34)
+                            tcb.cwr_due = cwr_due = True
+                            tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        host.enter_recovery()
+                        # resend_oldest (spec/rfc9293/congestion.spec:59)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                        length_8 = unacked if unacked < snd_mss else snd_mss
+                        last_5 = fin_sent and length_8 == unacked
+                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                        out_has_psh_5 = False
+                        out_has_urg_5 = False
+                        out_has_ece_5 = False
+                        out_has_cwr_5 = False
+                        out_has_tsval_5 = False
+                        out_up_5 = 0
+                        out_offset_5 = 0
+                        out_tsval_5 = 0
+                        out_tsecr_5 = 0
+                        out_report_3 = False
+                        out_ect_5 = False
+                        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+                        tcb.ack_due = False
+                        if length_8 > 0:
+                            out_offset_5 = 0
+                            out_has_psh_5 = 0 < pushed <= length_8
+                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_5 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_urg_5 = True
+                        if stamping:
+                            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval_5 = True
+                            out_tsecr_5 = ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if length_8 == 0:
+                            out_report_3 = sacking
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                            if running_delayed_ack:
+                                tcb.running_delayed_ack = running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if ecn:
+                            out_has_ece_5 = echoing
+                            if length_8 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect_5 = True
+                                out_has_cwr_5 = cwr_due
+                                tcb.cwr_due = cwr_due = False
+                        host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
+                        host.resent(0, length_8)
+        elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+            tcb.ack_due = True
+            return
+    if state != SYN_RECEIVED:
+        # check_ecn (spec/rfc9293/ecn.spec:44)
+        if ecn:
+            if seg_ctl & CWR:
+                tcb.echoing = echoing = False
+            if seg.ce and seg_data > 0:
+                tcb.echoing = echoing = True
+                tcb.ack_due = True
+            if seg_ctl & ECE and reduced_for == 0:
+                # note_reduction (spec/rfc9293/ecn.spec:52)
+                tcb.cwr_due = cwr_due = True
+                tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                host.congestion_experienced()
+    if state != SYN_RECEIVED:
+        # take_sack (spec/rfc9293/selective_ack.spec:35)
+        if seg.blocks > 0 and sacking:
+            host.note_sack()
+    if state == FIN_WAIT_1:
+        # check_ack_of_fin (spec/rfc793/segments.spec:280)
+        if fin_sent and snd_una == snd_nxt:
+            host.signal("ok")
+            tcb.state = state = FIN_WAIT_2
+    if state != SYN_RECEIVED:
+        # check_urg (spec/rfc793/segments.spec:295)
+        # process_urgent (spec/rfc793/segments.spec:296)
+        if seg_ctl & URG:
+            pointer = (seg_seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+                    host.signal("urgent data")
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    if state != SYN_RECEIVED:
+        # check_text (spec/rfc793/segments.spec:300)
+        if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+            host.hold()
+            # send_ack (spec/rfc793/segments.spec:303)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_6 = False
+            out_has_ece_6 = False
+            out_has_tsval_6 = False
+            out_up_6 = 0
+            out_tsval_6 = 0
+            out_tsecr_6 = 0
+            out_wnd_6 = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_6 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_6 = True
+            if stamping:
+                out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval_6 = True
+                out_tsecr_6 = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece_6 = echoing
+            host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
+            return
+        # process_text (spec/rfc793/segments.spec:306)
+        if seg_data > 0:
+            seen = (rcv_nxt - seg_seq) & MASK
+            fresh = seg_data - seen
+            length_9 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_9 > 0:
+                host.deliver(seen, length_9)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_9) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_9
+                tcb.rcv_user = rcv_user = rcv_user + length_9
+                if seg_ctl & PSH and length_9 == fresh:
+                    tcb.push_seen = rcv_user
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            length_10 = length_9 if length_9 > 0 else 0
+            if length_10 < seg_data or snd_mss < owed + length_10 or host.holding:
+                tcb.ack_due = True
+            else:
+                tcb.owed = owed = owed + length_10
+    if state != SYN_RECEIVED:
+        # check_fin (spec/rfc793/segments.spec:310)
+        # process_fin (spec/rfc793/segments.spec:311)
+        if seg_ctl & FIN:
+            tcb.ack_due = True
+            if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+                host.signal("connection closing")
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+                tcb.push_seen = rcv_user
+                if state == ESTABLISHED:
+                    tcb.state = state = CLOSE_WAIT
+                elif state == FIN_WAIT_1:
+                    tcb.state = state = CLOSING
+                else:
+                    # enter_time_wait (spec/rfc793/segments.spec:453)
+                    host.start_time_wait(240_000)
+                    tcb.running_time_wait = running_time_wait = True
+                    tcb.state = state = TIME_WAIT
+
+
+def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in ESTABLISHED."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    rcv_user = tcb.rcv_user
+    running_delayed_ack = tcb.running_delayed_ack
+    running_keep_alive = tcb.running_keep_alive
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # take_sack (spec/rfc9293/selective_ack.spec:35)
+    if seg.blocks > 0 and sacking:
+        host.note_sack()
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+                host.signal("urgent data")
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_5 = False
+        out_has_ece_5 = False
+        out_has_tsval_5 = False
+        out_up_5 = 0
+        out_tsval_5 = 0
+        out_tsecr_5 = 0
+        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_5 = True
+        if stamping:
+            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_5 = True
+            out_tsecr_5 = ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if owed > 0:
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+        if ecn:
+            out_has_ece_5 = echoing
+        host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - seg_seq) & MASK
+        fresh = seg_data - seen
+        length_8 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_8 > 0:
+            host.deliver(seen, length_8)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
+            tcb.rcv_user = rcv_user = rcv_user + length_8
+            if seg_ctl & PSH and length_8 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_9 = length_8 if length_8 > 0 else 0
+        if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = owed = owed + length_9
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            tcb.state = CLOSE_WAIT
+
+
+def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in FIN-WAIT-1."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    rcv_user = tcb.rcv_user
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    running_delayed_ack = tcb.running_delayed_ack
+    running_loss_probe = tcb.running_loss_probe
+    running_keep_alive = tcb.running_keep_alive
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    reduced_for = tcb.reduced_for
+    user_timeout = tcb.user_timeout
+    to_recover = tcb.to_recover
+    unacked = tcb.unacked
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    pushed = tcb.pushed
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    snd_wnd = tcb.snd_wnd
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    seg_wnd = seg.wnd
+    snd_shift = tcb.snd_shift
+    max_snd_wnd = tcb.max_snd_wnd
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg_security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    if not tcb.syn_acknowledged:
+        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            # finish_opening (spec/rfc793/segments.spec:272)
+            # complete_handshake (spec/rfc793/segments.spec:341)
+            tcb.syn_acknowledged = True
+            # advance_una (spec/rfc793/segments.spec:71)
+            if reduced_for > 0:
+                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            advance = (seg_ack - snd_una) & MASK
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            length_2 = (seg_ack - snd_una) & MASK
+            host.acknowledged(length_2)
+            tcb.snd_una = snd_una = seg_ack
+            if snd_una == snd_nxt:
+                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+                if running_retransmission:
+                    tcb.running_retransmission = running_retransmission = False
+                    host.stop_retransmission()
+                # stop USER (spec/rfc793/segments.spec:79)
+                if running_user:
+                    tcb.running_user = running_user = False
+                    host.stop_user()
+            else:
+                # start_timers (spec/rfc793/segments.spec:79)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = running_retransmission = True
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            tcb.duplicate_acks = 0
+            if advance < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance
+                if not sacking:
+                    # resend_oldest (spec/rfc9293/congestion.spec:72)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_3 = unacked if unacked < snd_mss else snd_mss
+                    last = fin_sent and length_3 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_ect = False
+                    out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_3 > 0:
+                        out_offset = 0
+                        out_has_psh = 0 < pushed <= length_3
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg = True
+                    if stamping:
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece = echoing
+                        if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect = True
+                            out_has_cwr = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                    host.resent(0, length_3)
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                host.leave_recovery()
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+            if running_loss_probe:
+                tcb.running_loss_probe = running_loss_probe = False
+                host.stop_loss_probe()
+            # take_first_window (spec/rfc793/segments.spec:72)
+            # take_window (spec/rfc793/segments.spec:64)
+            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            host.signal("connection established")
+            if tcb.close_queued:
+                tcb.close_queued = False
+        else:
+            # refuse_ack (spec/rfc793/segments.spec:272)
+            # answer_with_reset (spec/rfc793/segments.spec:350)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_4 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_4
+        tcb.pushed = pushed = pushed - length_4 if length_4 < pushed else 0
+        if length_4 > 0:
+            host.release(length_4)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_report = False
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_5 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
+                host.resent(0, length_5)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if reduced_for > 0:
+            tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance_2 = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_6 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_6)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(user_timeout)
+            tcb.running_user = running_user = True
+        tcb.duplicate_acks = 0
+        if advance_2 < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance_2
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_7 = unacked if unacked < snd_mss else snd_mss
+                last_3 = fin_sent and length_7 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_3 = False
+                out_has_urg_3 = False
+                out_has_ece_3 = False
+                out_has_cwr_3 = False
+                out_has_tsval_3 = False
+                out_up_3 = 0
+                out_offset_3 = 0
+                out_tsval_3 = 0
+                out_tsecr_3 = 0
+                out_ect_3 = False
+                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_7 > 0:
+                    out_offset_3 = 0
+                    out_has_psh_3 = 0 < pushed <= length_7
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_3 = True
+                if stamping:
+                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_3 = True
+                    out_tsecr_3 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_3 = echoing
+                    if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_3 = True
+                        out_has_cwr_3 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, ect=out_ect_3)
+                host.resent(0, length_7)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_8 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_8 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_2 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_8 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_8
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_8 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_8 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_2, ect=out_ect_4)
+                    host.resent(0, length_8)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_9 = unacked if unacked < snd_mss else snd_mss
+                    last_5 = fin_sent and length_9 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_5 = False
+                    out_has_urg_5 = False
+                    out_has_ece_5 = False
+                    out_has_cwr_5 = False
+                    out_has_tsval_5 = False
+                    out_up_5 = 0
+                    out_offset_5 = 0
+                    out_tsval_5 = 0
+                    out_tsecr_5 = 0
+                    out_report_3 = False
+                    out_ect_5 = False
+                    out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_9 > 0:
+                        out_offset_5 = 0
+                        out_has_psh_5 = 0 < pushed <= length_9
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_5 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_5 = True
+                    if stamping:
+                        out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_5 = True
+                        out_tsecr_5 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_9 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_5 = echoing
+                        if length_9 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_5 = True
+                            out_has_cwr_5 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
+                    host.resent(0, length_9)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # take_sack (spec/rfc9293/selective_ack.spec:35)
+    if seg.blocks > 0 and sacking:
+        host.note_sack()
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        tcb.state = FIN_WAIT_2
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+                host.signal("urgent data")
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_6 = False
+        out_has_ece_6 = False
+        out_has_tsval_6 = False
+        out_up_6 = 0
+        out_tsval_6 = 0
+        out_tsecr_6 = 0
+        out_wnd_6 = min(rcv_wnd >> rcv_shift, 65535)
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_6 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_6 = True
+        if stamping:
+            out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_6 = True
+            out_tsecr_6 = ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if owed > 0:
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+        if ecn:
+            out_has_ece_6 = echoing
+        host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - seg_seq) & MASK
+        fresh = seg_data - seen
+        length_10 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_10 > 0:
+            host.deliver(seen, length_10)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_10) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_10
+            tcb.rcv_user = rcv_user = rcv_user + length_10
+            if seg_ctl & PSH and length_10 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_11 = length_10 if length_10 > 0 else 0
+        if length_11 < seg_data or snd_mss < owed + length_11 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = owed = owed + length_11
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            if tcb.state == FIN_WAIT_1:
+                tcb.state = CLOSING
+            else:
+                # enter_time_wait (spec/rfc793/segments.spec:453)
+                host.start_time_wait(240_000)
+                tcb.running_time_wait = True
+                tcb.state = TIME_WAIT
+
+
+def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in FIN-WAIT-2."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    rcv_user = tcb.rcv_user
+    running_delayed_ack = tcb.running_delayed_ack
+    running_keep_alive = tcb.running_keep_alive
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # check_urg (spec/rfc793/segments.spec:295)
+    # process_urgent (spec/rfc793/segments.spec:296)
+    if seg_ctl & URG:
+        pointer = (seg_seq + seg.up) & MASK
+        if tcb.urgent_mode:
+            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                tcb.rcv_up = pointer
+                host.signal("urgent data")
+        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            tcb.rcv_up = pointer
+            tcb.urgent_mode = True
+            host.signal("urgent data")
+    # check_text (spec/rfc793/segments.spec:300)
+    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        host.hold()
+        # send_ack (spec/rfc793/segments.spec:303)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        out_has_urg_5 = False
+        out_has_ece_5 = False
+        out_has_tsval_5 = False
+        out_up_5 = 0
+        out_tsval_5 = 0
+        out_tsecr_5 = 0
+        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+        tcb.ack_due = False
+        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_5 = True
+        if stamping:
+            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_5 = True
+            out_tsecr_5 = ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if owed > 0:
+            tcb.owed = owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+        if ecn:
+            out_has_ece_5 = echoing
+        host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+        return
+    # process_text (spec/rfc793/segments.spec:306)
+    if seg_data > 0:
+        seen = (rcv_nxt - seg_seq) & MASK
+        fresh = seg_data - seen
+        length_8 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_8 > 0:
+            host.deliver(seen, length_8)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
+            tcb.rcv_user = rcv_user = rcv_user + length_8
+            if seg_ctl & PSH and length_8 == fresh:
+                tcb.push_seen = rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_9 = length_8 if length_8 > 0 else 0
+        if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = owed = owed + length_9
+    # check_fin (spec/rfc793/segments.spec:310)
+    # process_fin (spec/rfc793/segments.spec:311)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = rcv_user
+            # enter_time_wait (spec/rfc793/segments.spec:453)
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+            tcb.state = TIME_WAIT
+
+
+def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSE-WAIT."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    running_delayed_ack = tcb.running_delayed_ack
+    running_keep_alive = tcb.running_keep_alive
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # reset_connection (spec/rfc793/segments.spec:221)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # take_sack (spec/rfc9293/selective_ack.spec:35)
+    if seg.blocks > 0 and sacking:
+        host.note_sack()
+
+
+def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in CLOSING."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    running_delayed_ack = tcb.running_delayed_ack
+    running_keep_alive = tcb.running_keep_alive
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # delete_tcb (spec/rfc793/segments.spec:223)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # take_sack (spec/rfc9293/selective_ack.spec:35)
+    if seg.blocks > 0 and sacking:
+        host.note_sack()
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        # finish_closing (spec/rfc793/segments.spec:286)
+        # enter_time_wait (spec/rfc793/segments.spec:390)
+        host.start_time_wait(240_000)
+        tcb.running_time_wait = True
+        tcb.state = TIME_WAIT
+
+
+def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in LAST-ACK."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    running_retransmission = tcb.running_retransmission
+    running_user = tcb.running_user
+    running_delayed_ack = tcb.running_delayed_ack
+    running_loss_probe = tcb.running_loss_probe
+    running_keep_alive = tcb.running_keep_alive
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        return
+    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            # challenge (spec/rfc9293/blind_attacks.spec:31)
+            if host.may_challenge:
+                host.challenged()
+                tcb.ack_due = True
+            return
+        return
+    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST:
+        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+            return
+        # delete_tcb (spec/rfc793/segments.spec:223)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if running_retransmission:
+                tcb.running_retransmission = running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if running_user:
+                tcb.running_user = running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+    # take_sack (spec/rfc9293/selective_ack.spec:35)
+    if seg.blocks > 0 and sacking:
+        host.note_sack()
+    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    if fin_sent and snd_una == snd_nxt:
+        host.signal("ok")
+        # delete_tcb (spec/rfc793/segments.spec:288)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if running_retransmission:
+            tcb.running_retransmission = running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if running_user:
+            tcb.running_user = running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if running_loss_probe:
+            tcb.running_loss_probe = running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        host.flush()
+        tcb.state = CLOSED
+        return
+
+
+def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """SEGMENT in TIME-WAIT."""
+    stamping = tcb.stamping
+    seg_ctl = seg.ctl
+    ts_recent = tcb.ts_recent
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    seg_seq = seg.seq
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    tcb_security = tcb.tcb_security
+    seg_ack = seg.ack
+    running_delayed_ack = tcb.running_delayed_ack
+    snd_una = tcb.snd_una
+    max_snd_wnd = tcb.max_snd_wnd
+    snd_nxt = tcb.snd_nxt
+    unacked = tcb.unacked
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    pushed = tcb.pushed
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    fin_sent = tcb.fin_sent
+    rcv_shift = tcb.rcv_shift
+    owed = tcb.owed
+    ecn = tcb.ecn
+    echoing = tcb.echoing
+    cwr_due = tcb.cwr_due
+    tcb_prc = tcb.tcb_prc
+    to_recover = tcb.to_recover
+    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if not (seg.tsval is not None):
+            return
+        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+            tcb.ack_due = True
+            return
+    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
+    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        host.note_duplicate(length)
+    # check_sequence (spec/rfc793/segments.spec:203)
+    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+        if not seg_ctl & RST:
+            tcb.ack_due = True
+        # notice_repeated_fin (spec/rfc793/segments.spec:206)
+        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK == rcv_nxt:
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+        return
+    # ignore_rst_in_time_wait (spec/rfc9293/time_wait.spec:5)
+    if seg_ctl & RST:
+        return
+    # check_security (spec/rfc793/segments.spec:238)
+    if seg.security != tcb_security:
+        # answer_with_reset (spec/rfc793/segments.spec:240)
+        if seg_ctl & ACK:
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+        else:
+            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        # reset_connection (spec/rfc793/segments.spec:241)
+        host.signal("connection reset")
+        # abort_connection (spec/rfc793/segments.spec:106)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        return
+    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    if seg_ctl & SYN:
+        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # require_ack (spec/rfc793/segments.spec:264)
+    if not seg_ctl & ACK:
+        return
+    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent_at = host.clock
+    # break_silence (spec/rfc9293/keep_alive.spec:25)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
+            host.stop_keep_alive()
+        tcb.unanswered = 0
+    # check_ack (spec/rfc793/segments.spec:276)
+    # process_ack (spec/rfc793/segments.spec:277)
+    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:357)
+        length_2 = min((seg_ack - snd_una) & MASK, unacked)
+        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = sending_urgent = False
+        tcb.unacked = unacked = unacked - length_2
+        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        if length_2 > 0:
+            host.release(length_2)
+        # update_window (spec/rfc793/segments.spec:358)
+        was_closed = snd_wnd == 0
+        # take_window (spec/rfc793/segments.spec:378)
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wl1 = seg_seq
+        tcb.snd_wl2 = seg_ack
+        tcb.retransmissions = 0
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if seg_ack == snd_una and snd_una != snd_nxt:
+            if snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            elif was_closed:
+                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_3 = unacked if unacked < snd_mss else snd_mss
+                last = fin_sent and length_3 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_report = False
+                out_ect = False
+                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset = 0
+                    out_has_psh = 0 < pushed <= length_3
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece = echoing
+                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                host.resent(0, length_3)
+        # advance_una (spec/rfc793/segments.spec:359)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        advance = (seg_ack - snd_una) & MASK
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
+        tcb.snd_una = snd_una = seg_ack
+        if snd_una == snd_nxt:
+            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop USER (spec/rfc793/segments.spec:79)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+        else:
+            # start_timers (spec/rfc793/segments.spec:79)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+        tcb.duplicate_acks = 0
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking:
+                # resend_oldest (spec/rfc9293/congestion.spec:72)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                length_5 = unacked if unacked < snd_mss else snd_mss
+                last_2 = fin_sent and length_5 == unacked
+                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_5 > 0:
+                    out_offset_2 = 0
+                    out_has_psh_2 = 0 < pushed <= length_5
+                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = cwr_due
+                        tcb.cwr_due = cwr_due = False
+                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                host.resent(0, length_5)
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            host.leave_recovery()
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+    elif seg_ack == snd_una:
+        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            # update_window (spec/rfc793/segments.spec:370)
+            was_closed_2 = snd_wnd == 0
+            # take_window (spec/rfc793/segments.spec:378)
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wl1 = seg_seq
+            tcb.snd_wl2 = seg_ack
+            tcb.retransmissions = 0
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if seg_ack == snd_una and snd_una != snd_nxt:
+                if snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                elif was_closed_2:
+                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_6 = unacked if unacked < snd_mss else snd_mss
+                    last_3 = fin_sent and length_6 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_2 = False
+                    out_ect_3 = False
+                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_6 > 0:
+                        out_offset_3 = 0
+                        out_has_psh_3 = 0 < pushed <= length_6
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_3 = True
+                    if stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_6 == 0:
+                        out_report_2 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_3 = echoing
+                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                    host.resent(0, length_6)
+        if duplicate:
+            tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
+            if seg.blocks == 0:
+                host.note_duplicate_ack()
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_recovery (spec/rfc9293/congestion.spec:57)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    if ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:34)
+                        tcb.cwr_due = cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    host.enter_recovery()
+                    # resend_oldest (spec/rfc9293/congestion.spec:59)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    length_7 = unacked if unacked < snd_mss else snd_mss
+                    last_4 = fin_sent and length_7 == unacked
+                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    out_has_psh_4 = False
+                    out_has_urg_4 = False
+                    out_has_ece_4 = False
+                    out_has_cwr_4 = False
+                    out_has_tsval_4 = False
+                    out_up_4 = 0
+                    out_offset_4 = 0
+                    out_tsval_4 = 0
+                    out_tsecr_4 = 0
+                    out_report_3 = False
+                    out_ect_4 = False
+                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    tcb.ack_due = False
+                    if length_7 > 0:
+                        out_offset_4 = 0
+                        out_has_psh_4 = 0 < pushed <= length_7
+                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_urg_4 = True
+                    if stamping:
+                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_4 = True
+                        out_tsecr_4 = ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_7 == 0:
+                        out_report_3 = sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if ecn:
+                        out_has_ece_4 = echoing
+                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_4 = True
+                            out_has_cwr_4 = cwr_due
+                            tcb.cwr_due = cwr_due = False
+                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                    host.resent(0, length_7)
+    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ecn (spec/rfc9293/ecn.spec:44)
+    if ecn:
+        if seg_ctl & CWR:
+            tcb.echoing = echoing = False
+        if seg.ce and seg_data > 0:
+            tcb.echoing = echoing = True
+            tcb.ack_due = True
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            # note_reduction (spec/rfc9293/ecn.spec:52)
+            tcb.cwr_due = cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            host.congestion_experienced()
+
+
+SEGMENT: Final = (
+    _segment_in_closed,  # CLOSED
+    _segment_in_listen,  # LISTEN
+    _segment_in_syn_sent,  # SYN-SENT
+    _segment_in_syn_received,  # SYN-RECEIVED
+    _segment_in_established,  # ESTABLISHED
+    _segment_in_fin_wait_1,  # FIN-WAIT-1
+    _segment_in_fin_wait_2,  # FIN-WAIT-2
+    _segment_in_close_wait,  # CLOSE-WAIT
+    _segment_in_closing,  # CLOSING
+    _segment_in_last_ack,  # LAST-ACK
+    _segment_in_time_wait,  # TIME-WAIT
+)
+
+
+def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED."""
+
+
+def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in ESTABLISHED."""
+    seg_ctl = seg.ctl
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+                    host.signal("urgent data")
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_2 = length if length > 0 else 0
+        if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = tcb.owed + length_2
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            tcb.state = CLOSE_WAIT
+    if tcb.state == CLOSE_WAIT:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in FIN-WAIT-1."""
+    seg_ctl = seg.ctl
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+                    host.signal("urgent data")
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_2 = length if length > 0 else 0
+        if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = tcb.owed + length_2
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            tcb.state = CLOSING
+    if tcb.state == CLOSING:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in FIN-WAIT-2."""
+    seg_ctl = seg.ctl
+    seg_data = seg.data
+    rcv_nxt = tcb.rcv_nxt
+    rcv_wnd = tcb.rcv_wnd
+    # reassemble (spec/rfc793/segments.spec:316)
+    if seg_ctl & SYN:
+        # process_urgent (spec/rfc793/segments.spec:317)
+        if seg_ctl & URG:
+            pointer = (seg.seq + seg.up) & MASK
+            if tcb.urgent_mode:
+                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    tcb.rcv_up = pointer
+                    host.signal("urgent data")
+            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+                tcb.rcv_up = pointer
+                tcb.urgent_mode = True
+                host.signal("urgent data")
+    # process_text (spec/rfc793/segments.spec:318)
+    if seg_data > 0:
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        fresh = seg_data - seen
+        length = fresh if fresh < rcv_wnd else rcv_wnd
+        if length > 0:
+            host.deliver(seen, length)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_user = tcb.rcv_user + length
+            if seg_ctl & PSH and length == fresh:
+                tcb.push_seen = tcb.rcv_user
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        length_2 = length if length > 0 else 0
+        if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
+            tcb.ack_due = True
+        else:
+            tcb.owed = tcb.owed + length_2
+    # process_fin (spec/rfc793/segments.spec:319)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            host.signal("connection closing")
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.push_seen = tcb.rcv_user
+            # enter_time_wait (spec/rfc793/segments.spec:453)
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
+            tcb.state = TIME_WAIT
+    if tcb.state == TIME_WAIT:
+        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        return
+
+
+def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
+    """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    # reassemble_too_late (spec/rfc793/segments.spec:322)
+
+
+REASSEMBLE: Final = (
+    _reassemble_in_closed_etc,  # CLOSED
+    _reassemble_in_closed_etc,  # LISTEN
+    _reassemble_in_closed_etc,  # SYN-SENT
+    _reassemble_in_closed_etc,  # SYN-RECEIVED
+    _reassemble_in_established,  # ESTABLISHED
+    _reassemble_in_fin_wait_1,  # FIN-WAIT-1
+    _reassemble_in_fin_wait_2,  # FIN-WAIT-2
+    _reassemble_in_close_wait_etc,  # CLOSE-WAIT
+    _reassemble_in_close_wait_etc,  # CLOSING
+    _reassemble_in_close_wait_etc,  # LAST-ACK
+    _reassemble_in_close_wait_etc,  # TIME-WAIT
+)
+
+
+def _icmp_error_in_closed_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+    """ICMP-ERROR in CLOSED, LISTEN."""
+    # icmp_without_connection (spec/rfc9293/icmp.spec:16)
+
+
+def _icmp_error_in_syn_sent_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+    """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    running_delayed_ack = tcb.running_delayed_ack
+    # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
+    if complaint == COMPLAINT_SOURCE_QUENCH or (sequence - snd_una) & MASK >= (snd_nxt - snd_una) & MASK:
+        return
+    # lower_path_mtu (spec/rfc9293/icmp.spec:25)
+    if complaint == COMPLAINT_TOO_BIG:
+        size = max(1, (path_mss if path_mss > 28 else 28) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        if tcb.syn_acknowledged and size < tcb.snd_mss:
+            tcb.snd_mss = size
+            tcb.to_recover = (snd_nxt - snd_una) & MASK
+            host.path_shrank()
+            # resend_oldest (spec/rfc9293/icmp.spec:32)
+            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+            length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+            last = tcb.fin_sent and length == tcb.unacked
+            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_report = False
+            out_ect = False
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if length > 0:
+                out_offset = 0
+                out_has_psh = 0 < tcb.pushed <= length
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if length == 0:
+                out_report = tcb.sacking
+            if tcb.owed > 0:
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+                if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.resent(0, length)
+        return
+    # fail_to_open (spec/rfc9293/icmp.spec:38)
+    if complaint == COMPLAINT_HARD_ERROR:
+        if tcb.opened_passively:
+            # return_to_listen (spec/rfc9293/icmp.spec:41)
+            if tcb.unsent > 0:
+                host.signal("connection reset")
+            if tcb.close_queued:
+                # abort_connection (spec/rfc793/segments.spec:96)
+                # empty_inbox (spec/rfc793/tcb.spec:146)
+                if tcb.rcv_user > 0:
+                    host.discard()
+                # delete inbox (spec/rfc793/tcb.spec:141)
+                tcb.rcv_user = 0
+                tcb.urgent_mode = False
+                tcb.push_seen = 0
+                # delete_tcb (spec/rfc793/tcb.spec:147)
+                # end_incarnation (spec/rfc793/tcb.spec:134)
+                # delete tcb (spec/rfc793/tcb.spec:128)
+                tcb.unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = 0
+                tcb.sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = False
+                tcb.close_queued = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:128)
+                if tcb.running_user:
+                    tcb.running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+                if tcb.running_time_wait:
+                    tcb.running_time_wait = False
+                    host.stop_time_wait()
+                tcb.retransmissions = 0
+                tcb.max_snd_wnd = 0
+                tcb.scaling = False
+                tcb.snd_shift = 0
+                tcb.rcv_shift = 0
+                tcb.stamping = False
+                tcb.ts_recent = 0
+                tcb.ts_recent_at = 0
+                tcb.last_ack_sent = 0
+                tcb.sacking = False
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+                tcb.duplicate_acks = 0
+                tcb.to_recover = 0
+                tcb.tail_probed = False
+                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+                if tcb.running_loss_probe:
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.ecn = False
+                tcb.echoing = False
+                tcb.cwr_due = False
+                tcb.reduced_for = 0
+                tcb.unanswered = 0
+                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+                if tcb.running_keep_alive:
+                    tcb.running_keep_alive = False
+                    host.stop_keep_alive()
+                host.flush()
+                tcb.state = CLOSED
+            else:
+                # end_incarnation (spec/rfc793/segments.spec:98)
+                # delete tcb (spec/rfc793/tcb.spec:128)
+                tcb.unacked = 0
+                tcb.unsent = 0
+                tcb.pushed = 0
+                tcb.sending_urgent = False
+                tcb.syn_acknowledged = False
+                tcb.fin_sent = False
+                tcb.ack_due = False
+                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
+                    host.stop_retransmission()
+                # stop PERSIST (spec/rfc793/tcb.spec:128)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                # stop USER (spec/rfc793/tcb.spec:128)
+                if tcb.running_user:
+                    tcb.running_user = False
+                    host.stop_user()
+                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+                if tcb.running_time_wait:
+                    tcb.running_time_wait = False
+                    host.stop_time_wait()
+                tcb.retransmissions = 0
+                tcb.max_snd_wnd = 0
+                tcb.scaling = False
+                tcb.snd_shift = 0
+                tcb.rcv_shift = 0
+                tcb.stamping = False
+                tcb.ts_recent = 0
+                tcb.ts_recent_at = 0
+                tcb.last_ack_sent = 0
+                tcb.sacking = False
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+                tcb.duplicate_acks = 0
+                tcb.to_recover = 0
+                tcb.tail_probed = False
+                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+                if tcb.running_loss_probe:
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.ecn = False
+                tcb.echoing = False
+                tcb.cwr_due = False
+                tcb.reduced_for = 0
+                tcb.unanswered = 0
+                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+                if tcb.running_keep_alive:
+                    tcb.running_keep_alive = False
+                    host.stop_keep_alive()
+                host.flush()
+                tcb.tcb_prc = tcb.asked_precedence
+                tcb.state = LISTEN
+        else:
+            host.signal("connection refused")
+            # abort_connection (spec/rfc9293/icmp.spec:44)
+            # empty_inbox (spec/rfc793/tcb.spec:146)
+            if tcb.rcv_user > 0:
+                host.discard()
+            # delete inbox (spec/rfc793/tcb.spec:141)
+            tcb.rcv_user = 0
+            tcb.urgent_mode = False
+            tcb.push_seen = 0
+            # delete_tcb (spec/rfc793/tcb.spec:147)
+            # end_incarnation (spec/rfc793/tcb.spec:134)
+            # delete tcb (spec/rfc793/tcb.spec:128)
+            tcb.unacked = 0
+            tcb.unsent = 0
+            tcb.pushed = 0
+            tcb.sending_urgent = False
+            tcb.syn_acknowledged = False
+            tcb.fin_sent = False
+            tcb.close_queued = False
+            tcb.ack_due = False
+            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
+                host.stop_retransmission()
+            # stop PERSIST (spec/rfc793/tcb.spec:128)
+            if tcb.running_persist:
+                tcb.running_persist = False
+                host.stop_persist()
+            # stop USER (spec/rfc793/tcb.spec:128)
+            if tcb.running_user:
+                tcb.running_user = False
+                host.stop_user()
+            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+            if tcb.running_time_wait:
+                tcb.running_time_wait = False
+                host.stop_time_wait()
+            tcb.retransmissions = 0
+            tcb.max_snd_wnd = 0
+            tcb.scaling = False
+            tcb.snd_shift = 0
+            tcb.rcv_shift = 0
+            tcb.stamping = False
+            tcb.ts_recent = 0
+            tcb.ts_recent_at = 0
+            tcb.last_ack_sent = 0
+            tcb.sacking = False
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+            if running_delayed_ack:
+                tcb.running_delayed_ack = running_delayed_ack = False
+                host.stop_delayed_ack()
+            tcb.duplicate_acks = 0
+            tcb.to_recover = 0
+            tcb.tail_probed = False
+            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+            tcb.ecn = False
+            tcb.echoing = False
+            tcb.cwr_due = False
+            tcb.reduced_for = 0
+            tcb.unanswered = 0
+            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+            if tcb.running_keep_alive:
+                tcb.running_keep_alive = False
+                host.stop_keep_alive()
+            host.flush()
+            tcb.state = CLOSED
+        return
+    host.signal("destination unreachable")
+
+
+def _icmp_error_in_established_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+    """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    snd_una = tcb.snd_una
+    snd_nxt = tcb.snd_nxt
+    # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
+    if complaint == COMPLAINT_SOURCE_QUENCH or (sequence - snd_una) & MASK >= (snd_nxt - snd_una) & MASK:
+        return
+    # lower_path_mtu (spec/rfc9293/icmp.spec:25)
+    if complaint == COMPLAINT_TOO_BIG:
+        size = max(1, (path_mss if path_mss > 28 else 28) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        if tcb.syn_acknowledged and size < tcb.snd_mss:
+            tcb.snd_mss = size
+            tcb.to_recover = (snd_nxt - snd_una) & MASK
+            host.path_shrank()
+            # resend_oldest (spec/rfc9293/icmp.spec:32)
+            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+            length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+            last = tcb.fin_sent and length == tcb.unacked
+            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_report = False
+            out_ect = False
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if length > 0:
+                out_offset = 0
+                out_has_psh = 0 < tcb.pushed <= length
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if length == 0:
+                out_report = tcb.sacking
+            if tcb.owed > 0:
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+                if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.resent(0, length)
+        return
+    host.signal("destination unreachable")
+
+
+ICMP_ERROR: Final = (
+    _icmp_error_in_closed_etc,  # CLOSED
+    _icmp_error_in_closed_etc,  # LISTEN
+    _icmp_error_in_syn_sent_etc,  # SYN-SENT
+    _icmp_error_in_syn_sent_etc,  # SYN-RECEIVED
+    _icmp_error_in_established_etc,  # ESTABLISHED
+    _icmp_error_in_established_etc,  # FIN-WAIT-1
+    _icmp_error_in_established_etc,  # FIN-WAIT-2
+    _icmp_error_in_established_etc,  # CLOSE-WAIT
+    _icmp_error_in_established_etc,  # CLOSING
+    _icmp_error_in_established_etc,  # LAST-ACK
+    _icmp_error_in_established_etc,  # TIME-WAIT
+)
+
+
+def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in CLOSED, LISTEN, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_retransmission = False
+    # count_retransmission (spec/rfc9293/core.spec:35)
+    if tcb.retransmissions < 3:
+        tcb.retransmissions = tcb.retransmissions + 1
+        if tcb.retransmissions == 3:
+            host.signal("excessive retransmissions")
+
+
+def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in SYN-SENT."""
+    rcv_buff = tcb.rcv_buff
+    tcb.running_retransmission = False
+    # retransmit (spec/rfc793/timeouts.spec:11)
+    host.back_off()
+    # send_syn (spec/rfc793/timeouts.spec:14)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    out_has_tsval = False
+    out_tsval = 0
+    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+    out_mss = host.link_mss
+    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    if host.offer_timestamps:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+    out_sack_permitted = host.offer_sack
+    out_has_ece = host.offer_ecn
+    out_has_cwr = host.offer_ecn
+    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    # count_retransmission (spec/rfc9293/core.spec:35)
+    if tcb.retransmissions < 3:
+        tcb.retransmissions = tcb.retransmissions + 1
+        if tcb.retransmissions == 3:
+            host.signal("excessive retransmissions")
+
+
+def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in SYN-RECEIVED."""
+    rcv_buff = tcb.rcv_buff
+    rcv_nxt = tcb.rcv_nxt
+    snd_una = tcb.snd_una
+    tcb.running_retransmission = False
+    # retransmit (spec/rfc793/timeouts.spec:11)
+    host.back_off()
+    if not tcb.syn_acknowledged:
+        # send_syn_ack (spec/rfc793/timeouts.spec:16)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        out_has_ws = False
+        out_has_tsval = False
+        out_ws = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        if tcb.scaling:
+            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_has_ws = True
+        if tcb.stamping:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+    else:
+        # resend_oldest (spec/rfc793/timeouts.spec:18)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+        last = tcb.fin_sent and length == tcb.unacked
+        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+        out_has_psh = False
+        out_has_urg = False
+        out_has_ece = False
+        out_has_cwr = False
+        out_has_tsval_2 = False
+        out_up = 0
+        out_offset = 0
+        out_tsval_2 = 0
+        out_tsecr_2 = 0
+        out_report = False
+        out_ect = False
+        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        tcb.ack_due = False
+        if length > 0:
+            out_offset = 0
+            out_has_psh = 0 < tcb.pushed <= length
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+            out_has_urg = True
+        if tcb.stamping:
+            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_2 = True
+            out_tsecr_2 = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if length == 0:
+            out_report = tcb.sacking
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if tcb.ecn:
+            out_has_ece = tcb.echoing
+            if length > 0 and snd_una == tcb.snd_nxt and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0:
+                out_ect = True
+                out_has_cwr = tcb.cwr_due
+                tcb.cwr_due = False
+        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect)
+        host.resent(0, length)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    # count_retransmission (spec/rfc9293/core.spec:35)
+    if tcb.retransmissions < 3:
+        tcb.retransmissions = tcb.retransmissions + 1
+        if tcb.retransmissions == 3:
+            host.signal("excessive retransmissions")
+
+
+def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    rcv_buff = tcb.rcv_buff
+    rcv_nxt = tcb.rcv_nxt
+    tcb.running_retransmission = False
+    # recover_from_timeout (spec/rfc9293/congestion.spec:81)
+    if tcb.syn_acknowledged and tcb.snd_wnd > 0:
+        # begin_recovery (spec/rfc9293/congestion.spec:82)
+        tcb.to_recover = (snd_nxt - snd_una) & MASK
+        if tcb.ecn:
+            # note_reduction (spec/rfc9293/ecn.spec:34)
+            tcb.cwr_due = True
+            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # retransmit (spec/rfc793/timeouts.spec:11)
+    host.back_off()
+    if not tcb.syn_acknowledged:
+        # send_syn_ack (spec/rfc793/timeouts.spec:16)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        out_has_ws = False
+        out_has_tsval = False
+        out_ws = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+        tcb.ack_due = False
+        out_mss = host.link_mss
+        if tcb.scaling:
+            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_has_ws = True
+        if tcb.stamping:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+    else:
+        # resend_oldest (spec/rfc793/timeouts.spec:18)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+        last = tcb.fin_sent and length == tcb.unacked
+        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+        out_has_psh = False
+        out_has_urg = False
+        out_has_ece = False
+        out_has_cwr = False
+        out_has_tsval_2 = False
+        out_up = 0
+        out_offset = 0
+        out_tsval_2 = 0
+        out_tsecr_2 = 0
+        out_report = False
+        out_ect = False
+        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        tcb.ack_due = False
+        if length > 0:
+            out_offset = 0
+            out_has_psh = 0 < tcb.pushed <= length
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+            out_has_urg = True
+        if tcb.stamping:
+            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_2 = True
+            out_tsecr_2 = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if length == 0:
+            out_report = tcb.sacking
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if tcb.ecn:
+            out_has_ece = tcb.echoing
+            if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                out_ect = True
+                out_has_cwr = tcb.cwr_due
+                tcb.cwr_due = False
+        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect)
+        host.resent(0, length)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    # count_retransmission (spec/rfc9293/core.spec:35)
+    if tcb.retransmissions < 3:
+        tcb.retransmissions = tcb.retransmissions + 1
+        if tcb.retransmissions == 3:
+            host.signal("excessive retransmissions")
+
+
+RETRANSMISSION_TIMEOUT: Final = (
+    _retransmission_timeout_in_closed_etc,  # CLOSED
+    _retransmission_timeout_in_closed_etc,  # LISTEN
+    _retransmission_timeout_in_syn_sent,  # SYN-SENT
+    _retransmission_timeout_in_syn_received,  # SYN-RECEIVED
+    _retransmission_timeout_in_established_etc,  # ESTABLISHED
+    _retransmission_timeout_in_established_etc,  # FIN-WAIT-1
+    _retransmission_timeout_in_closed_etc,  # FIN-WAIT-2
+    _retransmission_timeout_in_established_etc,  # CLOSE-WAIT
+    _retransmission_timeout_in_established_etc,  # CLOSING
+    _retransmission_timeout_in_established_etc,  # LAST-ACK
+    _retransmission_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """PERSIST-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_persist = False
+
+
+def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    unsent = tcb.unsent
+    snd_wnd = tcb.snd_wnd
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    snd_up = tcb.snd_up
+    rcv_nxt = tcb.rcv_nxt
+    tcb.running_persist = False
+    # probe_window (spec/rfc9293/small_segments.spec:35)
+    if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+        # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/small_segments.spec:37)
+        length = min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        out_has_psh = False
+        out_has_urg = False
+        out_has_ece = False
+        out_has_cwr = False
+        out_has_tsval = False
+        out_up = 0
+        out_offset = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_report = False
+        out_ect = False
+        out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        tcb.ack_due = False
+        if length > 0:
+            out_offset = (snd_nxt - snd_una) & MASK
+            out_has_psh = out_offset < tcb.pushed <= out_offset + length
+        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg = True
+        if tcb.stamping:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if length == 0:
+            out_report = tcb.sacking
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if tcb.ecn:
+            out_has_ece = tcb.echoing
+            if length > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                out_ect = True
+                out_has_cwr = tcb.cwr_due
+                tcb.cwr_due = False
+        host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+        tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
+        tcb.unsent = unsent = unsent - length
+        tcb.unacked = tcb.unacked + length
+        # await_ack (spec/rfc793/output.spec:41)
+        if not tcb.running_retransmission:
+            # start_timers (spec/rfc793/output.spec:32)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+    elif unsent > 0:
+        # send_new_text(1) (spec/rfc793/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        out_has_urg_2 = False
+        out_has_ece_2 = False
+        out_has_cwr_2 = False
+        out_has_tsval_2 = False
+        out_up_2 = 0
+        out_tsval_2 = 0
+        out_tsecr_2 = 0
+        out_ect_2 = False
+        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        tcb.ack_due = False
+        out_offset_2 = (snd_nxt - snd_una) & MASK
+        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + 1
+        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_2 = True
+        if tcb.stamping:
+            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_2 = True
+            out_tsecr_2 = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if tcb.ecn:
+            out_has_ece_2 = tcb.echoing
+            if snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                out_ect_2 = True
+                out_has_cwr_2 = tcb.cwr_due
+                tcb.cwr_due = False
+        host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=1, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+        tcb.unsent = unsent = unsent - 1
+        tcb.unacked = tcb.unacked + 1
+        # await_ack (spec/rfc793/output.spec:41)
+        if not tcb.running_retransmission:
+            # start_timers (spec/rfc793/output.spec:32)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+    else:
+        # send_fin (spec/rfc793/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+        out_has_urg_3 = False
+        out_has_ece_3 = False
+        out_has_tsval_3 = False
+        out_up_3 = 0
+        out_tsval_3 = 0
+        out_tsecr_3 = 0
+        out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        tcb.ack_due = False
+        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            out_has_urg_3 = True
+        if tcb.stamping:
+            out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval_3 = True
+            out_tsecr_3 = tcb.ts_recent
+            tcb.last_ack_sent = rcv_nxt
+        if tcb.owed > 0:
+            tcb.owed = 0
+            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if tcb.ecn:
+            out_has_ece_3 = tcb.echoing
+        host.send(ctl=FIN | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=tcb.sacking)
+        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+        tcb.fin_sent = True
+        # await_ack (spec/rfc793/output.spec:49)
+        if not tcb.running_retransmission:
+            # start_timers (spec/rfc793/output.spec:32)
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
+
+
+PERSIST_TIMEOUT: Final = (
+    _persist_timeout_in_closed_etc,  # CLOSED
+    _persist_timeout_in_closed_etc,  # LISTEN
+    _persist_timeout_in_closed_etc,  # SYN-SENT
+    _persist_timeout_in_closed_etc,  # SYN-RECEIVED
+    _persist_timeout_in_established_etc,  # ESTABLISHED
+    _persist_timeout_in_established_etc,  # FIN-WAIT-1
+    _persist_timeout_in_closed_etc,  # FIN-WAIT-2
+    _persist_timeout_in_established_etc,  # CLOSE-WAIT
+    _persist_timeout_in_established_etc,  # CLOSING
+    _persist_timeout_in_established_etc,  # LAST-ACK
+    _persist_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in CLOSED."""
+    tcb.running_user = False
+    # give_up (spec/rfc793/timeouts.spec:4)
+    host.signal("error: connection aborted due to user timeout")
+    # abort_connection (spec/rfc793/timeouts.spec:6)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+
+
+def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    tcb.running_user = False
+    # give_up (spec/rfc793/timeouts.spec:4)
+    host.signal("error: connection aborted due to user timeout")
+    # abort_connection (spec/rfc793/timeouts.spec:6)
+    # empty_inbox (spec/rfc793/tcb.spec:146)
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+    # delete_tcb (spec/rfc793/tcb.spec:147)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+
+
+USER_TIMEOUT: Final = (
+    _user_timeout_in_closed,  # CLOSED
+    _user_timeout_in_listen_etc,  # LISTEN
+    _user_timeout_in_listen_etc,  # SYN-SENT
+    _user_timeout_in_listen_etc,  # SYN-RECEIVED
+    _user_timeout_in_listen_etc,  # ESTABLISHED
+    _user_timeout_in_listen_etc,  # FIN-WAIT-1
+    _user_timeout_in_listen_etc,  # FIN-WAIT-2
+    _user_timeout_in_listen_etc,  # CLOSE-WAIT
+    _user_timeout_in_listen_etc,  # CLOSING
+    _user_timeout_in_listen_etc,  # LAST-ACK
+    _user_timeout_in_listen_etc,  # TIME-WAIT
+)
+
+
+def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in CLOSED."""
+    tcb.running_time_wait = False
+    # end_time_wait (spec/rfc793/timeouts.spec:29)
+    # delete_tcb (spec/rfc793/timeouts.spec:30)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+
+
+def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
+    tcb.running_time_wait = False
+    # end_time_wait (spec/rfc793/timeouts.spec:29)
+    # delete_tcb (spec/rfc793/timeouts.spec:30)
+    # end_incarnation (spec/rfc793/tcb.spec:134)
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    # stop PERSIST (spec/rfc793/tcb.spec:128)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    # stop USER (spec/rfc793/tcb.spec:128)
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.tail_probed = False
+    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+    tcb.state = CLOSED
+
+
+TIME_WAIT_TIMEOUT: Final = (
+    _time_wait_timeout_in_closed,  # CLOSED
+    _time_wait_timeout_in_listen_etc,  # LISTEN
+    _time_wait_timeout_in_listen_etc,  # SYN-SENT
+    _time_wait_timeout_in_listen_etc,  # SYN-RECEIVED
+    _time_wait_timeout_in_listen_etc,  # ESTABLISHED
+    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-1
+    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-2
+    _time_wait_timeout_in_listen_etc,  # CLOSE-WAIT
+    _time_wait_timeout_in_listen_etc,  # CLOSING
+    _time_wait_timeout_in_listen_etc,  # LAST-ACK
+    _time_wait_timeout_in_listen_etc,  # TIME-WAIT
+)
+
+
+def _delayed_ack_timeout(tcb: Tcb, host: Host) -> None:
+    """DELAYED-ACK-TIMEOUT in any state."""
+    tcb.running_delayed_ack = False
+    # send_delayed_ack (spec/rfc9293/delayed_ack.spec:30)
+    tcb.ack_due = True
+
+
+DELAYED_ACK_TIMEOUT: Final = (
+    _delayed_ack_timeout,  # CLOSED
+    _delayed_ack_timeout,  # LISTEN
+    _delayed_ack_timeout,  # SYN-SENT
+    _delayed_ack_timeout,  # SYN-RECEIVED
+    _delayed_ack_timeout,  # ESTABLISHED
+    _delayed_ack_timeout,  # FIN-WAIT-1
+    _delayed_ack_timeout,  # FIN-WAIT-2
+    _delayed_ack_timeout,  # CLOSE-WAIT
+    _delayed_ack_timeout,  # CLOSING
+    _delayed_ack_timeout,  # LAST-ACK
+    _delayed_ack_timeout,  # TIME-WAIT
+)
+
+
+def _loss_probe_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """LOSS-PROBE-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_loss_probe = False
+
+
+def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    tcb.running_loss_probe = False
+    # probe_tail (spec/rfc9293/loss_probe.spec:28)
+    length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+    tcb.tail_probed = True
+    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:31)
+    offset = tcb.unacked - length
+    last = tcb.fin_sent and offset + length == tcb.unacked
+    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+    out_has_psh = False
+    out_has_urg = False
+    out_has_ece = False
+    out_has_cwr = False
+    out_has_tsval = False
+    out_seq = (tcb.snd_una + offset) & MASK
+    out_up = 0
+    out_offset = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_report = False
+    out_ect = False
+    out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+    tcb.ack_due = False
+    if length > 0:
+        out_offset = (out_seq - tcb.snd_una) & MASK
+        out_has_psh = out_offset < tcb.pushed <= out_offset + length
+    if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+        out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if length == 0:
+        out_report = tcb.sacking
+    if tcb.owed > 0:
+        tcb.owed = 0
+        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+        if length > 0 and out_seq == tcb.snd_nxt and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+            out_ect = True
+            out_has_cwr = tcb.cwr_due
+            tcb.cwr_due = False
+    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+    host.resent(offset, length)
+
+
+LOSS_PROBE_TIMEOUT: Final = (
+    _loss_probe_timeout_in_closed_etc,  # CLOSED
+    _loss_probe_timeout_in_closed_etc,  # LISTEN
+    _loss_probe_timeout_in_closed_etc,  # SYN-SENT
+    _loss_probe_timeout_in_closed_etc,  # SYN-RECEIVED
+    _loss_probe_timeout_in_established_etc,  # ESTABLISHED
+    _loss_probe_timeout_in_established_etc,  # FIN-WAIT-1
+    _loss_probe_timeout_in_closed_etc,  # FIN-WAIT-2
+    _loss_probe_timeout_in_established_etc,  # CLOSE-WAIT
+    _loss_probe_timeout_in_established_etc,  # CLOSING
+    _loss_probe_timeout_in_established_etc,  # LAST-ACK
+    _loss_probe_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _keep_alive_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """KEEP-ALIVE-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-1, CLOSING, LAST-ACK, TIME-WAIT."""
+    tcb.running_keep_alive = False
+    # probe_idle_peer (spec/rfc9293/keep_alive.spec:35)
+
+
+def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """KEEP-ALIVE-TIMEOUT in ESTABLISHED, FIN-WAIT-2, CLOSE-WAIT."""
+    tcb.running_keep_alive = False
+    # probe_idle_peer (spec/rfc9293/keep_alive.spec:35)
+    if host.keep_alive == 0 or tcb.snd_una != tcb.snd_nxt:
+        return
+    if tcb.unanswered == 9:
+        host.signal("error: connection aborted due to user timeout")
+        # abort_connection (spec/rfc9293/keep_alive.spec:39)
+        # empty_inbox (spec/rfc793/tcb.spec:146)
+        if tcb.rcv_user > 0:
+            host.discard()
+        # delete inbox (spec/rfc793/tcb.spec:141)
+        tcb.rcv_user = 0
+        tcb.urgent_mode = False
+        tcb.push_seen = 0
+        # delete_tcb (spec/rfc793/tcb.spec:147)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = 0
+        tcb.sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = 0
+        tcb.stamping = False
+        tcb.ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = False
+        tcb.owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = False
+        tcb.echoing = False
+        tcb.cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        host.flush()
+        tcb.state = CLOSED
+        return
+    tcb.unanswered = tcb.unanswered + 1
+    # send <SEQ=SND.NXT - 1><ACK=RCV.NXT><CTL=ACK> (spec/rfc9293/keep_alive.spec:43)
+    out_has_urg = False
+    out_has_ece = False
+    out_has_tsval = False
+    out_seq = (tcb.snd_nxt - 1) & MASK
+    out_up = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+    tcb.ack_due = False
+    if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+        out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.owed > 0:
+        tcb.owed = 0
+        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+    host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+    host.start_keep_alive(host.keep_alive if host.keep_alive < 75000 else 75000)
+    tcb.running_keep_alive = True
+
+
+KEEP_ALIVE_TIMEOUT: Final = (
+    _keep_alive_timeout_in_closed_etc,  # CLOSED
+    _keep_alive_timeout_in_closed_etc,  # LISTEN
+    _keep_alive_timeout_in_closed_etc,  # SYN-SENT
+    _keep_alive_timeout_in_closed_etc,  # SYN-RECEIVED
+    _keep_alive_timeout_in_established_etc,  # ESTABLISHED
+    _keep_alive_timeout_in_closed_etc,  # FIN-WAIT-1
+    _keep_alive_timeout_in_established_etc,  # FIN-WAIT-2
+    _keep_alive_timeout_in_established_etc,  # CLOSE-WAIT
+    _keep_alive_timeout_in_closed_etc,  # CLOSING
+    _keep_alive_timeout_in_closed_etc,  # LAST-ACK
+    _keep_alive_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in CLOSED, LISTEN, SYN-SENT."""
+
+
+def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in SYN-RECEIVED."""
+    while True:
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:84)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.owed > 0:
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+            continue
+        return
+
+
+def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
+    to_recover = tcb.to_recover
+    snd_mss = tcb.snd_mss
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    ecn = tcb.ecn
+    unacked = tcb.unacked
+    rcv_wnd = tcb.rcv_wnd
+    rcv_shift = tcb.rcv_shift
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    stamping = tcb.stamping
+    ts_recent = tcb.ts_recent
+    rcv_nxt = tcb.rcv_nxt
+    sacking = tcb.sacking
+    owed = tcb.owed
+    running_delayed_ack = tcb.running_delayed_ack
+    echoing = tcb.echoing
+    snd_wnd = tcb.snd_wnd
+    tcb_prc = tcb.tcb_prc
+    tcb_security = tcb.tcb_security
+    unsent = tcb.unsent
+    duplicate_acks = tcb.duplicate_acks
+    while True:
+        # lost_text (spec/rfc9293/congestion.spec:86)
+        if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
+            offset = host.lost_offset
+            length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
+            if to_recover <= 0:
+                # begin_recovery (spec/rfc9293/congestion.spec:93)
+                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                if ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:34)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                host.enter_recovery()
+            # resend(offset, length) (spec/rfc9293/congestion.spec:96)
+            last = tcb.fin_sent and offset + length == unacked
+            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_seq = (snd_una + offset) & MASK
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_report = False
+            out_ect = False
+            out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if length > 0:
+                out_offset = (out_seq - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = min((snd_up - out_seq) & MASK, 65535)
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if length == 0:
+                out_report = sacking
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece = echoing
+                if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.resent(offset, length)
+            continue
+        # text (spec/rfc9293/small_segments.spec:24)
+        if unsent > 0 and (snd_mss <= min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) or (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) > 0 and (host.no_delay or snd_una == snd_nxt) and (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) == unsent or tcb.max_snd_wnd <= 2 * min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked))))):
+            most = snd_mss if snd_mss > host.burst else host.burst
+            length_2 = min(min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)), most)
+            if length_2 == most or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt)):
+                # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
+                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_report_2 = False
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset_2 = (snd_nxt - snd_una) & MASK
+                    out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_2 == 0:
+                    out_report_2 = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_2 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report_2, ect=out_ect_2)
+                tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+                tcb.unsent = unsent = unsent - length_2
+                tcb.unacked = unacked = unacked + length_2
+                # await_ack (spec/rfc793/output.spec:41)
+                # stop PERSIST (spec/rfc793/output.spec:31)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+            else:
+                # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                length_3 = 32 * snd_mss if 32 * snd_mss <= length_2 else 16 * snd_mss if 16 * snd_mss <= length_2 else 8 * snd_mss if 8 * snd_mss <= length_2 else 4 * snd_mss if 4 * snd_mss <= length_2 else 2 * snd_mss if 2 * snd_mss <= length_2 else length_2 if length_2 < snd_mss else snd_mss
+                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                out_has_psh_3 = False
+                out_has_urg_3 = False
+                out_has_ece_3 = False
+                out_has_cwr_3 = False
+                out_has_tsval_3 = False
+                out_up_3 = 0
+                out_offset_3 = 0
+                out_tsval_3 = 0
+                out_tsecr_3 = 0
+                out_report_3 = False
+                out_ect_3 = False
+                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset_3 = (snd_nxt - snd_una) & MASK
+                    out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+                    out_has_urg_3 = True
+                if stamping:
+                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_3 = True
+                    out_tsecr_3 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report_3 = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_3 = echoing
+                    if length_3 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_3 = True
+                        out_has_cwr_3 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(ctl=(PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_3, ect=out_ect_3)
+                tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
+                tcb.unsent = unsent = unsent - length_3
+                tcb.unacked = unacked = unacked + length_3
+                # await_ack (spec/rfc793/output.spec:41)
+                # stop PERSIST (spec/rfc793/output.spec:31)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+            continue
+        # await_window (spec/rfc793/output.spec:75)
+        if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
+            host.start_persist(host.rto)
+            tcb.running_persist = True
+            continue
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:84)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_4 = False
+            out_has_ece_4 = False
+            out_has_tsval_4 = False
+            out_up_4 = 0
+            out_tsval_4 = 0
+            out_tsecr_4 = 0
+            out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_4 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_4 = True
+            if stamping:
+                out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval_4 = True
+                out_tsecr_4 = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece_4 = echoing
+            host.send(ctl=ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb_prc, security=tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=sacking)
+            continue
+        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        if owed > 0 and not running_delayed_ack:
+            host.start_delayed_ack(40)
+            tcb.running_delayed_ack = running_delayed_ack = True
+            continue
+        # await_tail (spec/rfc9293/loss_probe.spec:19)
+        if not tcb.running_loss_probe and snd_una != snd_nxt and not tcb.tail_probed and sacking and tcb.syn_acknowledged and snd_wnd > 0 and host.pto > 0:
+            host.start_loss_probe(host.pto)
+            tcb.running_loss_probe = True
+            continue
+        # await_silence (spec/rfc9293/keep_alive.spec:17)
+        if host.keep_alive > 0 and snd_una == snd_nxt and not tcb.running_keep_alive:
+            host.start_keep_alive(host.keep_alive)
+            tcb.running_keep_alive = True
+            continue
+        return
+
+
+def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
+    to_recover = tcb.to_recover
+    snd_mss = tcb.snd_mss
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    ecn = tcb.ecn
+    unacked = tcb.unacked
+    rcv_wnd = tcb.rcv_wnd
+    rcv_shift = tcb.rcv_shift
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    stamping = tcb.stamping
+    ts_recent = tcb.ts_recent
+    rcv_nxt = tcb.rcv_nxt
+    sacking = tcb.sacking
+    owed = tcb.owed
+    running_delayed_ack = tcb.running_delayed_ack
+    echoing = tcb.echoing
+    snd_wnd = tcb.snd_wnd
+    tcb_prc = tcb.tcb_prc
+    tcb_security = tcb.tcb_security
+    unsent = tcb.unsent
+    duplicate_acks = tcb.duplicate_acks
+    running_persist = tcb.running_persist
+    while True:
+        # lost_text (spec/rfc9293/congestion.spec:86)
+        if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
+            offset = host.lost_offset
+            length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
+            if to_recover <= 0:
+                # begin_recovery (spec/rfc9293/congestion.spec:93)
+                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                if ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:34)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                host.enter_recovery()
+            # resend(offset, length) (spec/rfc9293/congestion.spec:96)
+            last = tcb.fin_sent and offset + length == unacked
+            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_seq = (snd_una + offset) & MASK
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_report = False
+            out_ect = False
+            out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if length > 0:
+                out_offset = (out_seq - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = min((snd_up - out_seq) & MASK, 65535)
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if length == 0:
+                out_report = sacking
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece = echoing
+                if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.resent(offset, length)
+            continue
+        # text (spec/rfc9293/small_segments.spec:24)
+        if unsent > 0 and (snd_mss <= min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) or (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) > 0 and (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) == unsent or tcb.max_snd_wnd <= 2 * min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked))))):
+            most = snd_mss if snd_mss > host.burst else host.burst
+            length_2 = min(min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)), most)
+            if length_2 == most or length_2 == unsent:
+                # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
+                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                out_has_psh_2 = False
+                out_has_urg_2 = False
+                out_has_ece_2 = False
+                out_has_cwr_2 = False
+                out_has_tsval_2 = False
+                out_up_2 = 0
+                out_offset_2 = 0
+                out_tsval_2 = 0
+                out_tsecr_2 = 0
+                out_report_2 = False
+                out_ect_2 = False
+                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_2 > 0:
+                    out_offset_2 = (snd_nxt - snd_una) & MASK
+                    out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+                    out_has_urg_2 = True
+                if stamping:
+                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_2 = True
+                    out_tsecr_2 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_2 == 0:
+                    out_report_2 = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_2 = echoing
+                    if length_2 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_2 = True
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report_2, ect=out_ect_2)
+                tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+                tcb.unsent = unsent = unsent - length_2
+                tcb.unacked = unacked = unacked + length_2
+                # await_ack (spec/rfc793/output.spec:41)
+                # stop PERSIST (spec/rfc793/output.spec:31)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+            else:
+                # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                length_3 = 32 * snd_mss if 32 * snd_mss <= length_2 else 16 * snd_mss if 16 * snd_mss <= length_2 else 8 * snd_mss if 8 * snd_mss <= length_2 else 4 * snd_mss if 4 * snd_mss <= length_2 else 2 * snd_mss if 2 * snd_mss <= length_2 else length_2 if length_2 < snd_mss else snd_mss
+                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                out_has_psh_3 = False
+                out_has_urg_3 = False
+                out_has_ece_3 = False
+                out_has_cwr_3 = False
+                out_has_tsval_3 = False
+                out_up_3 = 0
+                out_offset_3 = 0
+                out_tsval_3 = 0
+                out_tsecr_3 = 0
+                out_report_3 = False
+                out_ect_3 = False
+                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                tcb.ack_due = False
+                if length_3 > 0:
+                    out_offset_3 = (snd_nxt - snd_una) & MASK
+                    out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+                    out_has_urg_3 = True
+                if stamping:
+                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval_3 = True
+                    out_tsecr_3 = ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if length_3 == 0:
+                    out_report_3 = sacking
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if ecn:
+                    out_has_ece_3 = echoing
+                    if length_3 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect_3 = True
+                        out_has_cwr_3 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(ctl=(PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_3, ect=out_ect_3)
+                tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
+                tcb.unsent = unsent = unsent - length_3
+                tcb.unacked = unacked = unacked + length_3
+                # await_ack (spec/rfc793/output.spec:41)
+                # stop PERSIST (spec/rfc793/output.spec:31)
+                if running_persist:
+                    tcb.running_persist = running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+            continue
+        # fin (spec/rfc793/output.spec:67)
+        if unsent == 0 and not tcb.fin_sent and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0):
+            # send_fin (spec/rfc793/output.spec:71)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+            out_has_urg_4 = False
+            out_has_ece_4 = False
+            out_has_tsval_4 = False
+            out_up_4 = 0
+            out_tsval_4 = 0
+            out_tsecr_4 = 0
+            out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_4 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_4 = True
+            if stamping:
+                out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval_4 = True
+                out_tsecr_4 = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece_4 = echoing
+            host.send(ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb_prc, security=tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=sacking)
+            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+            tcb.fin_sent = True
+            # await_ack (spec/rfc793/output.spec:49)
+            # stop PERSIST (spec/rfc793/output.spec:31)
+            if running_persist:
+                tcb.running_persist = running_persist = False
+                host.stop_persist()
+            if not tcb.running_retransmission:
+                # start_timers (spec/rfc793/output.spec:32)
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            continue
+        # await_window (spec/rfc793/output.spec:75)
+        if (unsent > 0 or (unsent == 0 and not tcb.fin_sent)) and snd_una == snd_nxt and not running_persist:
+            host.start_persist(host.rto)
+            tcb.running_persist = running_persist = True
+            continue
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:84)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg_5 = False
+            out_has_ece_5 = False
+            out_has_tsval_5 = False
+            out_up_5 = 0
+            out_tsval_5 = 0
+            out_tsecr_5 = 0
+            out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg_5 = True
+            if stamping:
+                out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval_5 = True
+                out_tsecr_5 = ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if owed > 0:
+                tcb.owed = owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece_5 = echoing
+            host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+            continue
+        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        if owed > 0 and not running_delayed_ack:
+            host.start_delayed_ack(40)
+            tcb.running_delayed_ack = running_delayed_ack = True
+            continue
+        # await_tail (spec/rfc9293/loss_probe.spec:19)
+        if not tcb.running_loss_probe and snd_una != snd_nxt and not tcb.tail_probed and sacking and tcb.syn_acknowledged and snd_wnd > 0 and host.pto > 0:
+            host.start_loss_probe(host.pto)
+            tcb.running_loss_probe = True
+            continue
+        return
+
+
+def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in FIN-WAIT-2."""
+    snd_nxt = tcb.snd_nxt
+    while True:
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:84)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.owed > 0:
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+            continue
+        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
+            host.start_delayed_ack(40)
+            tcb.running_delayed_ack = True
+            continue
+        # await_silence (spec/rfc9293/keep_alive.spec:17)
+        if host.keep_alive > 0 and tcb.snd_una == snd_nxt and not tcb.running_keep_alive:
+            host.start_keep_alive(host.keep_alive)
+            tcb.running_keep_alive = True
+            continue
+        return
+
+
+def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in TIME-WAIT."""
+    while True:
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send_ack (spec/rfc793/output.spec:84)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.owed > 0:
+                tcb.owed = 0
+                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+            continue
+        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
+            host.start_delayed_ack(40)
+            tcb.running_delayed_ack = True
+            continue
+        return
+
+
+OUTPUT: Final = (
+    _output_in_closed_etc,  # CLOSED
+    _output_in_closed_etc,  # LISTEN
+    _output_in_closed_etc,  # SYN-SENT
+    _output_in_syn_received,  # SYN-RECEIVED
+    _output_in_established_etc,  # ESTABLISHED
+    _output_in_fin_wait_1_etc,  # FIN-WAIT-1
+    _output_in_fin_wait_2,  # FIN-WAIT-2
+    _output_in_established_etc,  # CLOSE-WAIT
+    _output_in_fin_wait_1_etc,  # CLOSING
+    _output_in_fin_wait_1_etc,  # LAST-ACK
+    _output_in_time_wait,  # TIME-WAIT
+)
+
+
+def is_due(tcb: Tcb, seg: Segment) -> bool:
+    """Whether to present a held segment to REASSEMBLE now, and then forget it."""
+    return tcb.state not in (CLOSED, LISTEN, SYN_SENT) and tcb.syn_acknowledged and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+
+
+# The spec's names, and what they are called here.
+EVENTS: Final = {
+    "OPEN": OPEN,
+    "SEND": SEND,
+    "RECEIVE": RECEIVE,
+    "CLOSE": CLOSE,
+    "ABORT": ABORT,
+    "STATUS": STATUS,
+    "SEGMENT": SEGMENT,
+    "REASSEMBLE": REASSEMBLE,
+    "ICMP-ERROR": ICMP_ERROR,
+    "RETRANSMISSION-TIMEOUT": RETRANSMISSION_TIMEOUT,
+    "PERSIST-TIMEOUT": PERSIST_TIMEOUT,
+    "USER-TIMEOUT": USER_TIMEOUT,
+    "TIME-WAIT-TIMEOUT": TIME_WAIT_TIMEOUT,
+    "DELAYED-ACK-TIMEOUT": DELAYED_ACK_TIMEOUT,
+    "LOSS-PROBE-TIMEOUT": LOSS_PROBE_TIMEOUT,
+    "KEEP-ALIVE-TIMEOUT": KEEP_ALIVE_TIMEOUT,
+    "OUTPUT": OUTPUT,
+}
+FIELDS: Final[dict[str, str]] = {
+    "state": "state",
+    "opened_passively": "opened_passively",
+    "foreign_known": "foreign_known",
+    "asked_precedence": "asked_precedence",
+    "TCB.SECURITY": "tcb_security",
+    "user_timeout": "user_timeout",
+    "RCV.BUFF": "rcv_buff",
+    "ISS": "iss",
+    "SND.UNA": "snd_una",
+    "SND.NXT": "snd_nxt",
+    "SND.WND": "snd_wnd",
+    "SND.WL1": "snd_wl1",
+    "SND.WL2": "snd_wl2",
+    "SND.UP": "snd_up",
+    "SND.MSS": "snd_mss",
+    "IRS": "irs",
+    "RCV.NXT": "rcv_nxt",
+    "RCV.WND": "rcv_wnd",
+    "TCB.PRC": "tcb_prc",
+    "unacked": "unacked",
+    "unsent": "unsent",
+    "pushed": "pushed",
+    "sending_urgent": "sending_urgent",
+    "syn_acknowledged": "syn_acknowledged",
+    "fin_sent": "fin_sent",
+    "close_queued": "close_queued",
+    "ack_due": "ack_due",
+    "running RETRANSMISSION": "running_retransmission",
+    "running PERSIST": "running_persist",
+    "running USER": "running_user",
+    "running TIME-WAIT": "running_time_wait",
+    "RCV.USER": "rcv_user",
+    "RCV.READ": "rcv_read",
+    "RCV.UP": "rcv_up",
+    "urgent_mode": "urgent_mode",
+    "push_seen": "push_seen",
+    "retransmissions": "retransmissions",
+    "MAX.SND.WND": "max_snd_wnd",
+    "scaling": "scaling",
+    "SND.SHIFT": "snd_shift",
+    "RCV.SHIFT": "rcv_shift",
+    "stamping": "stamping",
+    "TS.Recent": "ts_recent",
+    "ts_recent_at": "ts_recent_at",
+    "Last.ACK.sent": "last_ack_sent",
+    "sacking": "sacking",
+    "owed": "owed",
+    "running DELAYED-ACK": "running_delayed_ack",
+    "duplicate_acks": "duplicate_acks",
+    "to_recover": "to_recover",
+    "tail_probed": "tail_probed",
+    "running LOSS-PROBE": "running_loss_probe",
+    "ecn": "ecn",
+    "echoing": "echoing",
+    "cwr_due": "cwr_due",
+    "reduced_for": "reduced_for",
+    "unanswered": "unanswered",
+    "running KEEP-ALIVE": "running_keep_alive",
+}
+SEGMENT_FIELDS: Final[dict[str, str]] = {
+    "SEQ": "seq",
+    "ACK": "ack",
+    "WND": "wnd",
+    "UP": "up",
+    "DATA": "data",
+    "MSS": "mss",
+    "PRC": "prc",
+    "SECURITY": "security",
+    "OFFSET": "offset",
+    "WS": "ws",
+    "TSval": "tsval",
+    "TSecr": "tsecr",
+    "SACK_PERMITTED": "sack_permitted",
+    "BLOCKS": "blocks",
+    "REPORT": "report",
+    "CE": "ce",
+    "ECT": "ect",
+}
+INPUTS: Final[dict[str, str]] = {
+    "new_iss": "new_iss",
+    "rto": "rto",
+    "link_mss": "link_mss",
+    "burst": "burst",
+    "send_buffer": "send_buffer",
+    "receive_buffer": "receive_buffer",
+    "authorized": "authorized",
+    "room": "room",
+    "max_precedence": "max_precedence",
+    "security_allowed": "security_allowed",
+    "ipv6": "ipv6",
+    "may_challenge": "may_challenge",
+    "offer_timestamps": "offer_timestamps",
+    "clock": "clock",
+    "timestamp_offset": "timestamp_offset",
+    "offer_sack": "offer_sack",
+    "holding": "holding",
+    "cwnd": "cwnd",
+    "pipe": "pipe",
+    "lost_offset": "lost_offset",
+    "lost_length": "lost_length",
+    "pto": "pto",
+    "no_delay": "no_delay",
+    "offer_ecn": "offer_ecn",
+    "keep_alive": "keep_alive",
+}
+ACTIONS: Final[dict[str, str]] = {
+    "queue": "queue",
+    "release": "release",
+    "deliver": "deliver",
+    "take": "take",
+    "flush": "flush",
+    "discard": "discard",
+    "acknowledged": "acknowledged",
+    "back_off": "back_off",
+    "challenged": "challenged",
+    "note_sack": "note_sack",
+    "note_duplicate": "note_duplicate",
+    "note_duplicate_ack": "note_duplicate_ack",
+    "enter_recovery": "enter_recovery",
+    "leave_recovery": "leave_recovery",
+    "resent": "resent",
+    "congestion_experienced": "congestion_experienced",
+    "path_shrank": "path_shrank",
+}
+TIMERS: Final[dict[str, str]] = {
+    "RETRANSMISSION": "retransmission",
+    "PERSIST": "persist",
+    "USER": "user",
+    "TIME-WAIT": "time_wait",
+    "DELAYED-ACK": "delayed_ack",
+    "LOSS-PROBE": "loss_probe",
+    "KEEP-ALIVE": "keep_alive",
+}

@@ -1,0 +1,98 @@
+# The congestion window, fast retransmit and loss recovery. The rules say when there was a loss and
+# what may be sent; the runtime's controller sizes the window, and its scoreboard finds the holes.
+
+amendment congestion_control cite "RFC 5681" {
+    const DUPLICATE_THRESHOLD = 3
+
+    # The congestion window, in octets.
+    input cwnd: 1..2**30 example 2**30
+
+    # The octets that are thought to be still in the network, while there is disorder (RFC 6675 4).
+    input pipe: 0..2**30 example 0
+
+    # The next range of the send buffer that is thought lost and was not yet sent again.
+    input lost_offset: length example 0
+    input lost_length: 0..65_535 where lost_length == 0 or lost_offset + lost_length =< unacked
+        example 0
+
+    # A duplicate ACK without SACK blocks: one segment has left the network.
+    action note_duplicate_ack
+
+    # A loss was found without a timeout: reduce the congestion window.
+    action enter_recovery
+
+    # All that was in flight at the loss, or at the timeout, is acknowledged.
+    action leave_recovery
+
+    # This range of the send buffer was sent again.
+    action resent(offset: length, length: 0..65_535)
+
+    fields tcb {
+        duplicate_acks: 0..DUPLICATE_THRESHOLD = 0
+        to_recover: 0..MAX_BUFFER + 2 = 0   # From SND.UNA to the end of the recovery (RFC 6582).
+    }
+
+    def recovering = to_recover > 0
+    def congestion_room = cwnd - (if recovering or duplicate_acks > 0 then pipe else unacked)
+
+    proc begin_recovery {
+        to_recover <- SND.NXT - SND.UNA
+    }
+
+    amend proc resend(offset: length, length: 0..65_535) {
+        inherited
+        resent(offset, length)
+    }
+
+    # With SACK blocks, the scoreboard decides what is lost. Without, the third duplicate does.
+    amend proc process_duplicate_ack cite "RFC 5681 3.2" {
+        let duplicate = not all_acknowledged and SEG.LEN == 0 and SND.WND > 0
+            and (SEG.BLOCKS > 0 or offered_window == SND.WND)
+        inherited
+        if duplicate {
+            duplicate_acks <- min(duplicate_acks + 1, DUPLICATE_THRESHOLD)
+            if SEG.BLOCKS == 0 {
+                note_duplicate_ack
+                if duplicate_acks == DUPLICATE_THRESHOLD and not recovering {
+                    begin_recovery
+                    enter_recovery
+                    resend_oldest
+                }
+            }
+        }
+    }
+
+    # Without SACK, an ACK that stops short of the end of the recovery points at the next hole.
+    amend proc advance_una cite "RFC 6582 3.2" {
+        let advance = SEG.ACK - SND.UNA
+        inherited
+        duplicate_acks <- 0
+        if to_recover > advance {
+            to_recover <- to_recover - advance
+            if not sacking { resend_oldest }
+        } else if recovering {
+            to_recover <- 0
+            leave_recovery
+        }
+    }
+
+    on RETRANSMISSION-TIMEOUT {
+        # Duplicate ACKs of what is now sent again must not count as a further loss.
+        step recover_from_timeout before retransmit in sending cite "RFC 6582 3.2" {
+            if syn_acknowledged and SND.WND > 0 { begin_recovery }
+        }
+    }
+
+    output lost_text before text in sending
+        when lost_length > 0 and (not recovering or pipe < cwnd)
+        cite "RFC 6675 5"
+    {
+        let offset = lost_offset
+        let length = min(lost_length, burst_size)
+        if not recovering {
+            begin_recovery
+            enter_recovery
+        }
+        resend(offset, length)
+    }
+}

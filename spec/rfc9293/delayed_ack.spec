@@ -1,0 +1,43 @@
+# One ACK for every second full segment, or after a short wait.
+
+amendment delayed_acks cite "RFC 9293 3.8.6.3" {
+    const ACK_DELAY = 40
+
+    # Whether any segment is held out of order.
+    input holding: bool example false
+
+    fields tcb {
+        owed: 0..65_535 = 0             # Octets that were taken and are not yet acknowledged.
+        timer DELAYED-ACK
+    }
+
+    # A duplicate, a probe, or text that fills a gap is acknowledged at once (RFC 5681 4.2).
+    amend proc acknowledge_text(length: 0..65_535) {
+        if length < SEG.DATA or owed + length > SND.MSS or holding {
+            ack_due <- true
+        } else {
+            owed <- owed + length
+        }
+    }
+
+    output delay_ack in synchronized when owed > 0 and not running DELAYED-ACK
+        cite "RFC 9293 3.8.6.3"
+    {
+        start DELAYED-ACK for ACK_DELAY
+    }
+
+    on DELAYED-ACK-TIMEOUT {
+        step send_delayed_ack cite "RFC 9293 3.8.6.3" {
+            ack_due <- true
+        }
+    }
+
+    on send {
+        step settle_ack cite "RFC 9293 3.8.6.3" {
+            if not OUT.RST and OUT has ACK and owed > 0 {
+                owed <- 0
+                stop DELAYED-ACK
+            }
+        }
+    }
+}

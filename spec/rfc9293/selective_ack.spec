@@ -1,0 +1,50 @@
+# SACK and D-SACK. The rules negotiate them and say when blocks count; the runtime, which holds
+# the segments, lists the blocks.
+
+amendment selective_acks cite "RFC 2018" {
+    input offer_sack: bool example true
+
+    # Enter the segment's SACK blocks in the scoreboard.
+    action note_sack
+
+    # The segment's first `length` octets came before: say so in the next SACK option (RFC 2883).
+    action note_duplicate(length: 1..65_535)
+
+    segment {
+        SACK_PERMITTED: bool
+        BLOCKS: 0..4                    # How many SACK blocks arrived.
+        local REPORT: bool              # Attach blocks, if there is anything to report.
+    }
+
+    fields tcb {
+        sacking: bool = false           # Both SYNs had the option.
+    }
+
+    amend proc accept_syn {
+        inherited
+        sacking <- offer_sack and SEG.SACK_PERMITTED
+    }
+
+    on SEGMENT {
+        step report_duplicate before check_sequence in synchronized cite "RFC 2883 4" {
+            if SEG.DATA > 0 and SEG.SEQ < RCV.NXT and sacking and not SEG.SYN and not SEG.RST {
+                note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ))
+            }
+        }
+
+        step take_sack after check_ack in sending cite "RFC 2018 5" {
+            if SEG.BLOCKS > 0 and sacking { note_sack }
+        }
+    }
+
+    on send {
+        # Blocks go only on segments without text, so they never eat into SND.MSS.
+        step offer_or_report_sack cite "RFC 2018 4" {
+            if OUT.SYN {
+                OUT.SACK_PERMITTED <- if OUT has ACK then sacking else offer_sack
+            } else if not OUT.RST and OUT.DATA == 0 {
+                OUT.REPORT <- sacking
+            }
+        }
+    }
+}
