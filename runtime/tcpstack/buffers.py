@@ -16,15 +16,16 @@ class SendBuffer:
 
     def __init__(self) -> None:
         self.size = 0
-        self._chunks: list[bytes] = []
+        self._chunks: list[Bytes] = []
         self._ends: list[int] = []  # the stream position just past each chunk
         self._start = 0
 
-    def append(self, data: bytes) -> None:
+    def append(self, data: Bytes) -> None:
+        """Keep a reference to `data`, which must not change."""
         chunks = self._chunks
         self.size += len(data)
         if chunks and len(chunks[-1]) + len(data) < _SMALL:
-            chunks[-1] += data
+            chunks[-1] = b"".join((chunks[-1], data))
             self._ends[-1] += len(data)
         elif data:
             chunks.append(data)

@@ -51,13 +51,17 @@ class IpLayer:
     """Checks what arrives on a link and hands it to the handler of its protocol."""
 
     def __init__(self, link: Link, interfaces: Sequence[Interface], timers: Timers) -> None:
-        self.link, self.interfaces, self.timers = link, interfaces, timers
+        self.interfaces, self.timers = interfaces, timers
         self.counters = link.counters
         self.addresses = [interface.address for interface in interfaces]
         self._broadcasts = {interface.broadcast for interface in interfaces}
         self._handlers: dict[int, Handler] = {}
         self._known_pairs: set[bytes] = set()
         self._fragments = Reassembler()
+        self.attach(link)
+
+    def attach(self, link: Link) -> None:
+        self.link = link
         link.receiver = self
 
     def register(self, protocol: int, handler: Handler) -> None:

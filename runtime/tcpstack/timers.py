@@ -45,9 +45,16 @@ class Timers:
         self.now = now
         #: Told the time of a new alarm that is due before all others.
         self.on_earliest: Callable[[float], None] | None = None
+        #: The time in seconds, while an event loop drives this clock.
+        self.source: Callable[[], float] | None = None
         self._queue: list[list[Any]] = []
         self._order = count()
         self._cancelled = 0
+
+    def refresh(self) -> None:
+        """Catch up with `source`."""
+        if self.source is not None and (now := self.source() * 1000) > self.now:
+            self.now = now
 
     def schedule(self, alarm: Alarm, when: float) -> None:
         """Wake `alarm` at `when`, in place of any time set before."""

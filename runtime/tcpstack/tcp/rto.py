@@ -7,7 +7,10 @@ _GRANULARITY = 1
 
 
 class RoundTrip:
-    """Smooths round-trip samples into `rto`, which lies between `minimum` and MAXIMUM."""
+    """Smooths round-trip samples into `rto`, which lies between `minimum` and MAXIMUM.
+
+    Each method returns the new `rto`.
+    """
 
     __slots__ = ("minimum", "rto", "rttvar", "srtt")
 
@@ -17,19 +20,21 @@ class RoundTrip:
         self.srtt: float | None = None
         self.rttvar = 0.0
 
-    def sample(self, rtt: float) -> None:
+    def sample(self, rtt: float) -> int:
         srtt = self.srtt
         if srtt is None:  # 2.2
             self.srtt, self.rttvar = rtt, rtt / 2
         else:  # 2.3
             self.rttvar += (abs(srtt - rtt) - self.rttvar) / 4
             self.srtt = srtt + (rtt - srtt) / 8
-        self.undo_back_off()
+        return self.undo_back_off()
 
-    def undo_back_off(self) -> None:
+    def undo_back_off(self) -> int:
         if self.srtt is not None:
             rto = int(self.srtt + 4 * self.rttvar) + _GRANULARITY
             self.rto = self.minimum if rto < self.minimum else min(rto, MAXIMUM)
+        return self.rto
 
-    def back_off(self) -> None:
+    def back_off(self) -> int:
         self.rto = min(2 * self.rto, MAXIMUM)  # 5.5
+        return self.rto

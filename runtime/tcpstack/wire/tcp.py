@@ -35,6 +35,7 @@ class Segment:
 
     __slots__ = (
         "ack",
+        "blocks",
         "ce",
         "ctl",
         "data",
@@ -61,8 +62,8 @@ class Segment:
         self.mss: int | None = None
         self.ws: int | None = None
         self.tsval: int | None = None
-        self.tsecr: int | None = None
-        self.sack: list[Block] | None = None
+        self.tsecr = self.blocks = 0
+        self.sack: Sequence[Block] = ()  #: `blocks` of them
         self.frame = b""  #: the payload is the `data` octets at `frame[start]`
         self.start = self.data = 0
 
@@ -95,13 +96,15 @@ class Segment:
         self.prc = tos >> 5
         self.ce = tos & 3 == 3
         self.security = security
-        self.mss = self.ws = self.sack = None
+        self.mss = self.ws = None
         self.sack_permitted = False
+        self.sack = ()
+        self.blocks = 0
         if payload - options == TIMESTAMPS_SIZE:
             layout, self.tsval, self.tsecr = _THREE_WORDS.unpack_from(frame, options)
             if layout == _ONLY_TIMESTAMPS:
                 return
-        self.tsval = self.tsecr = None
+        self.tsval, self.tsecr = None, 0
         if payload > options:
             self._decode_options(frame, options, payload)
 
@@ -119,6 +122,7 @@ class Segment:
                 if size % 8 != 2:
                     raise Malformed("tcp_option")
                 self.sack = list(_TWO_WORDS.iter_unpack(frame[at + 2 : at + size]))
+                self.blocks = len(self.sack)
             elif kind == _MSS:
                 self.mss = frame[at + 2] << 8 | frame[at + 3]
             elif kind == _WINDOW_SCALE:
@@ -147,7 +151,7 @@ class Segment:
             "DATA": self.data or None,
             "MSS": self.mss,
             "WS": self.ws,
-            "SACK": ",".join(f"{left}-{right}" for left, right in self.sack or ()) or None,
+            "SACK": ",".join(f"{left}-{right}" for left, right in self.sack) or None,
         }
         return "".join(f"<{name}={value}>" for name, value in fields.items() if value is not None)
 

@@ -1,0 +1,1 @@
+"""The stack on an asyncio event loop."""

@@ -1,0 +1,242 @@
+"""A connection as its user sees it: the calls of RFC 793 3.8, and the signals that come back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from tcpstack.address import show
+from tcpstack.buffers import Bytes
+from tcpstack.timers import NEVER
+
+if TYPE_CHECKING:
+    from tcpstack.tcp.core import Key, Tcp
+    from tcpstack.tcp.listener import Listener, Pattern
+
+MAX_LENGTH = 2**28
+MAX_SIGNALS = 16  # unread ones; a peer can cause any number
+_FAILURES = ("connection reset", "connection refused", "error: ")
+
+
+class CallError(Exception):
+    """The rules answered a user call with an error. `response` is the RFC's wording."""
+
+    def __init__(self, response: str) -> None:
+        super().__init__(response)
+        self.response = response
+
+
+class Status(NamedTuple):
+    """The answer to STATUS. Sizes are in octets and times in seconds."""
+
+    state: str
+    local: tuple[str, int] | None
+    foreign: tuple[str, int] | None
+    awaiting_acknowledgment: int
+    unsent: int
+    pending_receipt: int
+    send_window: int
+    cwnd: int
+    srtt: float | None
+    rto: float
+    tcb: dict[str, int]  #: every field, by its name in the spec
+
+
+class Connection:
+    """Comes from `Tcp.open` or `Listener.accept`. A refused call raises CallError."""
+
+    __slots__ = (
+        "_core",
+        "_rules",
+        "close_follows",
+        "deferred",
+        "established",
+        "failed",
+        "fin_acknowledged",
+        "host",
+        "inbox",
+        "key",
+        "last_signal",
+        "listener",
+        "on_change",
+        "outbox",
+        "pattern",
+        "peer_closed",
+        "pushed",
+        "signals",
+        "tcb",
+        "timers",
+        "urgent",
+        "user_closed",
+    )
+
+    def __init__(self, core: Tcp) -> None:
+        self._core, self._rules, self.timers = core, core.rules, core.timers
+        self.host = host = core.host_type(core, self)
+        self.tcb, self.inbox, self.outbox = host.tcb, host.inbox, host.outbox
+        #: Called after segments or a timeout, never from within a user call.
+        self.on_change: Callable[[], None] | None = None
+        #: Signals not yet looked at. The user empties it.
+        self.signals: tuple[str, ...] = ()
+        self.last_signal = ""
+        # What the signals so far add up to.
+        self.established = self.peer_closed = self.fin_acknowledged = self.failed = False
+        #: Whether the latest RECEIVE met a PUSH, and whether urgent data lies beyond it.
+        self.pushed = self.urgent = False
+        self.user_closed = False
+        self.close_follows = False  #: The user has data of its own to send, and will then close.
+        self.deferred = False  # An output pass is coming anyway.
+        self.key: Key | None = None
+        self.pattern: Pattern | None = None
+        self.listener: Listener | None = None
+
+    # The user calls. OPEN is `Tcp.open`.
+
+    def send(self, data: Bytes, push: bool = True, urgent: bool = False) -> None:
+        """SEND all of `data`, which must not change afterwards, or none: see `send_room`."""
+        host, tcb = self.host, self.tcb
+        if not self.deferred:
+            self.timers.refresh()
+        host.offered = data
+        response = self._rules.send[tcb.state](tcb, host, len(data), push, urgent)
+        host.offered = b""
+        self._finish(response)
+
+    def receive(self, limit: int = MAX_LENGTH) -> bytes:
+        """RECEIVE up to `limit` octets. If there are none yet, try again after `on_change`."""
+        host, tcb = self.host, self.tcb
+        if limit < 1:
+            raise ValueError("the limit must be positive")
+        if not self.deferred:
+            self.timers.refresh()
+        host.taken = nothing = (b"", False, self.urgent)
+        response = self._rules.receive[tcb.state](tcb, host, limit)
+        (data, self.pushed, self.urgent), host.taken = host.taken, nothing
+        self._finish(response)
+        return data
+
+    def close(self) -> None:
+        """CLOSE: there is no more to send. Receiving goes on."""
+        self.timers.refresh()
+        self.user_closed = True
+        self._finish(self._rules.close[self.tcb.state](self.tcb, self.host))
+
+    def abort(self) -> None:
+        self._finish(self._rules.abort[self.tcb.state](self.tcb, self.host))
+        self.failed = True
+
+    def status(self) -> Status:
+        host, tcb = self.host, self.tcb
+        response = self._rules.status[tcb.state](tcb, host)
+        if response.startswith("error"):
+            raise CallError(response)
+        srtt = host.round_trip.srtt
+        return Status(
+            response.removeprefix("state = "),
+            self.local,
+            self.foreign,
+            tcb.unacked,
+            self.outbox.size - tcb.unacked,
+            self.inbox.size,
+            tcb.snd_wnd,
+            host.cwnd,
+            srtt and srtt / 1000,
+            host.rto / 1000,
+            {name: getattr(tcb, field) for name, field in self._rules.module.FIELDS.items()},
+        )
+
+    def _finish(self, response: str) -> None:
+        host = self.host
+        if host.ended:
+            self._core.refile(self)
+        if not self.deferred:
+            self._rules.output[self.tcb.state](self.tcb, host)
+        if response != "ok" and response.startswith("error"):
+            raise CallError(response)
+
+    # What a user may want to know.
+
+    @property
+    def state(self) -> str:
+        state: int = self.tcb.state
+        return self._rules.states[state]
+
+    @property
+    def is_closed(self) -> bool:
+        return bool(self.tcb.state == self._rules.closed)
+
+    @property
+    def all_sent(self) -> bool:
+        """Whether nothing more will be sent: our FIN is acknowledged, or the TCB is gone."""
+        return self.fin_acknowledged or self.is_closed
+
+    @property
+    def send_room(self) -> int:
+        return self.host.send_buffer - self.outbox.size
+
+    @property
+    def local(self) -> tuple[str, int] | None:
+        return self.key and (show(self.key[0][len(self.key[0]) // 2 :]), self.key[1] & 0xFFFF)
+
+    @property
+    def foreign(self) -> tuple[str, int] | None:
+        return self.key and (show(self.key[0][: len(self.key[0]) // 2]), self.key[1] >> 16)
+
+    def set_no_delay(self, no_delay: bool) -> None:
+        """Turn Nagle's algorithm off or on."""
+        self.host.no_delay = no_delay
+        self.timers.refresh()
+        self._finish("ok")
+
+    def set_keep_alive(self, idle: float) -> None:
+        """Probe the peer after `idle` seconds of silence; 0 for never."""
+        if not 0 <= idle <= 10**9:
+            raise ValueError(f"the idle time must be from 0 to 10**9 seconds, not {idle}")
+        self.host.keep_alive = round(idle * 1000)
+        self.timers.refresh()
+        self._finish("ok")
+
+    # What the stack calls.
+
+    def signal(self, text: str) -> None:
+        self.last_signal = text
+        self.signals = (*self.signals[1 - MAX_SIGNALS :], text)
+        if text == "connection established":
+            self.established = True
+        elif text == "connection closing":
+            self.peer_closed = True
+        elif text == "ok":
+            self.fin_acknowledged = True
+        elif text.startswith(_FAILURES):
+            self.failed = True
+
+    def wake(self) -> None:
+        """Tell the user to look, then send whatever has become due."""
+        self.timers.refresh()
+        self.settle()
+
+    def settle(self) -> None:
+        # The user goes first, so that its answer and the room it makes ride on our ACK.
+        self.deferred = True
+        try:
+            if self.on_change is not None:
+                self.on_change()
+        finally:
+            self.deferred = False
+            tcb = self.tcb
+            self._rules.output[tcb.state](tcb, self.host)
+
+    def expire(self) -> None:
+        """Run the timeout that is due, if its timer was not restarted since the alarm was set."""
+        host, tcb, deadlines = self.host, self.tcb, self.host.deadlines
+        when = min(deadlines)
+        if when <= self.timers.now:
+            index = deadlines.index(when)
+            deadlines[index] = NEVER
+            self._rules.timeouts[index][tcb.state](tcb, host)
+            if host.ended:
+                self._core.refile(self)
+            self.settle()
+            when = min(deadlines)
+        if when < host.wake_at:
+            self.timers.schedule(host, when)

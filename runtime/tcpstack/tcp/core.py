@@ -1,0 +1,412 @@
+"""TCP on one host, without I/O: it finds the TCB for each event and runs the rules on it."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections import Counter, OrderedDict
+from itertools import islice
+from typing import Unpack
+
+from tcpstack.address import pack
+from tcpstack.ip import IpLayer, reverse
+from tcpstack.tcp.connection import CallError, Connection
+from tcpstack.tcp.host import Host, specialise
+from tcpstack.tcp.isn import Secret
+from tcpstack.tcp.listener import Listener, Pattern
+from tcpstack.tcp.options import Options, complete
+from tcpstack.tcp.path import Path
+from tcpstack.tcp.ports import SharedPorts
+from tcpstack.tcp.rules import Rules
+from tcpstack.timers import NEVER
+from tcpstack.wire import icmp, tcp
+
+#: An address, or None for any, and a port, or 0 for any.
+Socket = tuple[str | None, int]
+#: The addresses and the ports of a connection's arriving segments: theirs, then ours.
+Key = tuple[bytes, int]
+
+ANY: Socket = (None, 0)
+_COMPLAINTS = {"soft": "SOFT_ERROR", "hard": "HARD_ERROR", "too_big": "TOO_BIG"}
+_COMPLAINTS["quench"] = "SOURCE_QUENCH"
+_IPV6_LEAST_MTU = 1280  # RFC 8201 4
+
+
+def _swap(ports: int) -> int:
+    return (ports & 0xFFFF) << 16 | ports >> 16
+
+
+class Tcp:
+    """Packets come from `ip`, and time from its timers. Nothing here blocks or sleeps."""
+
+    def __init__(self, ip: IpLayer, **options: Unpack[Options]) -> None:
+        self.ip, self.timers, self.counters = ip, ip.timers, ip.counters
+        self.options = options = complete(options)
+        base = Host
+        if options["trace"] is None:
+            self.rules = Rules(options["spec"])
+        else:
+            from tcpstack.tcp.trace import Tracer
+
+            tracer = Tracer(options["trace"])
+            self.rules, base = Rules(options["spec"], tracer.wrap), tracer.host_type()
+        self.host_type = specialise(base, list(self.rules.module.TIMERS.values()), options)
+        self.rules.check_against(self.host_type, tcp.Segment, Host.send.__annotations__)
+        self.secret = Secret(options["secret"] or os.urandom(32))
+        self.quiet_until = self.timers.now + options["quiet_time"] * 1000
+        self.segment = tcp.Segment()
+        self.segments_received = self.segments_sent = 0
+        self._table: dict[Key, Connection] = {}
+        self._half_open: OrderedDict[Key, Connection] = OrderedDict()  # of listeners
+        self._waiting: dict[int, list[Listener | Connection]] = {}  # by port
+        self._shared = SharedPorts(ip)
+        self._touched: list[Connection] = []
+        self._nobody = Connection(self)  # stays CLOSED, and answers for every unused socket
+        ip.register(tcp.PROTOCOL, self)
+
+    # Opening
+
+    def open(
+        self,
+        local: Socket = ANY,
+        foreign: Socket = ANY,
+        *,
+        active: bool = True,
+        precedence: int = 0,
+        security: int = 0,
+        timeout: float | None = None,
+    ) -> Connection:
+        """OPEN. A passive one takes a single connection, and may leave `foreign` unspecified."""
+        pattern = self._bind(local, foreign, precedence, security, listening=not active)
+        connection = Connection(self)
+        connection.host.security_allowed = not security or len(pattern.local or b"") != 16
+        if pattern.local and pattern.foreign and pattern.foreign_port:
+            self._aim(connection, _key(pattern))
+        else:
+            connection.pattern = pattern
+        self.timers.refresh()
+        response = self._open(connection, active, precedence, security, timeout)
+        if response != "ok":
+            self._shared.release(pattern.local, pattern.port)
+            raise CallError(response)
+        if connection.key is None:
+            self._wait(pattern, connection)
+        else:
+            self._table[connection.key] = connection
+        connection.settle()
+        return connection
+
+    def listen(
+        self,
+        local: Socket = ANY,
+        foreign: Socket = ANY,
+        *,
+        backlog: int = 100,
+        precedence: int = 0,
+        security: int = 0,
+    ) -> Listener:
+        """Take any number of connections."""
+        pattern = self._bind(local, foreign, precedence, security, listening=True)
+        if any(
+            isinstance(other, Listener) and other.pattern == pattern
+            for other in self._waiting.get(pattern.port, ())
+        ):
+            self._shared.release(pattern.local, pattern.port)
+            raise OSError(errno.EADDRINUSE, f"port {pattern.port} has a listener already")
+        listener = Listener(self, pattern, backlog, precedence, security)
+        self._wait(pattern, listener)
+        return listener
+
+    def _open(
+        self,
+        connection: Connection,
+        active: bool,
+        precedence: int,
+        security: int,
+        timeout: float | None = None,
+    ) -> str:
+        module, tcb = self.rules.module, connection.tcb
+        mode = module.MODE_ACTIVE if active else module.MODE_PASSIVE
+        limit = max(1, round((timeout or self.options["user_timeout"]) * 1000))
+        known = connection.key is not None
+        response: str = self.rules.open[tcb.state](
+            tcb, connection.host, mode, known, precedence, security, limit
+        )
+        return response
+
+    def _bind(
+        self, local: Socket, foreign: Socket, precedence: int, security: int, listening: bool
+    ) -> Pattern:
+        """Check the sockets, fill in what is ours to choose, and claim the port."""
+        if not (0 <= local[1] <= 65535 and 0 <= foreign[1] <= 65535):
+            raise OverflowError("port must be 0-65535")
+        if not (0 <= precedence <= 7 and 0 <= security < 2**72):
+            raise ValueError("precedence must fit in 3 bits, and security in 72")
+        ours, theirs = (None if host is None else pack(host) for host, _ in (local, foreign))
+        if theirs is not None:
+            source = self.ip.source_for(theirs)
+            ours = ours or source
+        if ours and (ours not in self.ip.addresses or len(ours) != len(theirs or ours)):
+            raise OSError(errno.EADDRNOTAVAIL, f"{local[0]} is not a usable address of this stack")
+        destination = (theirs or b"") + foreign[1].to_bytes(2)
+        for port in [local[1]] if local[1] else self.secret.ephemeral_ports(destination):
+            pattern = Pattern(ours, port, theirs, foreign[1])
+            key = _key(pattern)
+            if key in self._table or key in self._half_open:
+                if local[1] and not listening:
+                    raise CallError("error: connection already exists")
+            elif local[1] or port not in self._waiting:
+                try:
+                    self._shared.claim(ours, port)
+                    return pattern
+                except OSError as error:
+                    if local[1] or error.errno != errno.EADDRINUSE:
+                        raise
+        raise OSError(errno.EADDRINUSE, "no such port is free")
+
+    def _aim(self, connection: Connection, key: Key) -> None:
+        connection.key = key
+        connection.host.path = Path(self.ip.link, reverse(key[0]), _swap(key[1]))
+
+    def _wait(self, pattern: Pattern, waiter: Listener | Connection) -> None:
+        waiters = self._waiting.setdefault(pattern.port, [])
+        waiters.append(waiter)
+        waiters.sort(key=lambda each: (each.pattern or pattern).vagueness)
+
+    def _stop_waiting(self, pattern: Pattern, waiter: Listener | Connection) -> None:
+        waiters = self._waiting[pattern.port]
+        waiters.remove(waiter)
+        if not waiters:
+            del self._waiting[pattern.port]
+
+    def make_room(self) -> bool:
+        """Whether another TCB may be made, if need be in place of an old one in TIME-WAIT."""
+        if self.timers.now < self.quiet_until:
+            return False
+        if len(self._table) < self.options["max_connections"]:
+            return True
+        # A few at a time, the others to the back, so that a full table costs little to search.
+        for key, connection in list(islice(self._table.items(), 64)):
+            if connection.tcb.state == self.rules.time_wait:
+                self.counters["time_wait_cut_short"] += 1
+                self._evict(connection)
+                return True
+            self._table[key] = self._table.pop(key)
+        return False
+
+    # Arriving segments
+
+    def receive(
+        self,
+        frame: bytes,
+        start: int,
+        end: int,
+        addresses: bytes,
+        tos: int,
+        security: int,
+        verified: bool,
+    ) -> None:
+        segment = self.segment
+        segment.decode(frame, start, end, addresses, tos, security, verified)
+        self.segments_received += 1
+        connection = self._table.get((addresses, segment.ports))
+        if connection is None:
+            self._receive_unmatched((addresses, segment.ports))
+            return
+        host, tcb = connection.host, connection.tcb
+        self.rules.segment[tcb.state](tcb, host, segment)
+        if host.holding or host.ended or not connection.deferred:
+            self._follow_up(connection)
+
+    def _present(self, connection: Connection) -> None:
+        self.rules.segment[connection.tcb.state](connection.tcb, connection.host, self.segment)
+
+    def _follow_up(self, connection: Connection) -> None:
+        host = connection.host
+        if not connection.deferred:
+            connection.deferred = True
+            self._touched.append(connection)
+        if host.holding:
+            self._reassemble(host)
+        if host.ended:
+            key = connection.key
+            self.refile(connection)
+            if host.reopened and key:
+                self._receive_unmatched(key)
+
+    def _reassemble(self, host: Host) -> None:
+        rules, tcb = self.rules, host.tcb
+        while host.held is not None:
+            segment = host.held.first()
+            if segment is None:
+                host.held, host.holding = None, False
+            elif rules.is_due(tcb, segment):
+                host.held.drop_first()
+                host.segment = segment
+                rules.reassemble[tcb.state](tcb, host, segment)
+                host.segment = self.segment
+            else:
+                break
+
+    def _receive_unmatched(self, key: Key) -> None:
+        if (connection := self._half_open.get(key)) is not None:
+            self._continue_handshake(key, connection)
+            return
+        address, port = key[0][len(key[0]) // 2 :], key[1] & 0xFFFF
+        if self.timers.now < self.quiet_until:
+            self.counters["dropped_quiet_time"] += 1
+            return
+        for waiter in self._waiting.get(port, ()):
+            if waiter.pattern and waiter.pattern.matches(key):
+                if isinstance(waiter, Listener):
+                    self._start_handshake(key, waiter)
+                else:
+                    self._present_to_passive(key, waiter, waiter.pattern)
+                return
+        if not self._shared.is_kernels(address, port):
+            self._aim(self._nobody, key)
+            self._present(self._nobody)
+
+    def _present_to_passive(self, key: Key, connection: Connection, pattern: Pattern) -> None:
+        self._aim(connection, key)
+        self._present(connection)
+        if connection.tcb.state == self.rules.listen:
+            connection.key = None
+        else:
+            self._stop_waiting(pattern, connection)
+            self._table[key] = connection
+            self._follow_up(connection)
+
+    def _start_handshake(self, key: Key, listener: Listener) -> None:
+        if listener.is_full:
+            self.counters["dropped_backlog_full"] += 1
+            return
+        connection = Connection(self)
+        self._aim(connection, key)
+        if self._open(connection, False, listener.precedence, listener.security) != "ok":
+            self.counters["dropped_no_room"] += 1
+            return
+        self._present(connection)
+        if connection.tcb.state == self.rules.listen:
+            return
+        if len(self._half_open) >= self.options["max_half_open"]:  # RFC 4987 3.4
+            self.counters["half_open_recycled"] += 1
+            self._evict(next(iter(self._half_open.values())))
+        connection.listener = listener
+        self._half_open[key] = connection
+        if self._shared.addresses:
+            self._shared.claim(*_local(key))
+        self._follow_up(connection)
+
+    def _continue_handshake(self, key: Key, connection: Connection) -> None:
+        listener = connection.listener
+        assert listener is not None
+        if listener.is_full:
+            self.counters["dropped_backlog_full"] += 1
+            return
+        self._present(connection)
+        self._follow_up(connection)
+        if connection.established and not connection.is_closed:
+            self._table[key] = self._half_open.pop(key)
+            connection.listener = None
+            listener.offer(connection)
+
+    def receive_error(self, report: icmp.Report) -> None:
+        key = (reverse(report.addresses), _swap(int.from_bytes(report.quoted[:4])))
+        connection = self._table.get(key) or self._half_open.get(key)
+        if connection is None or self.rules.icmp_error is None:
+            return
+        host, tcb = connection.host, connection.tcb
+        complaint = getattr(self.rules.module, f"COMPLAINT_{_COMPLAINTS[report.kind]}")
+        mtu = max(report.mtu, _IPV6_LEAST_MTU) if host.ipv6 else report.mtu
+        path_mss = min(max(mtu - host.path.overhead(tcb.tcb_security), 0), 65535)
+        sequence = int.from_bytes(report.quoted[4:8])
+        self.rules.icmp_error[tcb.state](tcb, host, complaint, sequence, path_mss)
+        self._follow_up(connection)
+
+    def flush(self) -> None:
+        """One output pass for each connection that the batch touched."""
+        touched = self._touched
+        touched.reverse()
+        while touched:
+            touched.pop().settle()
+
+    # Ending
+
+    def refile(self, connection: Connection) -> None:
+        """An incarnation has ended, and its TCB is CLOSED, or in LISTEN again."""
+        connection.host.ended = False
+        key, pattern = connection.key, connection.pattern
+        if connection.tcb.state != self.rules.listen or connection.listener is not None:
+            self._forget(connection)
+            return
+        connection.host.start_over()
+        connection.failed = False
+        if key and pattern:
+            del self._table[key]
+            connection.key = None
+            self._wait(pattern, connection)
+
+    def _forget(self, connection: Connection) -> None:
+        key, pattern = connection.key, connection.pattern
+        self.timers.cancel(connection.host)
+        if key:
+            del (self._half_open if connection.listener else self._table)[key]
+        elif pattern:
+            self._stop_waiting(pattern, connection)
+        if pattern:
+            self._shared.release(pattern.local, pattern.port)
+        elif key and self._shared.addresses:
+            self._shared.release(*_local(key))
+        connection.tcb.state = self.rules.closed
+        del connection.host.connection  # Without the cycle, the memory is freed at once.
+
+    def _evict(self, connection: Connection) -> None:
+        """Drop a TCB without a word to the peer, as if this host had lost it."""
+        connection.host.deadlines[:] = [NEVER] * len(self.rules.timeouts)
+        self._forget(connection)
+
+    def stop_listening(self, listener: Listener) -> None:
+        self._stop_waiting(listener.pattern, listener)
+        for connection in [c for c in self._half_open.values() if c.listener is listener]:
+            connection.abort()
+        self._shared.release(listener.pattern.local, listener.port)
+
+    def close_listeners(self) -> None:
+        for waiter in [waiter for waiters in self._waiting.values() for waiter in waiters]:
+            waiter.close()
+
+    def shut_down(self) -> None:
+        """End every connection. Those that still had something to send are reset."""
+        self.close_listeners()
+        for connection in self.connections():
+            if connection.is_closed:
+                continue
+            if connection.fin_acknowledged:
+                self._evict(connection)
+            else:
+                connection.abort()
+            if not (connection.peer_closed and connection.fin_acknowledged):
+                connection.signal("error: the stack has shut down")
+            connection.settle()
+
+    def connections(self) -> list[Connection]:
+        """All that have a foreign socket, but for a listener's unfinished handshakes."""
+        return list(self._table.values())
+
+    def read_counters(self) -> Counter[str]:
+        return self.counters + Counter(
+            segments_received=self.segments_received,
+            segments_sent=self.segments_sent,
+            connections=len(self._table),
+            half_open=len(self._half_open),
+        )
+
+
+def _key(pattern: Pattern) -> Key:
+    addresses = (pattern.foreign or b"") + (pattern.local or b"")
+    return addresses, pattern.foreign_port << 16 | pattern.port
+
+
+def _local(key: Key) -> tuple[bytes, int]:
+    return key[0][len(key[0]) // 2 :], key[1] & 0xFFFF

@@ -1,0 +1,259 @@
+"""The inputs and actions that concern data in flight: round trips, congestion and losses."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from tcpstack.tcp.congestion import NewReno
+from tcpstack.tcp.rto import AFTER_LOST_SYN, RoundTrip
+from tcpstack.tcp.scoreboard import Scoreboard
+from tcpstack.timers import Alarm, Timers
+from tcpstack.wire.tcp import Segment
+
+MASK = 0xFFFF_FFFF
+MAX_CWND = 2**30
+MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
+MAX_BURST_PACKETS = 64
+PEER_ACK_DELAY = 50  # milliseconds; what a probe allows for a delayed ACK (RFC 8985 7.2)
+CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
+
+
+class Flight(Alarm):
+    """The sending half of a Host. spec/ says what each public name means."""
+
+    __slots__ = (
+        "_acked_at",
+        "_challenge_after",
+        "_controller",
+        "_duplicates",
+        "_fast_recovery",
+        "_gone",
+        "_opened",
+        "_scoreboard",
+        "_timed",
+        "_timed_at",
+        "_timeouts",
+        "burst",
+        "cwnd",
+        "lost_length",
+        "lost_offset",
+        "outstanding",
+        "round_trip",
+        "rto",
+        "segment",
+        "ssthresh",
+        "tcb",
+        "timers",
+        "timestamp_offset",
+        "una",
+    )
+
+    controller_type: ClassVar[type[NewReno]]
+    min_rto: ClassVar[int]
+
+    tcb: Any
+    timers: Timers
+    segment: Segment  # the one that the rules are handling
+
+    def _reset_flight(self) -> None:
+        self.round_trip = RoundTrip(self.min_rto)
+        self.rto = self.round_trip.rto
+        self.cwnd = self.ssthresh = MAX_CWND
+        self.burst = self.lost_offset = self.lost_length = self.timestamp_offset = 0
+        self.una = 0  # the stream position of the send buffer's first octet
+        self.outstanding = 0  # sequence numbers sent and not acknowledged
+        self._timed = 0  # from SND.UNA to the end of the segment that is being timed, or 0
+        self._timed_at = self._acked_at = self._challenge_after = 0.0
+        self._timeouts = self._duplicates = self._gone = 0
+        self._opened = self._fast_recovery = False
+        self._controller: NewReno | None = None
+        self._scoreboard: Scoreboard | None = None
+
+    # Round trips
+
+    def _note_sent(self, end: int) -> bool:
+        """A segment went out, up to `end` from SND.UNA. Returns whether it was new."""
+        if end <= self.outstanding:
+            self._timed = 0  # Karn: its ACK would be ambiguous.
+            return False
+        self.outstanding = end
+        if not self._timed:
+            self._timed, self._timed_at = end, self.timers.now
+        return True
+
+    def acknowledged(self, length: int) -> None:
+        flight = self.outstanding
+        self.outstanding = flight - length
+        self._acked_at = now = self.timers.now
+        if self._timed > length:
+            self._timed -= length
+        elif self._timed:
+            self._timed = 0
+            self.rto = self.round_trip.sample(now - self._timed_at)
+        if not self._opened:
+            self._open()
+        elif not self._fast_recovery:
+            self._grow(length, flight)
+        if self._timeouts:
+            self._end_back_off()
+        if self._scoreboard is not None or self._duplicates:
+            self._advance_recovery(length)
+
+    def _end_back_off(self) -> None:
+        self._timeouts = 0
+        segment = self.segment
+        rtt = (int(self.timers.now) + self.timestamp_offset - segment.tsecr) & MASK
+        if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.rto:
+            self.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
+        elif self.outstanding:
+            # Each further hole would double the timeout again. When nothing is left, Karn's rule
+            # holds: the longer timeout stays until there is a sample.
+            self.rto = self.round_trip.undo_back_off()
+
+    def back_off(self) -> None:
+        self.rto = self.round_trip.back_off()
+        self._timed = 0
+        tcb = self.tcb
+        if self._opened and tcb.snd_wnd:  # An unanswered window probe is no sign of congestion.
+            if not self._timeouts:
+                self._reduce(timeout=True)
+            self.cwnd = tcb.snd_mss  # RFC 5681 3.1
+            self._lose_all()
+        self._timeouts += 1
+
+    @property
+    def pto(self) -> int:
+        srtt = self.round_trip.srtt
+        if srtt is None or self._timeouts:
+            return 0
+        pto = int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else PEER_ACK_DELAY)
+        return pto if pto < self.rto else 0
+
+    # The congestion window
+
+    def _open(self) -> None:
+        self._opened = True
+        self._size_bursts()
+        self.cwnd = self._initial_window()
+        if self._timeouts:  # RFC 5681 3.1 and RFC 6298 5.7
+            self.cwnd = self.tcb.snd_mss
+            self.rto = self.round_trip.rto = max(self.rto, AFTER_LOST_SYN)
+
+    def _initial_window(self) -> int:
+        mss: int = self.tcb.snd_mss
+        return min(10 * mss, max(2 * mss, 14600))  # RFC 6928
+
+    def _size_bursts(self) -> None:
+        mss = self.tcb.snd_mss
+        self.burst = min(MAX_BURST // mss, MAX_BURST_PACKETS) * mss
+
+    def _restart_if_idle(self) -> None:
+        if self._opened and self.timers.now - self._acked_at > self.rto:  # RFC 5681 4.1
+            self.cwnd = min(self.cwnd, self._initial_window())
+            if self._controller is not None:
+                self._controller.pause()
+
+    def _grow(self, acked: int, flight: int) -> None:
+        cwnd = self.cwnd
+        if 2 * flight < cwnd:  # A window that is not used has not been shown to be safe.
+            if self._controller is not None:
+                self._controller.pause()
+        elif cwnd < self.ssthresh:
+            # One ACK may cover a whole burst, so octets are counted; but after a timeout an ACK
+            # may cover what arrived long ago (RFC 3465 2.3).
+            gain = acked if self._scoreboard is None else min(acked, self.tcb.snd_mss)
+            self.cwnd = min(cwnd + gain, self.ssthresh)
+        elif self._controller is not None:
+            rtt = self.round_trip.srtt or 0
+            cwnd = self._controller.avoid(cwnd, acked, self.tcb.snd_mss, self.timers.now, rtt)
+            self.cwnd = min(cwnd, MAX_CWND)
+
+    def _reduce(self, timeout: bool = False) -> None:
+        if self._controller is None:
+            self._controller = self.controller_type()
+        mss = self.tcb.snd_mss
+        self.cwnd = self._controller.threshold(self.cwnd, self.outstanding, mss, timeout)
+        self.ssthresh = self.cwnd
+
+    def congestion_experienced(self) -> None:
+        self._reduce()
+
+    # Losses
+
+    def enter_recovery(self) -> None:
+        self._reduce()
+        self._fast_recovery = True
+
+    def leave_recovery(self) -> None:
+        self._fast_recovery = False
+        self._duplicates = 0
+
+    @property
+    def pipe(self) -> int:
+        tcb = self.tcb
+        pipe: int = tcb.unacked - (self._gone or self._duplicates * tcb.snd_mss)
+        return pipe if pipe > 0 else 0
+
+    def note_duplicate_ack(self) -> None:
+        self._duplicates += 1
+
+    def note_sack(self) -> None:
+        tcb, blocks = self.tcb, []
+        for left, right in self.segment.sack:
+            start, end = (left - tcb.snd_una) & MASK, (right - tcb.snd_una) & MASK
+            if 0 < start < min(end, tcb.unacked) and end <= self.outstanding:
+                blocks.append((self.una + start, self.una + min(end, tcb.unacked)))
+        if blocks or self._scoreboard is not None:
+            self._board().sacked(blocks, tcb.snd_mss)
+            self._survey()
+
+    def resent(self, offset: int, length: int) -> None:
+        if length:
+            start = self.una + offset
+            self._board().resent(start, start + length, self.una + self.tcb.unacked)
+            self._survey()
+
+    def path_shrank(self) -> None:
+        self._size_bursts()
+        self._lose_all()
+
+    def _lose_all(self) -> None:
+        self._fast_recovery = False
+        self._duplicates = 0
+        self._board().lose_all(self.una + self.tcb.unacked)
+        self._survey()
+
+    def _advance_recovery(self, acked: int) -> None:
+        if self._fast_recovery:  # RFC 6582 3.2, step 3: deflate by what was acknowledged
+            self._duplicates = max(0, self._duplicates - acked // self.tcb.snd_mss + 1)
+        else:
+            self._duplicates = 0
+        if self._scoreboard is not None and self._scoreboard.acknowledged(self.una):
+            self._survey()
+        else:
+            self._scoreboard = None
+            self._gone = self.lost_length = 0
+
+    def _board(self) -> Scoreboard:
+        if self._scoreboard is None:
+            self._scoreboard = Scoreboard()
+        return self._scoreboard
+
+    def _survey(self) -> None:
+        lost, self._gone = self._board().survey(self.una)
+        if lost is None:
+            self.lost_length = 0
+        else:
+            mss = self.tcb.snd_mss
+            room = max(1, (self.cwnd - self.pipe) // mss) * mss if self._controller else mss
+            self.lost_offset = lost[0] - self.una
+            self.lost_length = min(lost[1] - lost[0], room, 65535)
+
+    # Challenge ACKs
+
+    @property
+    def may_challenge(self) -> bool:
+        return self.timers.now >= self._challenge_after
+
+    def challenged(self) -> None:
+        self._challenge_after = self.timers.now + CHALLENGE_INTERVAL

@@ -1,0 +1,78 @@
+"""Waiting for connections."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from tcpstack.tcp.connection import Connection
+    from tcpstack.tcp.core import Key, Tcp
+
+
+class Pattern(NamedTuple):
+    """The sockets of a passive OPEN. None, or the foreign port 0, is unspecified."""
+
+    local: bytes | None
+    port: int
+    foreign: bytes | None
+    foreign_port: int
+
+    def matches(self, key: Key) -> bool:
+        addresses, ports = key
+        half = len(addresses) // 2
+        return (
+            self.local in (None, addresses[half:])
+            and self.foreign in (None, addresses[:half])
+            and self.foreign_port in (0, ports >> 16)
+        )
+
+    @property
+    def vagueness(self) -> tuple[bool, bool, bool]:
+        """The least vague match wins (RFC 793 2.7)."""
+        return self.foreign is None, not self.foreign_port, self.local is None
+
+
+class Listener:
+    """Makes a passive OPEN for each SYN, and queues the connections that come of it.
+
+    While `backlog` of them wait to be accepted, segments for further ones are dropped.
+    """
+
+    def __init__(
+        self, core: Tcp, pattern: Pattern, backlog: int, precedence: int, security: int
+    ) -> None:
+        self._core, self.pattern, self._backlog = core, pattern, max(1, backlog)
+        self.port, self.precedence, self.security = pattern.port, precedence, security
+        #: If set, takes each new connection in place of the queue.
+        self.on_connection: Callable[[Connection], None] | None = None
+        self.on_close: Callable[[], None] | None = None
+        self._ready: deque[Connection] = deque()
+        self._closed = False
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._ready) >= self._backlog
+
+    def accept(self) -> Connection | None:
+        """The connection that has waited longest, if there is one."""
+        return self._ready.popleft() if self._ready else None
+
+    def offer(self, connection: Connection) -> None:
+        if self.on_connection is None:
+            self._ready.append(connection)
+        else:
+            self.on_connection(connection)
+
+    def close(self) -> None:
+        """Stop listening, and reset the connections that were not accepted."""
+        if self._closed:
+            return
+        self._closed = True
+        self._core.stop_listening(self)
+        while connection := self.accept():
+            if not connection.is_closed:
+                connection.abort()
+        if self.on_close is not None:
+            self.on_close()

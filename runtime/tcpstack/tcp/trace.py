@@ -1,0 +1,69 @@
+"""A line for each segment and timeout, with the rules that handled it.
+
+The rules name themselves only if they were compiled for tracing, as `--trace` does.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from tcpstack.address import show
+from tcpstack.tcp.host import Host
+from tcpstack.tcp.rules import Table
+from tcpstack.wire.tcp import Segment
+
+_SHOWN = ("seq", "ack", "ctl", "wnd", "up", "data", "mss", "ws")
+
+
+class Tracer:
+    def __init__(self, write: Callable[[str], object]) -> None:
+        self._write = write
+        self._fired: dict[str, str] = {}  # each rule, and the last place that it reached
+        self._sent: list[Segment] = []
+
+    def host_type(self) -> type[Host]:
+        tracer = self
+
+        class TracedHost(Host):
+            __slots__ = ()
+
+            def rule(self, name: str, file: str, line: int) -> None:
+                tracer._fired[name] = f"{file}:{line}"
+
+            def send(self, *_: Any, **fields: Any) -> None:
+                segment = Segment()
+                for name in fields.keys() & _SHOWN:
+                    setattr(segment, name, fields[name])
+                tracer._sent.append(segment)
+                super().send(**fields)
+
+        return TracedHost
+
+    def wrap(self, event: str, table: Table) -> Table:
+        def handle(tcb: Any, host: Host, *arguments: Any) -> Any:
+            before = tcb.state
+            response = table[before](tcb, host, *arguments)
+            self._report(event, host, before, arguments)
+            return response
+
+        return (handle,) * len(table)
+
+    def _report(self, event: str, host: Host, before: int, arguments: tuple[Any, ...]) -> None:
+        fired, sent, self._fired, self._sent = self._fired, self._sent, {}, []
+        states, after = host.core.rules.states, host.tcb.state
+        arrived = event in ("SEGMENT", "REASSEMBLE")
+        if not (arrived or sent or before != after or event.endswith(("-TIMEOUT", "-ERROR"))):
+            return
+        head = f"{host.timers.now / 1000:10.6f} {_sockets(host)}"
+        what = f"{'in ' if event == 'SEGMENT' else event} {arguments[0]}" if arrived else event
+        change = states[before] if before == after else f"{states[before]} -> {states[after]}"
+        rules = "".join(f"  {name} ({place})" for name, place in fired.items())
+        self._write(f"{head} {what}  {change}{rules}")
+        for segment in sent:
+            self._write(f"{head} out {segment}")
+
+
+def _sockets(host: Host) -> str:
+    if not hasattr(host, "path"):
+        return "*"
+    addresses, ports = host.path.addresses, host.path.ports
+    return f"{ports >> 16}:{show(addresses[len(addresses) // 2 :])}.{ports & 0xFFFF}"
