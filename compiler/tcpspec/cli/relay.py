@@ -1,0 +1,120 @@
+"""Joining one connection to standard input and output."""
+
+import asyncio
+import os
+import select
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
+from typing import Any
+
+from tcpspec.cli.session import addresses_of, say
+from tcpstack import Stack
+from tcpstack.aio.transport import error_for
+
+CHUNK = 1 << 18
+
+Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+async def connect_and_relay(stack: Stack, host: str, port: int) -> None:
+    await _relay(stack, *await stack.open_connection(host, port))
+
+
+async def listen_and_relay(stack: Stack, port: int) -> None:
+    accepted: asyncio.Future[Streams] = asyncio.get_running_loop().create_future()
+
+    def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        server.close()
+        accepted.set_result((reader, writer))
+
+    server = await stack.start_server(accept, port=port)
+    say(f"listening on port {port} of {addresses_of(stack)}")
+    await _relay(stack, *await accepted)
+
+
+async def _relay(stack: Stack, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    """Ends when both sides have closed; on a terminal, as soon as the peer has."""
+    connection = writer.get_extra_info("connection")
+    download = asyncio.create_task(_download(reader))
+    upload = asyncio.create_task(_upload(writer))
+    broken = asyncio.create_task(writer.wait_closed())
+    try:
+        pending = {download, upload, broken}
+        while not (download.done() and (upload.done() or os.isatty(0))):
+            done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+            for task in done:
+                task.result()
+        writer.write_eof()
+        await stack.drain()
+        if not connection.fin_acknowledged:
+            raise error_for(connection)
+    except OSError:
+        if connection.failed:  # Write out what had arrived, and name the first cause.
+            await asyncio.wait([download])
+            raise error_for(connection) from None
+        raise
+    finally:
+        for task in (download, upload, broken):
+            task.cancel()
+        await asyncio.gather(download, upload, broken, return_exceptions=True)
+
+
+async def _download(reader: asyncio.StreamReader) -> None:
+    worker = _Worker()
+    while data := await reader.read(CHUNK):
+        await worker.call(partial(_write_output, data))
+
+
+async def _upload(writer: asyncio.StreamWriter) -> None:
+    worker = _Worker()
+    while data := await worker.call(_read_input):
+        writer.write(data)
+        await writer.drain()
+    writer.write_eof()
+
+
+def _read_input() -> bytes:
+    select.select([0], [], [])  # Whoever started us may have left it non-blocking.
+    return os.read(0, CHUNK)
+
+
+def _write_output(data: bytes) -> None:
+    view = memoryview(data)
+    while view:
+        select.select([], [1], [])
+        view = view[os.write(1, view) :]
+
+
+class _Worker:
+    """A thread for blocking I/O. Unlike an executor's, it does not hold up the exit."""
+
+    def __init__(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._calls: SimpleQueue[tuple[Callable[[], Any], asyncio.Future[Any]]] = SimpleQueue()
+        threading.Thread(target=self._work, daemon=True).start()
+
+    async def call(self, function: Callable[[], Any]) -> Any:
+        future = self._loop.create_future()
+        self._calls.put((function, future))
+        result = await future
+        if isinstance(result, OSError):
+            raise result
+        return result
+
+    def _work(self) -> None:
+        while True:
+            function, future = self._calls.get()
+            try:
+                result = function()
+            except OSError as error:
+                result = error
+            with suppress(RuntimeError):  # The loop has closed.
+                self._loop.call_soon_threadsafe(_resolve, future, result)
+
+
+def _resolve(future: asyncio.Future[Any], result: object) -> None:
+    if not future.done():
+        future.set_result(result)

@@ -1,0 +1,101 @@
+"""A stack set up from the command line's options, and run until it is done or told to stop."""
+
+import asyncio
+import signal
+import sys
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import typer
+
+from tcpspec.errors import UsageError
+from tcpstack import Options, SetupError, Stack
+from tcpstack.address import show
+from tcpstack.tcp.rules import BUNDLED
+
+Job = Callable[[Stack], Coroutine[Any, Any, None]]
+
+
+def say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
+def addresses_of(stack: Stack) -> str:
+    return " and ".join(map(show, stack.ip.addresses))
+
+
+@dataclass(frozen=True)
+class Session:
+    tun: str | None
+    raw: str | None
+    addr: list[str] | None
+    gateway: list[str] | None
+    pcap: Path | None
+    no_offload: bool
+    spec: str
+    congestion: str
+    timeout: float
+    trace: bool
+
+    def run(self, job: Job, subject: str | None = None) -> None:
+        """Run `job`. `subject` names what an OSError from it is about."""
+        try:
+            stack = self._make_stack()
+        except SetupError as error:
+            raise UsageError(str(error)) from None
+        try:
+            asyncio.run(_supervise(stack, job))
+        except OSError as error:
+            say(f"error: {f'{subject}: ' if subject else ''}{error.strerror or error}")
+            raise typer.Exit(1) from None
+        finally:
+            if lost := stack.counters["pcap_not_written"]:
+                say(f"warning: {self.pcap} could not take the last {lost} packets")
+
+    def _make_stack(self) -> Stack:
+        if sys.platform != "linux":
+            raise UsageError("TUN and raw links need Linux")
+        if (self.tun is None) == (self.raw is None):
+            raise UsageError("choose one link: --tun NAME or --raw IFACE")
+        if not self.addr:
+            raise UsageError("give the stack an address, such as --addr 192.0.2.2/24")
+        if self.gateway and self.raw is None:
+            raise UsageError("--gateway goes with --raw; on TUN the kernel does the routing")
+        options: Options = {
+            "spec": self._machine(),
+            "congestion": self.congestion,
+            "user_timeout": self.timeout,
+            "trace": say if self.trace else None,
+        }
+        offload, pcap = not self.no_offload, self.pcap
+        if self.raw is None:
+            return Stack.tun(self.tun or "", self.addr, offload=offload, pcap=pcap, **options)
+        gateway = self.gateway or ()
+        return Stack.raw(
+            self.raw, self.addr, gateway=gateway, offload=offload, pcap=pcap, **options
+        )
+
+    def _machine(self) -> str | ModuleType:
+        if self.spec in BUNDLED and not self.trace:
+            return self.spec
+        from tcpspec.cli.specs import load_machine
+
+        return load_machine(self.spec, traced=self.trace)
+
+
+async def _supervise(stack: Stack, job: Job) -> None:
+    loop, interrupted = asyncio.get_running_loop(), asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        loop.add_signal_handler(number, interrupted.set)
+    stack.linger = 0.5
+    async with stack:
+        jobs = (stack.wait_stopped(), job(stack), interrupted.wait())
+        tasks = [asyncio.create_task(each) for each in jobs]
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        next(task for task in tasks if task in done).result()
