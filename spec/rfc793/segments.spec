@@ -314,7 +314,7 @@ on SEGMENT {
 
 on REASSEMBLE {
     step reassemble in receiving cite "RFC 793 3.9" {
-        if SEG.SYN { process_urgent }
+        if SEG.SYN and text_start == RCV.NXT { process_urgent }
         process_text
         process_fin
     }
@@ -332,7 +332,7 @@ def precedence_differs = SEG.PRC != TCB.PRC
 def precedence_too_high = SEG.PRC > max(TCB.PRC, max_precedence)
 
 proc raise_precedence cite "RFC 793 3.6" {
-    TCB.PRC <- max(TCB.PRC, SEG.PRC)
+    if SEG.PRC > TCB.PRC { TCB.PRC <- SEG.PRC }
 }
 
 def acks_our_syn = acks_something_new

@@ -1,13 +1,20 @@
-"""Specs as the commands use them: loaded with their warnings shown, and compiled."""
+"""Specs as the commands use them: loaded with their warnings shown, compiled, and checked."""
+
+from __future__ import annotations
 
 import sys
 from collections.abc import Collection
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from tcpspec.emit import Build, compile_spec
 from tcpspec.model import build
 from tcpspec.model.machine import load_module
+from tcpspec.model.results import Report
 from tcpspec.model.spec import Spec
+
+if TYPE_CHECKING:
+    from tcpspec.check.checker import Options
 
 
 def load_spec(spec: str, amendments: Collection[str] | None = None) -> Spec:
@@ -21,3 +28,16 @@ def load_machine(spec: str, traced: bool = False) -> ModuleType:
     """The compiled rules, ready for the runtime."""
     loaded = load_spec(spec)
     return load_module(loaded.name, compile_spec(loaded, Build.TRACED if traced else Build.RUNNING))
+
+
+def checked_source(spec: Spec) -> str:
+    """The compiled rules with their ghosts and checks, which the checker runs."""
+    return compile_spec(spec, Build.CHECKED)
+
+
+def check_spec(spec: Spec, options: Options | None = None) -> Report:
+    from tcpspec.check.checker import check
+    from tcpspec.cli.terminal import progress
+
+    with progress() as show:
+        return check(spec, checked_source(spec), options, show)

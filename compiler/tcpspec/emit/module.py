@@ -62,7 +62,8 @@ def _handlers(spec: Spec, names: Names, build: Build, event: Event) -> list[list
         body = specialise(event.body, Facts(spec.fields[STATE].var, frozenset([index])), build)
         lines = FunctionWriter(spec, names, build, event, body).lines()
         groups.setdefault(tuple(lines), []).append(state)
-    parts, functions = [], {}
+    parts: list[list[str]] = []
+    functions: dict[str, str] = {}
     for code, states in groups.items():
         suffix = f" in {states[0]}" + (" etc" if len(states) > 1 else "")
         name = "_" + names.functions.fresh((event.name + suffix * (len(groups) > 1)).lower())

@@ -76,7 +76,7 @@ class _Forward:
 
 
 def _without_dead_locals(block: st.Block, live: set[Var]) -> st.Block:
-    """Goes backwards. `live` holds the variables read later, and gains those that the block reads."""
+    """Goes backwards. `live` holds what is read later, and gains what the block reads."""
     kept: list[st.Statement] = []
     for statement in reversed(block):
         match statement:

@@ -10,11 +10,13 @@ IN_RANGE = "integers_stay_in_range"
 SET_BEFORE_READ = "no_field_is_read_before_it_is_set"
 DECLARED_TRANSITIONS = "only_declared_transitions"
 NEVER_IMPOSSIBLE = "the_impossible_never_happens"
+OUTPUT_RESTS = "output_rules_come_to_rest"
 BUILT_IN = {
     IN_RANGE: "Every integer stays within the range of its type, so plain integers can hold it.",
     SET_BEFORE_READ: "No rule reads a field that is unset or deleted, or that a segment lacks.",
     DECLARED_TRANSITIONS: "The state changes only as the spec's `transitions` allow.",
     NEVER_IMPOSSIBLE: "No statement `impossible` is ever reached.",
+    OUTPUT_RESTS: "After each event, the output rules fire only finitely often.",
 }
 
 
@@ -30,7 +32,7 @@ class Property:
 
     name: str
     scope: str
-    """`endpoint`, `pair`, or `searched`: of a pair, but searched without assumptions, not proved."""
+    """`endpoint`; `pair`; or `searched`: of a pair, without assumptions, and not to be proved."""
     clauses: tuple[Clause, ...]
     events: frozenset[str] | None
     """The events whose steps it is about; None if it is about states."""
@@ -54,6 +56,7 @@ class Liveness:
     """A premise and a goal; None claims that segments alone cannot keep a run going."""
     without: frozenset[str]
     """Timeouts, and `faults`, that the runs in question do without."""
+    claim: Span
     words: str
     cite: str | None
     span: Span

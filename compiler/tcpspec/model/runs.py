@@ -1,4 +1,4 @@
-"""Scenarios and searches: the runs of two endpoints that a spec asks for. Ends are 0 (A) and 1 (B)."""
+"""Scenarios and searches: runs of two endpoints. Ends are 0 (A) and 1 (B)."""
 
 from dataclasses import dataclass
 

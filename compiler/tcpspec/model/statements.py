@@ -16,6 +16,9 @@ STOP = "stop"
 HOLD = "hold"
 RETURN = "return"
 
+FORGET = "flush"
+"""An action of this name, if a spec declares one, also makes the runtime forget held segments."""
+
 PLAIN_REPLY = "ok"
 """The reply to a user call whose steps give no other."""
 

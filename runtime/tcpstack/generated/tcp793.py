@@ -942,7 +942,8 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg.security)
             return
         # raise_precedence (spec/rfc793/segments.spec:139)
-        tcb.tcb_prc = tcb.tcb_prc if tcb.tcb_prc > seg_prc else seg_prc
+        if tcb.tcb_prc < seg_prc:
+            tcb.tcb_prc = seg_prc
     # listen_check_syn (spec/rfc793/segments.spec:143)
     if seg_ctl & SYN:
         # choose_iss (spec/rfc793/segments.spec:145)
@@ -1045,7 +1046,8 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     if seg_ctl & SYN:
         # raise_precedence (spec/rfc793/segments.spec:180)
-        tcb.tcb_prc = tcb_prc = tcb_prc if tcb_prc > seg_prc else seg_prc
+        if tcb_prc < seg_prc:
+            tcb.tcb_prc = tcb_prc = seg_prc
     # syn_sent_check_syn (spec/rfc793/segments.spec:184)
     if not seg_ctl & SYN:
         return
@@ -3703,13 +3705,14 @@ def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in ESTABLISHED."""
     seg_ctl = seg.ctl
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -3720,7 +3723,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -3735,7 +3738,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
@@ -3749,13 +3752,14 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-1."""
     seg_ctl = seg.ctl
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -3766,7 +3770,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -3781,7 +3785,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
@@ -3795,13 +3799,14 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-2."""
     seg_ctl = seg.ctl
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -3812,7 +3817,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -3827,7 +3832,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1

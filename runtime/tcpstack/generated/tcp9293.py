@@ -6594,14 +6594,15 @@ def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in ESTABLISHED."""
     seg_ctl = seg.ctl
-    seg_data = seg.data
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -6613,7 +6614,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -6632,7 +6633,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
@@ -6646,14 +6647,15 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-1."""
     seg_ctl = seg.ctl
-    seg_data = seg.data
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -6665,7 +6667,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -6684,7 +6686,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
@@ -6698,14 +6700,15 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-2."""
     seg_ctl = seg.ctl
-    seg_data = seg.data
+    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:316)
-    if seg_ctl & SYN:
+    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         # process_urgent (spec/rfc793/segments.spec:317)
         if seg_ctl & URG:
-            pointer = (seg.seq + seg.up) & MASK
+            pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
@@ -6717,7 +6720,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("urgent data")
     # process_text (spec/rfc793/segments.spec:318)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
         length = fresh if fresh < rcv_wnd else rcv_wnd
         if length > 0:
@@ -6736,7 +6739,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # process_fin (spec/rfc793/segments.spec:319)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1

@@ -31,6 +31,8 @@ DURATION = Int(0, 2**40)
 """Of a timer, in milliseconds."""
 
 Statements = list[st.Statement]
+Rule = str | st.Fired | None
+"""How to mark acts for traces: with a step's name and their own line; in a proc, as its call."""
 
 
 class Blocks:
@@ -38,8 +40,7 @@ class Blocks:
         self.context = context
         self.expressions = Expressions(context)
 
-    def lower(self, block: Node, place: Place, rule: str | None = None) -> st.Block:
-        """`rule` is the step whose own text this is, if any: its acts are marked for traces."""
+    def lower(self, block: Node, place: Place, rule: Rule = None) -> st.Block:
         lowered: Statements = []
         marked = False
         with self.context.nested(block.span):
@@ -51,17 +52,24 @@ class Blocks:
                     place = self._let(node, place, lowered)
                     continue
                 with self.context.recovering():
-                    inherits = node.kind == "run" and node[0].text == "inherited"
-                    if rule and not marked and node.kind != "if" and not inherits:
-                        lowered.append(st.Fired(rule, node.span))
+                    if rule and not marked and self._acts(node):
+                        lowered.append(_mark(rule, node))
                         marked = True
                     lowered += self._statement(node, place, rule)
         return tuple(lowered)
 
+    def _acts(self, node: Node) -> bool:
+        """Whether the statement itself does something, rather than lead to others."""
+        if node.kind == "run":
+            return node[0].text in self.context.actions
+        if node.kind == "assign" and node[0].text in self.context.fields:
+            return not self.context.fields[node[0].text].ghost
+        return node.kind != "if"
+
     def reads(self, expr: Expr, place: Place, span: Span) -> Statements:
         return [*requirements.set_before_read(self.context, expr, place.outgoing, span)]
 
-    def _statement(self, node: Node, place: Place, rule: str | None) -> Statements:
+    def _statement(self, node: Node, place: Place, rule: Rule) -> Statements:
         match node.kind:
             case "if":
                 return self._if(node, place, rule)
@@ -116,7 +124,7 @@ class Blocks:
         lowered += [*self.reads(value, place, node.span), st.Assign(local, value, node.span)]
         return place.binding({name: local})
 
-    def _if(self, node: Node, place: Place, rule: str | None) -> Statements:
+    def _if(self, node: Node, place: Place, rule: Rule) -> Statements:
         other = node.children[2]
         test: Expr = TRUE
         with self.context.recovering():
@@ -257,7 +265,7 @@ class Blocks:
         self.context.spoken.add(reply)
         return [st.Return(reply, node.span)]
 
-    def _run(self, node: Node, place: Place, rule: str | None) -> Statements:
+    def _run(self, node: Node, place: Place, rule: Rule) -> Statements:
         context, name = self.context, node[0].text
         procs = context.declared.named["proc"]
         if name == "inherited" and place.entry and (previous := place.entry.previous):
@@ -276,11 +284,11 @@ class Blocks:
         else:
             hint = suggest(name, [*procs, *context.actions, "return", "send", "signal", "goto"])
             raise error_at(node[0].span, f"unknown proc or action `{name}`", hint)
-        body = self._inline(node, entry, parameters, place)
+        body = self._inline(node, entry, parameters, place, _mark(rule, node) if rule else None)
         return [st.Section(node.span.one_line, tuple(body), node.span)]
 
     def _inline(
-        self, node: Node, entry: Entry, parameters: tuple[Parameter, ...], place: Place
+        self, node: Node, entry: Entry, parameters: tuple[Parameter, ...], place: Place, rule: Rule
     ) -> Statements:
         is_action = entry.node.kind == "action"
         given = self.expressions.arguments(node[0], node.children[1], parameters, place)
@@ -298,5 +306,9 @@ class Blocks:
         if (block := entry.node.children[-1]) is not None:
             inner = replace(place, names=bound, entry=entry, ghostly=place.ghostly or is_action)
             with self.context.expanding(entry, node.span):
-                body += self.lower(block, inner)
+                body += self.lower(block, inner, None if inner.ghostly else rule)
         return body
+
+
+def _mark(rule: str | st.Fired, node: Node) -> st.Fired:
+    return st.Fired(rule, node.span) if isinstance(rule, str) else rule

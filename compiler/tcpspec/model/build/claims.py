@@ -160,6 +160,7 @@ def liveness(context: Context) -> dict[str, Liveness]:
                 name,
                 (sides[0], sides[1]) if sides else None,
                 frozenset(word.text for word in without.parts) if without else frozenset(),
+                node[3].span,
                 _words(entry),
                 cite_of(node.children[2]),
                 node.span,

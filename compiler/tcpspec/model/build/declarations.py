@@ -26,7 +26,7 @@ class Entry:
 
     def part(self, index: int) -> Node | None:
         """An optional part, from the latest version that has it."""
-        return self.node.children[index] or (self.previous and self.previous.part(index))
+        return self.node.children[index] or (self.previous.part(index) if self.previous else None)
 
 
 def name_of(node: Node) -> Node:

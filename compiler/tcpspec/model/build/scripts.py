@@ -100,7 +100,7 @@ def _line(context: Context, node: Node) -> runs.Line:
 def _perform(context: Context, end: int, node: Node, reply: str | None) -> runs.Perform:
     if node.kind == "crash_deed":
         return runs.Perform(end, runs.CRASH, (), node.span)
-    callable_ = {n: e for n, e in context.events.items() if e.source in ("user", "host", "timer")}
+    callable_ = {name: event for name, event in context.events.items() if not event.has_segment}
     event = context.lookup("call or timeout", node[0], callable_)
     given = dict(_argument(context, event.parameters, argument) for argument in node.parts[1:])
     arguments = []

@@ -1,0 +1,175 @@
+"""A whole check: proofs, then scenarios and searches for what is not proved, then the verdicts."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from tcpspec.check import idle_parts
+from tcpspec.check.failed_step import show_failed_step
+from tcpspec.check.induction import Proof, prove, survey
+from tcpspec.check.monitor import Monitor
+from tcpspec.check.obligations import Claim, Obligation
+from tcpspec.check.scenarios import run_scenario
+from tcpspec.check.search.forging import Reached, forge
+from tcpspec.check.search.graph import Bounds
+from tcpspec.check.search.run import Findings, SearchJob, run_search
+from tcpspec.check.simulation import Simulation
+from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
+from tcpspec.check.verdicts import Evidence, results
+from tcpspec.check.workers import Progress, Workbench, Workers
+from tcpspec.errors import Diagnostic, UsageError, suggest
+from tcpspec.model.outcome import Unmet
+from tcpspec.model.properties import OUTPUT_RESTS
+from tcpspec.model.results import Report
+from tcpspec.model.spec import Spec
+from tcpspec.model.trace import Trace
+
+
+@dataclass(frozen=True)
+class Options:
+    quick: bool = False
+    """Only one endpoint's proofs, and the scenarios."""
+    only: frozenset[str] = frozenset()
+    bounds: Bounds = field(default_factory=Bounds)
+    timeout: float = DEFAULT_TIMEOUT
+    jobs: int | None = None
+
+
+def check(
+    spec: Spec, compiled: str, options: Options | None = None, progress: Progress | None = None
+) -> Report:
+    """`compiled` is the source of the spec's checked build."""
+    options = options or Options()
+    wanted = _wanted(spec, options)
+    with Workers(Workbench(spec, compiled, options.timeout), options.jobs, progress) as workers:
+        return _Check(workers, options, wanted).run()
+
+
+def _wanted(spec: Spec, options: Options) -> frozenset[str]:
+    quick = [name for name, owner in spec.properties.items() if owner.scope == "endpoint"]
+    quick += spec.scenarios
+    rest = [*spec.properties, *spec.liveness, *([OUTPUT_RESTS] if spec.searches else [])]
+    for name in sorted(options.only):
+        if name not in (*quick, *rest):
+            hint = suggest(name, [*quick, *rest]) or "`tcpspec check` lists them"
+            raise UsageError(f"{spec.name} has no property or scenario `{name}`; {hint}")
+        if options.quick and name not in quick:
+            raise UsageError(f"--quick does not check `{name}`; leave out --quick")
+    return options.only or frozenset(quick if options.quick else [*quick, *rest])
+
+
+class _Check:
+    def __init__(self, workers: Workers, options: Options, wanted: frozenset[str]) -> None:
+        self.workers, self.options, self.wanted = workers, options, wanted
+        self.spec = workers.bench.spec
+        self.proof = Proof()
+        self.evidence = Evidence(self.proof)
+        scopes = {owner.scope for name, owner in self.spec.properties.items() if name in wanted}
+        self.scopes = ["endpoint", "pair"][: 2 if "pair" in scopes else int("endpoint" in scopes)]
+
+    def run(self) -> Report:
+        for scope in self.scopes:
+            prove(self.workers, scope, self.proof)
+        warnings = [] if self.options.only else self._idle_parts()
+        unproved = {claim.property for claim in self.proof.dropped}
+        searched = {
+            name for name, owner in self.spec.properties.items() if owner.scope == "searched"
+        }
+        sought = self.wanted & {*unproved, *searched, *self.spec.liveness, OUTPUT_RESTS}
+        self._scenarios(sought)
+        if sought and not self.options.quick:
+            self._search(sought)
+            warnings += self._idle_liveness()
+        self._failed_steps()
+        return self._report(warnings)
+
+    def _idle_parts(self) -> list[Diagnostic]:
+        for scope in self.scopes:
+            survey(self.workers, scope, self.proof)
+        if not self.proof.surveyed or not self.scopes:
+            return []
+        return [
+            *idle_parts.dead_branches(self.spec, self.proof),
+            *idle_parts.vacuous_clauses(self.spec, self.proof, self.scopes),
+            *idle_parts.unkeepable_contracts(self.workers.bench),
+        ]
+
+    def _note(self, violations: dict[str, Trace]) -> None:
+        known = self.evidence.violations
+        for name, trace in violations.items():
+            if name not in known or len(trace.steps) < len(known[name].steps):
+                known[name] = trace
+
+    def _simulation(self, sought: frozenset[str]) -> Simulation:
+        return Simulation(self.workers.bench.machine, Monitor(self.spec, sought))
+
+    def _scenarios(self, sought: frozenset[str]) -> None:
+        for claim, steps in self.proof.broken.items():
+            if not steps:
+                self._note({claim.property: self._simulation(sought).trace(Unmet(*claim[:3]))})
+        for name, scenario in self.spec.scenarios.items():
+            if sought or name in self.wanted:
+                simulation = self._simulation(sought)
+                self.evidence.scenarios[name] = run_scenario(simulation, scenario)
+                self._note(simulation.violations)
+
+    def _search(self, sought: frozenset[str]) -> None:
+        jobs = [SearchJob(name, sought, self.options.bounds) for name in self.spec.searches]
+        self.evidence.searches = found = self.workers.map("searching", run_search, jobs)
+        for findings in found:
+            self._note(findings.violations)
+        self._forge(sought, found)
+
+    def _unexplained(self) -> Iterator[tuple[Claim, list[Obligation]]]:
+        for claim, steps in self.proof.broken.items():
+            if claim.property in self.wanted and claim.property not in self.evidence.violations:
+                yield claim, steps
+
+    def _forge(self, sought: frozenset[str], found: Iterable[Findings]) -> None:
+        claims: dict[Obligation, list[Claim]] = {}
+        for claim, steps in self._unexplained():
+            for obligation in (step for step in steps if step.scope == "endpoint"):
+                claims.setdefault(obligation, []).append(claim)
+        reached: list[Reached] = [sample for findings in found for sample in findings.samples]
+        reached.sort(key=lambda sample: len(sample[2]))
+        jobs = [(obligation, broken, reached) for obligation, broken in claims.items()]
+        for runs in self.workers.map("forging segments", forge, jobs):
+            for moves in runs:
+                simulation = self._simulation(sought)
+                for move in moves:
+                    simulation.play(move)
+                self._note(simulation.violations)
+
+    def _failed_steps(self) -> None:
+        first: dict[str, tuple[Claim, Obligation]] = {}
+        for claim, steps in self._unexplained():
+            first.setdefault(claim.property, (claim, steps[0]))
+        traces = self.workers.map("explaining", show_failed_step, list(first.values()))
+        self.evidence.failed_steps = dict(zip(first, traces, strict=True))
+
+    def _idle_liveness(self) -> list[Diagnostic]:
+        searches = self.evidence.searches
+        exercised = {name for findings in searches for name in findings.exercised}
+        return [
+            idle_parts.warning(
+                owner.span, f"`{name}` holds only vacuously: no search gets to its premise"
+            )
+            for name, owner in self.spec.liveness.items()
+            if name in self.wanted and name not in exercised and searches
+        ]
+
+    def _report(self, warnings: list[Diagnostic]) -> Report:
+        names, searches = self.spec.states, self.evidence.searches
+        taken = {edge for findings in searches for edge in findings.edges}
+        feasible = {key for key in self.proof.possible if type(key) is tuple and searches}
+        entered = {0, *(state for edge in taken for state in edge[:2])}
+        return Report(
+            self.spec.name,
+            tuple(
+                result for result in results(self.spec, self.evidence) if result.name in self.wanted
+            ),
+            tuple(warnings),
+            tuple(findings.summary for findings in searches),
+            tuple(name for i, name in enumerate(names) if searches and i not in entered),
+            tuple((names[a], names[b], event) for a, b, event in sorted(feasible - taken)),
+            edges_known=bool(feasible) and self.proof.surveyed,
+        )

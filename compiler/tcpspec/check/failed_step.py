@@ -1,0 +1,40 @@
+"""A failed inductive step as a trace of one event, from a state that Z3 made up."""
+
+from tcpspec.check.induction import solver_for
+from tcpspec.check.obligations import Claim, Obligation
+from tcpspec.check.smt.solver import Undecided
+from tcpspec.check.smt.witness import plain_witness
+from tcpspec.check.workers import Workbench
+from tcpspec.model import statements as st
+from tcpspec.model.expr import Scope
+from tcpspec.model.outcome import Unmet
+from tcpspec.model.trace import Move, Trace, TraceStep
+
+
+def show_failed_step(bench: Workbench, job: tuple[Claim, Obligation]) -> Trace:
+    claim, obligation = job
+    spec, failure = bench.spec, Unmet(claim.property, claim.clause, claim.place)
+    step, solver = solver_for(bench, obligation)
+    broken = step.encoder.terms.negate(step.goals[claim])
+    try:
+        given = plain_witness(solver, step.encoder, step.event, step.frame, [broken])
+    except Undecided:
+        return Trace((spec.initial, spec.initial), (), failure, reachable=False)
+    outcome = bench.machine.run(step.event.name, given)
+    settings = {
+        name: value
+        for name, value in given[Scope.INPUT].items()
+        if value != spec.inputs[name].examples[0]
+    }
+    move = Move(0, step.event.name, given[Scope.PARAMETER], given[Scope.SEGMENT] or None, settings)
+    peer = given.get(Scope.PEER, spec.initial)
+    shown = TraceStep(
+        move,
+        None,
+        tuple({firing.rule: firing for firing in outcome.fired}.values()),
+        tuple(outcome.sent),
+        outcome.reply if step.event.source == "user" else None,
+        tuple(outcome.texts(st.SIGNAL)),
+        (outcome.fields, peer),
+    )
+    return Trace((given[Scope.FIELD], peer), (shown,), failure, reachable=False)

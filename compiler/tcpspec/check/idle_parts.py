@@ -1,0 +1,79 @@
+"""Warnings for the parts of a spec that do nothing: dead branches and vacuous clauses."""
+
+from collections.abc import Collection, Iterator
+
+from tcpspec.check.induction import Proof
+from tcpspec.check.obligations import claim_of
+from tcpspec.check.smt.encoding import Encoder, constant
+from tcpspec.check.smt.solver import Solver, Undecided
+from tcpspec.check.workers import Workbench
+from tcpspec.errors import Diagnostic
+from tcpspec.model import statements as st
+from tcpspec.model.expr import TRUE, Scope
+from tcpspec.model.properties import NEVER_IMPOSSIBLE
+from tcpspec.model.spec import Spec
+from tcpspec.source import Span
+
+
+def warning(span: Span, message: str) -> Diagnostic:
+    return Diagnostic(message, span, severity="warning")
+
+
+def dead_branches(spec: Spec, proof: Proof) -> list[Diagnostic]:
+    dead = {span: None for event in spec.events.values() for span in _dead(event.body, proof)}
+    return [warning(span, "this branch can never fire") for span in dead]
+
+
+def _dead(block: st.Block, proof: Proof) -> Iterator[Span]:
+    """The outermost ones. A proc's branch is alive if it can fire for any one caller."""
+    for statement in block:
+        if isinstance(statement, st.Section):
+            # `stop` and `delete` test a timer by themselves, in an `if` that nobody wrote.
+            yield from () if statement.label.startswith("stop ") else _dead(statement.body, proof)
+        elif isinstance(statement, st.If):
+            for span, arm in (
+                (statement.span, statement.then),
+                (statement.else_span, statement.otherwise),
+            ):
+                if span is None or span in proof.possible:
+                    yield from _dead(arm, proof)
+                elif not _is_meant_to_be_dead(arm):
+                    yield span
+
+
+def _is_meant_to_be_dead(block: st.Block) -> bool:
+    return any(isinstance(s, st.Require) and s.property == NEVER_IMPOSSIBLE for s in st.walk(block))
+
+
+def vacuous_clauses(spec: Spec, proof: Proof, scopes: Collection[str]) -> list[Diagnostic]:
+    return [
+        warning(clause.span, f"this clause of `{name}` holds only vacuously: its case never arises")
+        for name, owner in spec.properties.items()
+        if owner.scope in scopes
+        for clause in owner.clauses
+        if claim_of(name, clause) not in proof.possible
+        and claim_of(name, clause) not in proof.dropped
+    ]
+
+
+def unkeepable_contracts(bench: Workbench) -> list[Diagnostic]:
+    """A contract that no value can keep would make proofs vacuous. Examples show that one can."""
+    spec = bench.spec
+    encoder = Encoder(spec, bench.anchors)
+    fields = encoder.fresh_fields()
+    examples = {
+        name: constant(given.examples[0], given.type) for name, given in spec.inputs.items()
+    }
+    found = []
+    for given in (given for given in spec.inputs.values() if given.contract != TRUE):
+        kept = encoder.formula(given.contract, {Scope.FIELD: fields, Scope.INPUT: examples})
+        try:
+            doubtful = kept is not True and Solver(encoder.terms).possible(
+                encoder.terms.negate(kept)
+            )
+        except Undecided:
+            doubtful = True
+        if doubtful:
+            message = "the example can break this contract; proofs assume that some value keeps it"
+            found.append(warning(given.span, message))
+    return found

@@ -1,0 +1,117 @@
+"""Proof by induction: drop each clause that fails, until those that remain support each other."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+
+from tcpspec.check.obligations import Claim, InductiveStep, Obligation, claim_of
+from tcpspec.check.smt.solver import Solver, Undecided
+from tcpspec.check.smt.terms import Formula, Sum
+from tcpspec.check.workers import Workbench, Workers
+from tcpspec.model.expr import Scope
+from tcpspec.model.interpreter import evaluate
+from tcpspec.model.spec import STATE, Spec
+
+
+@dataclass
+class Proof:
+    broken: dict[Claim, list[Obligation]] = field(default_factory=dict)
+    """Each clause that failed, with the steps that break it; none if it is false at the start."""
+    undecided: set[Claim] = field(default_factory=set)
+    possible: set[Hashable] = field(default_factory=set)
+    """Branches (`Span`), edges, and the clauses (`Claim`) that say something about some step."""
+    surveyed: bool = True
+    """Whether `possible` is complete."""
+
+    @property
+    def dropped(self) -> frozenset[Claim]:
+        return frozenset([*self.broken, *self.undecided])
+
+
+def obligations(spec: Spec, scope: str, dropped: frozenset[Claim]) -> list[Obligation]:
+    """An arriving segment is the hard case, and is split by state; it also goes first."""
+    events = sorted(spec.events.values(), key=lambda event: event.source != "network")
+    return [
+        Obligation(scope, event.name, state, dropped)
+        for event in events
+        for state in (range(len(spec.states)) if event.source == "network" else [None])
+    ]
+
+
+def prove(workers: Workers, scope: str, proof: Proof) -> None:
+    """Adds the verdicts on this scope's properties. Those of a pair rest on an endpoint's."""
+    spec = workers.bench.spec
+    proof.broken |= {claim: [] for claim in _false_at_start(spec, scope)}
+    while True:
+        jobs = obligations(spec, scope, proof.dropped)
+        answers = workers.map(f"proving {scope} properties", _attempt, jobs)
+        for job, (broken, undecided) in zip(jobs, answers, strict=True):
+            for claim in broken:
+                proof.broken.setdefault(claim, []).append(job)
+            proof.undecided.update(undecided)
+        proof.undecided -= set(proof.broken)
+        if not jobs or proof.dropped == jobs[0].dropped:
+            return
+
+
+def survey(workers: Workers, scope: str, proof: Proof) -> None:
+    """Finds what can happen in some state that the proved invariants allow."""
+    jobs = obligations(workers.bench.spec, scope, proof.dropped)
+    for possible in workers.map("looking for dead rules", _survey, jobs):
+        proof.possible.update(possible or ())
+        proof.surveyed = proof.surveyed and possible is not None
+
+
+def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep, Solver]:
+    """The step, and a solver that assumes all that is known before it."""
+    step = InductiveStep(bench.spec, bench.anchors, obligation)
+    solver = Solver(step.encoder.terms, bench.timeout)
+    solver.assume(step.hypotheses)
+    return step, solver
+
+
+def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
+    start = {Scope.FIELD: spec.initial, Scope.PEER: spec.initial}
+    for name, owner in spec.properties.items():
+        for clause in owner.clauses if owner.scope == scope and owner.about_states else ():
+            if not evaluate(clause.condition, start):
+                yield claim_of(name, clause)
+
+
+def _attempt(bench: Workbench, obligation: Obligation) -> tuple[list[Claim], list[Claim]]:
+    """The clauses that this step can break, and those on which Z3 gave up."""
+    step, solver = solver_for(bench, obligation)
+    failures = {claim: step.encoder.terms.negate(goal) for claim, goal in step.goals.items()}
+    broken: set[Claim] = set()
+    try:
+        for batch in solver.each_possible(failures):
+            broken.update(batch)
+    except Undecided:
+        return [c for c in failures if c in broken], [c for c in failures if c not in broken]
+    return [claim for claim in failures if claim in broken], []
+
+
+def _survey(bench: Workbench, obligation: Obligation) -> list[Hashable] | None:
+    step, solver = solver_for(bench, obligation)
+    candidates: dict[Hashable, Formula] = {}
+    candidates |= [*step.relevance.items()]
+    if obligation.scope == "endpoint":
+        candidates |= [*step.branches().items(), *_edges(step)]
+    unseen = {key: formula for key, formula in candidates.items() if key not in bench.witnessed}
+    try:
+        found = [key for batch in solver.each_possible(unseen) for key in batch]
+    except Undecided:
+        return None
+    bench.witnessed.update(found)
+    return found
+
+
+def _edges(step: InductiveStep) -> Iterator[tuple[Hashable, Formula]]:
+    terms, before, after = step.encoder.terms, step.before[STATE], step.after[STATE]
+    assert isinstance(before, Sum) and isinstance(after, Sum)
+    for target in {goto.target for goto in step.execution.gotos}:
+        for source in set(range(len(step.spec.states))) - {target}:
+            tests = (
+                terms.member(before, frozenset([source])),
+                terms.member(after, frozenset([target])),
+            )
+            yield (source, target, step.event.name), terms.all_of(tests)

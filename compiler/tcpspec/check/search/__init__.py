@@ -1,0 +1,1 @@
+"""Exhaustive search of two endpoints over the compiled rules, within stated bounds."""

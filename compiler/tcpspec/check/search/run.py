@@ -1,0 +1,116 @@
+"""One search from start to finish. Whatever it finds is replayed before it is believed."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from tcpspec.check.monitor import Monitor
+from tcpspec.check.scenarios import Mismatch, Player
+from tcpspec.check.search.catalogue import Catalogue
+from tcpspec.check.search.forging import Reached
+from tcpspec.check.search.graph import Bounds, Graph
+from tcpspec.check.search.liveness import Lasso, LivenessSearch
+from tcpspec.check.search.world import World
+from tcpspec.check.simulation import Simulation
+from tcpspec.check.workers import Workbench
+from tcpspec.model.outcome import Unmet
+from tcpspec.model.properties import Liveness
+from tcpspec.model.results import SearchSummary
+from tcpspec.model.runs import Search
+from tcpspec.model.spec import STATE
+from tcpspec.model.trace import Move, Trace
+
+SAMPLES_FOR_EACH_STATE = 6
+
+
+@dataclass(frozen=True)
+class SearchJob:
+    name: str
+    sought: frozenset[str]
+    """The safety and liveness properties to look at."""
+    bounds: Bounds
+
+
+@dataclass
+class Findings:
+    summary: SearchSummary
+    violations: dict[str, Trace] = field(default_factory=dict)
+    exercised: set[str] = field(default_factory=set)
+    edges: set[tuple[int, int, str]] = field(default_factory=set)
+    samples: list[Reached] = field(default_factory=list)
+
+
+def is_fair(search: Search) -> bool:
+    """Whether liveness can be asked of it: what a user `may` do, such as abort, can end all."""
+    return all(plan.manner != "may" for plan in search.plans)
+
+
+def run_search(bench: Workbench, job: SearchJob) -> Findings:
+    spec, search = bench.spec, bench.spec.searches[job.name]
+    monitor = Monitor(spec, job.sought)
+
+    def replay(moves: list[Move]) -> Simulation:
+        simulation = Simulation(bench.machine, monitor)
+        Player(simulation).play(search.prelude)
+        for move in moves:
+            simulation.play(move)
+        return simulation
+
+    try:
+        start = replay([])
+    except Mismatch as mismatch:
+        reason = f"cannot start, as its scenario fails at {mismatch.span}"
+        return Findings(SearchSummary(job.name, reason, 0, complete=False))
+    catalogue = Catalogue(bench.machine, monitor)
+    faults = search.faults + job.bounds.extra_faults
+    graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, job.bounds)
+    moves = catalogue.moves.items
+    findings = Findings(_summary(search, graph, faults, job.bounds), edges=catalogue.edges)
+    for name, path in graph.violations.items():
+        findings.violations[name] = replay([moves[move] for move in path]).violations[name]
+    liveness_search = LivenessSearch(graph)
+    for name, liveness in spec.liveness.items():
+        applies = name in job.sought and (is_fair(search) or liveness.leads_to is None)
+        if applies and (lasso := liveness_search.counterexample(liveness)):
+            simulation = replay([moves[move] for move in lasso.stem])
+            findings.violations[name] = _close_lasso(simulation, liveness, lasso, moves)
+    findings.exercised = liveness_search.exercised
+    findings.samples = _samples(graph, start)
+    return findings
+
+
+def _summary(search: Search, graph: Graph, faults: int, bounds: Bounds) -> SearchSummary:
+    parts = [f"at most {faults} fault{'s' * (faults != 1)}"]
+    if graph.cut_off:
+        parts.append(f"cut off at {bounds.in_flight} segments in flight each way")
+    if not graph.complete:
+        parts.append(f"stopped at the limit of {bounds.states:,} states")
+    return SearchSummary(search.name, ", ".join(parts), len(graph.states), graph.complete)
+
+
+def _close_lasso(
+    simulation: Simulation, liveness: Liveness, lasso: Lasso, moves: list[Move]
+) -> Trace:
+    loop, before = len(simulation.steps), list(simulation.ends)
+    for move in lasso.cycle:
+        simulation.play(moves[move])
+    assert [end.fields for end in simulation.ends] == [end.fields for end in before]
+    return simulation.trace(
+        Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)), loop
+    )
+
+
+def _samples(graph: Graph, start: Simulation) -> list[Reached]:
+    """The first few endpoints that were reached in each state, and how."""
+    catalogue = graph.catalogue
+    seen: set[int] = set()
+    counts: Counter[int] = Counter()
+    samples: list[Reached] = []
+    for number, state in enumerate(graph.states):
+        for end, endpoint in enumerate(state[:2]):
+            if endpoint not in seen:
+                seen.add(endpoint)
+                counts[kind := catalogue.fields(endpoint)[STATE]] += 1
+                if counts[kind] <= SAMPLES_FOR_EACH_STATE:
+                    moves = [catalogue.moves.items[move] for move in graph.moves_to(number)]
+                    samples.append((end, catalogue.endpoints.items[endpoint], start.script(moves)))
+    return samples

@@ -1,0 +1,149 @@
+"""The states of a search, and the ways out of each.
+
+Each direction of the network is a queue. A *fault* loses the segment at its head, delays it, or
+delivers it and delays a copy; a delayed segment may arrive at any later time. A timer can expire
+whenever both queues are empty, so only a fault makes it expire too early.
+"""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from tcpspec.check.search.catalogue import Catalogue, Response
+from tcpspec.check.simulation import Simulation
+from tcpspec.model.expr import Scope
+from tcpspec.model.interpreter import evaluate
+from tcpspec.model.runs import CRASH, Search
+from tcpspec.model.spec import running
+from tcpspec.model.trace import Move
+
+State = tuple[
+    int, int, tuple[int, ...], tuple[int, ...], tuple[int, ...], tuple[int, ...], int, bool
+]
+"""A; B; the arrivals queued for A; for B; those delayed; each plan's place; faults left; assumed.
+
+Plain tuples of numbers from the catalogue, as a search makes millions. `assumed` says that there
+was no crash or stray segment, and that the spec's assumptions have held.
+"""
+FAULTS_LEFT: Final = 6
+ASSUMED: Final = 7
+
+
+class Label(NamedTuple):
+    """What makes a step happen. A fair run takes a step of each label that it keeps enabling."""
+
+    kind: str
+    """`queue`, `delayed`, `timer`, `user`; or `fault`, which is never owed."""
+    which: int | str = 0
+    end: int = 0
+
+
+FAULT = Label("fault")
+_QUEUES = (Label("queue", end=0), Label("queue", end=1))
+
+Step = tuple[Label, int | None, Response | None, State]
+"""A label, the move's number (None if only the network acts), the response, and the next state."""
+
+
+class World:
+    def __init__(
+        self, catalogue: Catalogue, search: Search, start: Simulation, faults: int
+    ) -> None:
+        self._catalogue, self._spec = catalogue, start.spec
+        self._arrivals: dict[tuple[int, int], int] = {}
+        self._timeouts: dict[tuple[int, int], list[tuple[Label, int, bool]]] = {}
+        self._plans = [
+            (
+                Label("user", index),
+                plan.manner == "keeps",
+                [catalogue.move(Move(d.end, d.event, dict(d.arguments))) for d in plan.deeds],
+            )
+            for index, plan in enumerate(search.plans)
+        ]
+        strays = [self._arrival(end, catalogue.segment(segment)) for end, segment in search.strays]
+        crashes = [n for n, move in enumerate(catalogue.moves.items) if move.event == CRASH]
+        self._disturbances = frozenset([*strays, *crashes])
+        a, b = map(catalogue.endpoint, start.ends)
+        places = (0,) * len(search.plans)
+        self.start: State = (a, b, (), (), tuple(sorted(strays)), places, faults, start.assumed)
+
+    def _arrival(self, end: int, segment: int) -> int:
+        if (end, segment) not in self._arrivals:
+            event = self._spec.event_from("network")
+            assert event is not None
+            move = Move(end, event.name, segment=self._catalogue.segments.items[segment])
+            self._arrivals[end, segment] = self._catalogue.move(move)
+        return self._arrivals[end, segment]
+
+    def steps(self, state: State) -> Iterator[Step]:
+        a, b, to_a, to_b, delayed, places, faults, assumed = state
+        for label, repeats, moves in self._plans:
+            index = int(label.which)
+            place = places[index]
+            for move in moves if repeats else moves[place : place + 1]:
+                later = places if repeats else (*places[:index], place + 1, *places[index + 1 :])
+                if self._possible(state, move):
+                    step = self._act(
+                        label, move, (a, b, to_a, to_b, delayed, later, faults, assumed)
+                    )
+                    if step[3] != state:
+                        yield step
+        for end, queue in enumerate((to_a, to_b)):
+            if queue:
+                queues = (to_a, queue[1:]) if end else (queue[1:], to_b)
+                yield self._act(
+                    _QUEUES[end], queue[0], (a, b, *queues, delayed, places, faults, assumed)
+                )
+                if faults:
+                    more = tuple(sorted((*delayed, queue[0])))
+                    held_up: State = (a, b, *queues, more, places, faults - 1, assumed)
+                    yield FAULT, None, None, (a, b, *queues, delayed, places, faults - 1, assumed)
+                    yield FAULT, None, None, held_up
+                    yield self._act(FAULT, queue[0], held_up)
+        for index, move in enumerate(delayed):
+            fewer = delayed[:index] + delayed[index + 1 :]
+            yield self._act(
+                Label("delayed", move), move, (a, b, to_a, to_b, fewer, places, faults, assumed)
+            )
+        if not to_a and not to_b:
+            for end, endpoint in enumerate((a, b)):
+                for label, move, outlasts_segments in self._running(end, endpoint):
+                    if not (outlasts_segments and delayed):
+                        yield self._act(label, move, state)
+
+    def _possible(self, state: State, number: int) -> bool:
+        move = self._catalogue.moves.items[number]
+        event = self._spec.events.get(move.event)
+        if event is None or event.source != "timer":
+            return True
+        fields = self._catalogue.fields(state[1] if move.end else state[0])
+        return bool(evaluate(event.guard, {Scope.FIELD: fields}))
+
+    def _running(self, end: int, endpoint: int) -> list[tuple[Label, int, bool]]:
+        """A timer of last resort expires only where a plan says so."""
+        if (end, endpoint) not in self._timeouts:
+            fields, move = self._catalogue.fields(endpoint), self._catalogue.move
+            self._timeouts[end, endpoint] = [
+                (
+                    Label("timer", timer.event, end),
+                    move(Move(end, timer.event)),
+                    timer.role == "lifetime",
+                )
+                for timer in self._spec.timers.values()
+                if fields[running(timer.name)] and timer.role != "last_resort"
+            ]
+        return self._timeouts[end, endpoint]
+
+    def _act(self, label: Label, move: int, state: State) -> Step:
+        a, b, to_a, to_b, delayed, places, faults, assumed = state
+        if self._catalogue.moves.items[move].end:
+            response = self._catalogue.respond(b, move)
+            b = response.endpoint
+            for segment in response.sent:
+                to_a += (self._arrival(0, segment),)
+        else:
+            response = self._catalogue.respond(a, move)
+            a = response.endpoint
+            for segment in response.sent:
+                to_b += (self._arrival(1, segment),)
+        assumed = assumed and move not in self._disturbances
+        return label, move, response, (a, b, to_a, to_b, delayed, places, faults, assumed)

@@ -1,0 +1,86 @@
+"""Two ends and every segment that they sent, moved one step at a time and recorded."""
+
+from dataclasses import replace
+
+from tcpspec.check.endpoint import Activity, Endpoint, perform
+from tcpspec.check.monitor import Monitor
+from tcpspec.model.machine import Machine
+from tcpspec.model.outcome import Unmet, Values
+from tcpspec.model.runs import CRASH
+from tcpspec.model.segments import Segment
+from tcpspec.model.trace import Move, Trace, TraceStep
+
+
+class Simulation:
+    def __init__(self, machine: Machine, monitor: Monitor) -> None:
+        self.machine, self.spec, self.monitor = machine, machine.spec, monitor
+        self.ends = [Endpoint.initial(self.spec, end) for end in (0, 1)]
+        self.sent: list[list[Segment]] = [[], []]
+        self.steps: list[TraceStep] = []
+        self.violations: dict[str, Trace] = {}
+        """For each property that failed, the run up to its first failure."""
+        self.assumed = True
+        """No crash, no forged segment, and the spec's assumptions have held so far."""
+        self._arrived: set[tuple[int, int]] = set()
+        self._settings: list[dict[str, int]] = [{}, {}]
+
+    @property
+    def fields(self) -> tuple[Values, Values]:
+        return self.ends[0].fields, self.ends[1].fields
+
+    def trace(self, failure: Unmet | None = None, loop: int | None = None) -> Trace:
+        return Trace((self.spec.initial, self.spec.initial), tuple(self.steps), failure, loop)
+
+    def set_input(self, end: int, name: str, value: int) -> None:
+        self.ends[end] = replace(self.ends[end], inputs={**self.ends[end].inputs, name: value})
+        self._settings[end][name] = value
+
+    def script(self, moves: list[Move]) -> list[Move]:
+        """The moves that would take a new simulation to here, and then on through `moves`."""
+        script = [step.move for step in self.steps]
+        settings = list(self._settings)
+        for move in moves:
+            script.append(replace(move, settings=settings[move.end]))
+            settings[move.end] = {}
+        return script
+
+    def play(self, move: Move) -> Activity:
+        move = replace(move, settings={**self._settings[move.end], **move.settings})
+        self._settings[move.end] = {}
+        ordinal = None if move.segment is None else self._ordinal(1 - move.end, move.segment)
+        activity = perform(self.machine, self.ends[move.end], move)
+        self.ends[move.end] = activity.endpoint
+        self.sent[move.end] += activity.sent
+        is_call = move.event != CRASH and self.spec.events[move.event].source == "user"
+        reply = activity.transitions[0].outcome.reply if is_call else None
+        sent, signals = tuple(activity.sent), tuple(activity.signals)
+        self.steps.append(
+            TraceStep(move, ordinal, activity.fired, sent, reply, signals, self.fields)
+        )
+        if move.event == CRASH or (move.segment is not None and ordinal is None):
+            self.assumed = False
+        self._watch(move.end, activity)
+        return activity
+
+    def _ordinal(self, sender: int, segment: Segment) -> int | None:
+        """Among equal segments, the latest that has not yet arrived."""
+        equal = [index for index, sent in enumerate(self.sent[sender]) if sent == segment]
+        if not equal:
+            return None
+        ordinal = max(equal, key=lambda index: ((sender, index) not in self._arrived, index))
+        self._arrived.add((sender, ordinal))
+        return ordinal
+
+    def _watch(self, actor: int, activity: Activity) -> None:
+        monitor, fields = self.monitor, self.fields
+        unmet = [*monitor.of_endpoint(activity), *monitor.of_pair_step(activity, fields[1 - actor])]
+        for end in (0, 1):
+            own, peer = fields[end], fields[1 - end]
+            self.assumed = self.assumed and monitor.assumed(own, peer)
+            unmet += monitor.of_pair(own, peer)
+            unmet += [
+                u for segment in self.sent[end] for u in monitor.of_flight(own, peer, segment)
+            ]
+        for failure in monitor.counting(unmet, self.assumed):
+            if failure.property not in self.violations:
+                self.violations[failure.property] = self.trace(failure)

@@ -1,0 +1,86 @@
+"""One Z3 solver, spoken to in SMT-LIB: terms built by its Python API cost more than solving."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import TypeVar
+
+import z3
+
+from tcpspec.check.smt.terms import Formula, Term, Terms, text
+from tcpspec.model.types import SEQ, SEQ_SPACE, Type, Value
+
+DEFAULT_TIMEOUT = 60.0
+"""Seconds for one query."""
+
+K = TypeVar("K", bound=Hashable)
+
+_VALUE = re.compile(r"true|false|\(-\s+\d+\)|\d+")
+
+
+class Undecided(Exception):
+    """Z3 gave up on a query."""
+
+
+class Solver:
+    def __init__(self, terms: Terms, timeout: float = DEFAULT_TIMEOUT) -> None:
+        self.terms = terms
+        self._context = z3.Context()
+        self._send(
+            f"(set-option :timeout {max(1, min(int(timeout * 1000), 2**31))})"
+            "(set-option :ctrl_c false)"
+            "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)"
+        )
+
+    def _send(self, commands: str) -> str:
+        pending, self.terms.commands = self.terms.commands, []
+        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), "".join(pending) + commands))
+
+    def assume(self, formulas: Iterable[Formula]) -> None:
+        self._send("".join([f"(assert {text(f)})" for f in formulas if f is not True]))
+
+    def possible(self, *formulas: Formula) -> bool:
+        """Whether they can all hold. If so, `values` reads from a way in which they do."""
+        if False in formulas:
+            return False
+        literals = " ".join(f for f in formulas if isinstance(f, str))
+        answer = self._send(f"(check-sat-assuming ({literals}))").strip()
+        if answer not in ("sat", "unsat"):
+            raise Undecided
+        return answer == "sat"
+
+    def values(self, terms: Mapping[K, Term]) -> dict[K, Value]:
+        answer = self._send("".join(f"(eval {text(t)} :completion true)" for t in terms.values()))
+        return dict(zip(terms, map(_parse, _VALUE.findall(answer)), strict=True))
+
+    def typed_values(
+        self, terms: Mapping[str, Term], types: Mapping[str, Type]
+    ) -> dict[str, Value]:
+        values = self.values(terms).items()
+        return {name: value % SEQ_SPACE if types[name] == SEQ else value for name, value in values}
+
+    def each_possible(self, candidates: Mapping[K, Formula], *given: Formula) -> Iterator[list[K]]:
+        """Finds every candidate that can hold, in batches: all those that one model satisfies."""
+        open_ = {key: formula for key, formula in candidates.items() if formula is not False}
+        while open_ and self.possible(self.terms.any_of(open_.values()), *given):
+            found = [key for key, holds in self.values(open_).items() if holds]
+            yield found
+            for key in found:
+                del open_[key]
+
+    def prefer(self, required: Iterable[Formula], wishes: Iterable[Formula]) -> None:
+        """Leaves a model of `required`, which must be possible, that grants the earliest wishes."""
+        granted = list(required)
+        pending = [list(wishes)]
+        while pending:
+            batch = pending.pop()
+            if self.possible(*granted, *batch):
+                granted += batch
+            elif len(batch) > 1:
+                pending += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+        self.possible(*granted)
+
+
+def _parse(token: str) -> Value:
+    if token in ("true", "false"):
+        return token == "true"
+    return -int(token[2:-1]) if token.startswith("(") else int(token)

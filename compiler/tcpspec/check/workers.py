@@ -1,0 +1,105 @@
+"""Jobs on all cores. Each worker has the spec, and results come back in the order of the jobs."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from tcpspec.check.smt.anchors import Key, find_anchors
+from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
+from tcpspec.model.machine import Machine
+from tcpspec.model.spec import Spec
+
+MAX_WORKERS = 8
+
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
+
+Progress = Callable[[str, int, int], None]
+"""Called with a phase's name, its finished jobs and all its jobs."""
+
+
+@dataclass
+class Workbench:
+    """What a worker has."""
+
+    spec: Spec
+    compiled: str = ""
+    """The source of the checked build, for jobs that run the rules."""
+    timeout: float = DEFAULT_TIMEOUT
+    witnessed: set[object] = field(default_factory=set)
+    """What this worker has already seen to be possible, and need not ask Z3 about again."""
+
+    @cached_property
+    def anchors(self) -> dict[Key, Key]:
+        return find_anchors(self.spec)
+
+    @cached_property
+    def machine(self) -> Machine:
+        return Machine(self.spec, self.compiled)
+
+
+_bench: Workbench
+
+
+def _start_worker(bench: Workbench) -> None:
+    global _bench
+    _bench = bench
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _work(function: Callable[[Workbench, Job], Answer], job: Job) -> Answer:
+    return function(_bench, job)
+
+
+def available_cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Workers:
+    """A context manager. On an exception, Ctrl-C too, it ends its processes at once."""
+
+    def __init__(
+        self, bench: Workbench, jobs: int | None = None, progress: Progress | None = None
+    ) -> None:
+        self.bench = bench
+        self._progress = progress or (lambda phase, done, total: None)
+        self._others = set(multiprocessing.active_children())
+        self._pool = None
+        if (count := jobs or min(available_cores(), MAX_WORKERS)) > 1:
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            fresh = Workbench(bench.spec, bench.compiled, bench.timeout)
+            self._pool = ProcessPoolExecutor(count, context, _start_worker, (fresh,))
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if self._pool:
+            for process in set(multiprocessing.active_children()) - self._others if kind else ():
+                process.kill()
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(
+        self, phase: str, function: Callable[[Workbench, Job], Answer], jobs: Sequence[Job]
+    ) -> list[Answer]:
+        if self._pool is None:
+            answers: list[Answer] = []
+            for job in jobs:
+                self._progress(phase, len(answers), len(jobs))
+                answers.append(function(self.bench, job))
+            return answers
+        futures = [self._pool.submit(_work, function, job) for job in jobs]
+        self._progress(phase, 0, len(jobs))
+        for done, _ in enumerate(as_completed(futures), 1):
+            self._progress(phase, done, len(jobs))
+        return [future.result() for future in futures]

@@ -1,0 +1,44 @@
+"""A run of two endpoints, step by step."""
+
+from dataclasses import dataclass, field
+
+from tcpspec.model.outcome import Firing, Unmet, Values
+from tcpspec.model.segments import Segment
+
+
+@dataclass(frozen=True)
+class Move:
+    """Something that happens to one end: a call, a timeout, an arrival, or `runs.CRASH`."""
+
+    end: int
+    event: str
+    arguments: Values = field(default_factory=dict)
+    segment: Segment | None = None
+    settings: Values = field(default_factory=dict)
+    """Inputs that take a new value from this move on."""
+
+
+@dataclass(frozen=True)
+class TraceStep:
+    """A move, with the held segments and the output that followed from it."""
+
+    move: Move
+    ordinal: int | None
+    """Which of the peer's segments arrived, counting from 0; None if the peer never sent it."""
+    fired: tuple[Firing, ...]
+    sent: tuple[Segment, ...]
+    reply: str | None
+    signals: tuple[str, ...]
+    fields: tuple[Values, Values]
+    """Of A and of B, after the step."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    start: tuple[Values, Values]
+    steps: tuple[TraceStep, ...]
+    failure: Unmet | None = None
+    loop: int | None = None
+    """For a lasso: from this step on the run repeats for ever. Past the last step, it is stuck."""
+    reachable: bool = True
+    """False for a failed inductive step, which starts from a state that Z3 made up."""

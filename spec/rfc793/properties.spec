@@ -1,0 +1,138 @@
+# What one endpoint promises, whatever segment arrives and whatever its user calls.
+
+def stays_open = old(state) in has_our_syn and state in has_our_syn
+
+# SND.UNA stays within what was sent: between it and SND.NXT lie just the text in the send buffer,
+# and our SYN and FIN while they are unacknowledged.
+invariant una_stays_within_what_was_sent in has_our_syn cite "RFC 793 3.3" {
+    SND.NXT - SND.UNA == unacked + one_if(not syn_acknowledged) + one_if(fin_sent and not got_fin_ack)
+    got_fin_ack implies unacked == 0
+}
+
+# SND.UNA and SND.NXT never move back, and SND.UNA moves only to the ACK of a segment.
+invariant send_sequence_only_advances on any cite "RFC 793 3.3" {
+    stays_open implies old(SND.UNA) =< SND.UNA =< old(SND.NXT) =< SND.NXT
+    stays_open implies unchanged(ISS)
+}
+
+# RCV.NXT never moves back, and moves on by just the text that is delivered and the FIN.
+invariant rcv_nxt_never_moves_back on any in has_peer_syn cite "RFC 793 3.3" {
+    when state in has_peer_syn {
+        RCV.NXT - old(RCV.NXT) == delivered - old(delivered) + one_if(got_fin != old(got_fin))
+        unchanged(IRS)
+    }
+}
+
+# The right edge of the receive window never moves back.
+invariant window_never_shrinks on any in has_peer_syn cite "RFC 793 3.7":
+    state in has_peer_syn implies old(window_edge) =< window_edge
+
+# The window never offers more than the receive buffer can hold.
+invariant window_fits_the_buffer in has_our_syn cite "RFC 793 3.7":
+    RCV.USER + RCV.WND =< RCV.BUFF
+
+# A RST is never answered.
+invariant reset_is_never_answered on SEGMENT cite "RFC 793 3.4" {
+    SEG.RST implies nothing sent
+    SEG.RST implies old(ack_due) or not ack_due
+}
+
+# A RST that answers a segment is one that the sender of that segment will believe.
+invariant resets_are_believable on SEGMENT cite "RFC 793 3.4":
+    every sent (OUT.RST implies
+        if SEG has ACK then OUT.SEQ == SEG.ACK else OUT has ACK and OUT.ACK == SEG.SEQ + SEG.LEN)
+
+# A segment that touches neither the window nor its edge delivers nothing and changes no state.
+invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn cite "RFC 793 3.9" {
+    when not old(acceptable or allowed_for) {
+        nothing deliver and nothing held and nothing signalled
+        unchanged(state, SND.UNA, SND.NXT, SND.WND, RCV.NXT, RCV.WND, RCV.UP)
+    }
+}
+
+# No data reaches the user before the connection is established.
+invariant no_data_before_established on any cite "RFC 793 3.4":
+    every deliver (syn_acknowledged and state in synchronized)
+
+# Only an ACK of our SYN establishes the connection.
+invariant established_means_syn_acknowledged cite "RFC 793 3.4":
+    state in synchronized and state != FIN-WAIT-1 implies syn_acknowledged
+
+# No data is accepted beyond the peer's FIN, or beyond the window.
+invariant no_data_beyond_fin_or_window on SEGMENT, REASSEMBLE cite "RFC 793 3.9" {
+    old(state) in has_peer_fin implies nothing deliver and unchanged(RCV.NXT)
+    every deliver (length =< old(RCV.WND) and skip + length =< SEG.DATA)
+    every deliver (old(state) in has_peer_syn implies text_start + skip == old(RCV.NXT))
+}
+
+def OUT.LEN = OUT.DATA + one_if(OUT.SYN) + one_if(OUT.FIN)
+
+# Nothing new is sent beyond the peer's window, but for a probe of one octet when all else is
+# acknowledged.
+invariant nothing_sent_beyond_the_window on any cite "RFC 793 3.7" {
+    stays_open and syn_acknowledged and not unchanged(SND.NXT) implies
+        SND.NXT - SND.UNA =< SND.WND or SND.NXT - SND.UNA == 1 and old(running PERSIST)
+    every sent (OUT.LEN > 0 implies SND.UNA =< OUT.SEQ < OUT.SEQ + OUT.LEN =< SND.NXT)
+}
+
+# Nothing new is sent after our FIN, and a FIN is always the last thing in the stream.
+invariant nothing_sent_after_fin on any cite "RFC 793 3.5" {
+    stays_open and old(fin_sent) implies unchanged(SND.NXT, written)
+    every sent (OUT.FIN implies fin_sent and OUT.SEQ + OUT.LEN == SND.NXT)
+}
+
+# Whatever is unacknowledged has a timer running.
+invariant unacknowledged_means_timer in has_our_syn cite "RFC 793 3.7":
+    not all_acknowledged implies running RETRANSMISSION and running USER
+
+# Whatever waits to be sent has a timer running, so that no lost segment can leave it waiting.
+invariant waiting_means_timer on idle in sending cite "RFC 793 3.7":
+    unsent > 0 or fin_is_next implies running RETRANSMISSION or running PERSIST
+
+# TIME-WAIT always comes to an end.
+invariant time_wait_has_its_timer in TIME-WAIT cite "RFC 793 3.5":
+    running TIME-WAIT
+
+# TIME-WAIT outlasts the peer's last FIN by 2 MSL, and that FIN is acknowledged each time.
+invariant time_wait_outlasts_the_last_fin on SEGMENT in TIME-WAIT cite "RFC 793 3.9":
+    state == TIME-WAIT and repeats_the_fin implies ack_due and started TIME-WAIT
+
+def repeats_the_fin = SEG.FIN and not SEG.RST and SEG.SEQ + SEG.LEN == RCV.NXT and SEG.SEQ < RCV.NXT
+
+# Only an ACK of something new restarts the retransmission timer.
+invariant only_new_acks_restart_the_timer on SEGMENT, SEND, RECEIVE, OUTPUT cite "RFC 793 3.7":
+    old(running RETRANSMISSION) and started RETRANSMISSION implies not unchanged(SND.UNA)
+
+# An ACK that has become due stays due until it is sent, and the rules do not rest before that.
+invariant due_ack_stays_due on any cite "RFC 793 3.9" {
+    old(ack_due) and state in has_peer_syn and not ack_due implies
+        some sent (OUT has ACK and not OUT.RST)
+}
+
+# Text that was acknowledged can be read, in any state, until the connection is aborted or reset.
+invariant acknowledged_text_can_be_read on RECEIVE cite "RFC 793 3.5":
+    old(unread) > 0 implies replied "ok" and some take (0 < length =< min(limit, old(unread)))
+
+# A connection carries data only at the security and precedence that it was opened with.
+invariant security_is_enforced on SEGMENT in synchronized cite "RFC 793 3.6":
+    not old(security_matches) implies nothing deliver and nothing held and unchanged(SND.UNA, RCV.NXT)
+
+# A listener stays until its user is told otherwise: no stray segment takes it away.
+invariant listener_is_never_lost on SEGMENT in LISTEN, SYN-RECEIVED cite "RFC 793 3.4":
+    old(opened_passively and not close_queued) implies state != CLOSED
+
+# Each segment says where the urgent data ends, for as long as any is unacknowledged.
+invariant urgent_pointer_marks_the_end on any cite "RFC 793 3.7" {
+    every sent (OUT.DATA > 0 implies OUT.URG == (OUT.POSITION < urgent_to))
+    every sent (OUT.DATA > 0 and OUT.URG implies OUT.UP == min(urgent_to - OUT.POSITION, 65_535))
+}
+
+# The segment with the last pushed octet has PSH, and no other.
+invariant push_is_passed_on on any cite "RFC 793 3.8":
+    every sent (OUT.PSH == (OUT.POSITION < pushed_to =< OUT.POSITION + OUT.DATA))
+
+# The text of each segment is in the send buffer, and the buffer gives up only what was acknowledged.
+invariant text_comes_from_the_buffer on any cite "RFC 793 3.7" {
+    every sent (OUT.DATA > 0 implies OUT.OFFSET + OUT.DATA =< unacked and OUT.DATA =< burst_size)
+    every release (length =< old(unacked) and length =< SND.UNA - old(SND.UNA))
+}
