@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tcpspec.cli import checking, compiling
+from tcpspec.cli import checking, compiling, network
 from tcpspec.errors import SpecError, UsageError
 
 app = typer.Typer(
@@ -19,6 +19,9 @@ app = typer.Typer(
 )
 app.command()(checking.check)
 app.command("compile")(compiling.compile_)
+app.command()(network.serve)
+app.command()(network.connect)
+app.command()(network.listen)
 
 
 def main() -> None:

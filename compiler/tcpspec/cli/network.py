@@ -5,28 +5,22 @@ from typing import Annotated
 
 import typer
 
-_LINK, _TUNING = "Link", "Stack"
-
 Tun = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
         help="Use this TUN device. One that does not exist is created, and removed at exit.",
-        rich_help_panel=_LINK,
     ),
 ]
 Raw = Annotated[
     str | None,
-    typer.Option(
-        metavar="IFACE", help="Use this Ethernet or veth interface.", rich_help_panel=_LINK
-    ),
+    typer.Option(metavar="IFACE", help="Use this Ethernet or veth interface."),
 ]
 Addr = Annotated[
     list[str] | None,
     typer.Option(
         metavar="CIDR",
         help="The stack's own address, such as 192.0.2.2/24. May be repeated.",
-        rich_help_panel=_LINK,
     ),
 ]
 Gateway = Annotated[
@@ -34,36 +28,29 @@ Gateway = Annotated[
     typer.Option(
         metavar="ADDRESS",
         help="The router for --raw. By default, the kernel's on that interface.",
-        rich_help_panel=_LINK,
     ),
 ]
 Pcap = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Record every packet here.", rich_help_panel=_LINK),
+    typer.Option(metavar="FILE", help="Record every packet here."),
 ]
 NoOffload = Annotated[
     bool,
     typer.Option(
         "--no-offload",
         help="Cut segments and compute checksums in the stack.",
-        rich_help_panel=_LINK,
     ),
 ]
 SpecName = Annotated[
     str,
-    typer.Option(
-        "--spec", metavar="SPEC", help="A bundled name or a .spec file.", rich_help_panel=_TUNING
-    ),
+    typer.Option("--spec", metavar="SPEC", help="A bundled name or a .spec file."),
 ]
-Congestion = Annotated[
-    str, typer.Option(metavar="NAME", help="cubic or newreno.", rich_help_panel=_TUNING)
-]
+Congestion = Annotated[str, typer.Option(metavar="NAME", help="cubic or newreno.")]
 Trace = Annotated[
     bool,
     typer.Option(
         "--trace",
         help="Print each segment, with the rules that handled it, to standard error.",
-        rich_help_panel=_TUNING,
     ),
 ]
 Timeout = Annotated[
@@ -71,7 +58,6 @@ Timeout = Annotated[
     typer.Option(
         metavar="SECONDS",
         help="Give up on a peer that acknowledges nothing for this long.",
-        rich_help_panel=_TUNING,
     ),
 ]
 Port = Annotated[int, typer.Argument(min=1, max=65535, metavar="PORT", help="A TCP port.")]

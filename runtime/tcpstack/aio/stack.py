@@ -196,13 +196,18 @@ class Stack:
         local_addr: tuple[str | None, int] | None = None,
         precedence: int = 0,
         security: int = 0,
+        user_timeout: float | None = None,
     ) -> tuple[asyncio.Transport, P]:
         """As `loop.create_connection`. A host name is looked up by the system's resolver."""
         address = await self._resolve(host)
         loop = self._running_loop()
         try:
             connection = self.tcp.open(
-                local_addr or (None, 0), (address, port), precedence=precedence, security=security
+                local_addr or (None, 0),
+                (address, port),
+                precedence=precedence,
+                security=security,
+                timeout=user_timeout,
             )
         except CallError as error:
             code = errno.ENOBUFS if "resources" in error.response else errno.EACCES
@@ -246,6 +251,7 @@ class Stack:
         ssl: SSLContext | None = None,
         precedence: int = 0,
         security: int = 0,
+        user_timeout: float | None = None,
     ) -> Server:
         """As `loop.create_server`. Without `host` it listens on all the stack's addresses."""
         loop = self._running_loop()
@@ -255,7 +261,9 @@ class Stack:
             return sslproto.SSLProtocol(loop, protocol_factory(), ssl, None, True)  # type: ignore[arg-type]
 
         local = (None if host in ("", "0.0.0.0", "::") else host, port)
-        listener = self.tcp.listen(local, backlog=backlog, precedence=precedence, security=security)
+        listener = self.tcp.listen(
+            local, backlog=backlog, precedence=precedence, security=security, timeout=user_timeout
+        )
         return Server(loop, listener, with_tls if ssl else protocol_factory)
 
     async def open_connection(

@@ -35,6 +35,7 @@ class Status(NamedTuple):
     awaiting_acknowledgment: int
     unsent: int
     pending_receipt: int
+    urgent_pending: int  #: from the next octet to be read to the end of the urgent data
     send_window: int
     cwnd: int
     srtt: float | None
@@ -138,6 +139,7 @@ class Connection:
             tcb.unacked,
             self.outbox.size - tcb.unacked,
             self.inbox.size,
+            (tcb.rcv_up - tcb.rcv_read) % 2**32 if tcb.urgent_mode else 0,
             tcb.snd_wnd,
             host.cwnd,
             srtt and srtt / 1000,
@@ -188,13 +190,19 @@ class Connection:
         self.timers.refresh()
         self._finish("ok")
 
-    def set_keep_alive(self, idle: float) -> None:
+    def set_keep_alive(self, idle: float = 7200) -> None:
         """Probe the peer after `idle` seconds of silence; 0 for never."""
         if not 0 <= idle <= 10**9:
             raise ValueError(f"the idle time must be from 0 to 10**9 seconds, not {idle}")
         self.host.keep_alive = round(idle * 1000)
         self.timers.refresh()
         self._finish("ok")
+
+    def set_dscp(self, dscp: int) -> None:
+        """Mark the packets from now on with this Differentiated Services code point."""
+        if not 0 <= dscp <= 63:
+            raise ValueError(f"a code point is from 0 to 63, not {dscp}")
+        self.host.path.dscp = dscp
 
     # What the stack calls.
 

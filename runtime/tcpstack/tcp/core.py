@@ -13,7 +13,7 @@ from tcpstack.ip import IpLayer, reverse
 from tcpstack.tcp.connection import CallError, Connection
 from tcpstack.tcp.host import Host, specialise
 from tcpstack.tcp.isn import Secret
-from tcpstack.tcp.listener import Listener, Pattern
+from tcpstack.tcp.listener import Listener, Pattern, Waiters
 from tcpstack.tcp.options import Options, complete
 from tcpstack.tcp.path import Path
 from tcpstack.tcp.ports import SharedPorts
@@ -58,7 +58,8 @@ class Tcp:
         self.segments_received = self.segments_sent = 0
         self._table: dict[Key, Connection] = {}
         self._half_open: OrderedDict[Key, Connection] = OrderedDict()  # of listeners
-        self._waiting: dict[int, list[Listener | Connection]] = {}  # by port
+        self.waiters = Waiters()
+        self.iss_floor: int | None = None  # what a connection that replaces another must exceed
         self._shared = SharedPorts(ip)
         self._touched: list[Connection] = []
         self._nobody = Connection(self)  # stays CLOSED, and answers for every unused socket
@@ -90,7 +91,7 @@ class Tcp:
             self._shared.release(pattern.local, pattern.port)
             raise CallError(response)
         if connection.key is None:
-            self._wait(pattern, connection)
+            self.waiters.add(pattern, connection)
         else:
             self._table[connection.key] = connection
         connection.settle()
@@ -104,17 +105,15 @@ class Tcp:
         backlog: int = 100,
         precedence: int = 0,
         security: int = 0,
+        timeout: float | None = None,
     ) -> Listener:
         """Take any number of connections."""
         pattern = self._bind(local, foreign, precedence, security, listening=True)
-        if any(
-            isinstance(other, Listener) and other.pattern == pattern
-            for other in self._waiting.get(pattern.port, ())
-        ):
+        if self.waiters.has_listener(pattern):
             self._shared.release(pattern.local, pattern.port)
             raise OSError(errno.EADDRINUSE, f"port {pattern.port} has a listener already")
-        listener = Listener(self, pattern, backlog, precedence, security)
-        self._wait(pattern, listener)
+        listener = Listener(self, pattern, backlog, (precedence, security, timeout))
+        self.waiters.add(pattern, listener)
         return listener
 
     def _open(
@@ -155,7 +154,7 @@ class Tcp:
             if key in self._table or key in self._half_open:
                 if local[1] and not listening:
                     raise CallError("error: connection already exists")
-            elif local[1] or port not in self._waiting:
+            elif local[1] or not self.waiters.has_port(port):
                 try:
                     self._shared.claim(ours, port)
                     return pattern
@@ -166,18 +165,8 @@ class Tcp:
 
     def _aim(self, connection: Connection, key: Key) -> None:
         connection.key = key
-        connection.host.path = Path(self.ip.link, reverse(key[0]), _swap(key[1]))
-
-    def _wait(self, pattern: Pattern, waiter: Listener | Connection) -> None:
-        waiters = self._waiting.setdefault(pattern.port, [])
-        waiters.append(waiter)
-        waiters.sort(key=lambda each: (each.pattern or pattern).vagueness)
-
-    def _stop_waiting(self, pattern: Pattern, waiter: Listener | Connection) -> None:
-        waiters = self._waiting[pattern.port]
-        waiters.remove(waiter)
-        if not waiters:
-            del self._waiting[pattern.port]
+        ttl, dscp = self.options["ttl"], self.options["dscp"]
+        connection.host.path = Path(self.ip.link, reverse(key[0]), _swap(key[1]), ttl, dscp)
 
     def make_room(self) -> bool:
         """Whether another TCB may be made, if need be in place of an old one in TIME-WAIT."""
@@ -232,7 +221,9 @@ class Tcp:
             key = connection.key
             self.refile(connection)
             if host.reopened and key:
+                self.iss_floor = host.tcb.snd_nxt
                 self._receive_unmatched(key)
+                self.iss_floor = None
 
     def _reassemble(self, host: Host) -> None:
         rules, tcb = self.rules, host.tcb
@@ -252,18 +243,14 @@ class Tcp:
         if (connection := self._half_open.get(key)) is not None:
             self._continue_handshake(key, connection)
             return
-        address, port = key[0][len(key[0]) // 2 :], key[1] & 0xFFFF
+        waiter = self.waiters.match(key)
         if self.timers.now < self.quiet_until:
             self.counters["dropped_quiet_time"] += 1
-            return
-        for waiter in self._waiting.get(port, ()):
-            if waiter.pattern and waiter.pattern.matches(key):
-                if isinstance(waiter, Listener):
-                    self._start_handshake(key, waiter)
-                else:
-                    self._present_to_passive(key, waiter, waiter.pattern)
-                return
-        if not self._shared.is_kernels(address, port):
+        elif isinstance(waiter, Listener):
+            self._start_handshake(key, waiter)
+        elif waiter and waiter.pattern:
+            self._present_to_passive(key, waiter, waiter.pattern)
+        elif not self._shared.is_kernels(*_local(key)):
             self._aim(self._nobody, key)
             self._present(self._nobody)
 
@@ -273,7 +260,7 @@ class Tcp:
         if connection.tcb.state == self.rules.listen:
             connection.key = None
         else:
-            self._stop_waiting(pattern, connection)
+            self.waiters.remove(pattern, connection)
             self._table[key] = connection
             self._follow_up(connection)
 
@@ -283,7 +270,7 @@ class Tcp:
             return
         connection = Connection(self)
         self._aim(connection, key)
-        if self._open(connection, False, listener.precedence, listener.security) != "ok":
+        if self._open(connection, False, *listener.request) != "ok":
             self.counters["dropped_no_room"] += 1
             return
         self._present(connection)
@@ -319,7 +306,7 @@ class Tcp:
         host, tcb = connection.host, connection.tcb
         complaint = getattr(self.rules.module, f"COMPLAINT_{_COMPLAINTS[report.kind]}")
         mtu = max(report.mtu, _IPV6_LEAST_MTU) if host.ipv6 else report.mtu
-        path_mss = min(max(mtu - host.path.overhead(tcb.tcb_security), 0), 65535)
+        path_mss = min(max(mtu - host.path.overhead, 0), 65535)
         sequence = int.from_bytes(report.quoted[4:8])
         self.rules.icmp_error[tcb.state](tcb, host, complaint, sequence, path_mss)
         self._follow_up(connection)
@@ -345,7 +332,7 @@ class Tcp:
         if key and pattern:
             del self._table[key]
             connection.key = None
-            self._wait(pattern, connection)
+            self.waiters.add(pattern, connection)
 
     def _forget(self, connection: Connection) -> None:
         key, pattern = connection.key, connection.pattern
@@ -353,7 +340,7 @@ class Tcp:
         if key:
             del (self._half_open if connection.listener else self._table)[key]
         elif pattern:
-            self._stop_waiting(pattern, connection)
+            self.waiters.remove(pattern, connection)
         if pattern:
             self._shared.release(pattern.local, pattern.port)
         elif key and self._shared.addresses:
@@ -367,13 +354,13 @@ class Tcp:
         self._forget(connection)
 
     def stop_listening(self, listener: Listener) -> None:
-        self._stop_waiting(listener.pattern, listener)
+        self.waiters.remove(listener.pattern, listener)
         for connection in [c for c in self._half_open.values() if c.listener is listener]:
             connection.abort()
         self._shared.release(listener.pattern.local, listener.port)
 
     def close_listeners(self) -> None:
-        for waiter in [waiter for waiters in self._waiting.values() for waiter in waiters]:
+        for waiter in self.waiters.all():
             waiter.close()
 
     def shut_down(self) -> None:

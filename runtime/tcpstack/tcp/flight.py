@@ -33,6 +33,7 @@ class Flight(Alarm):
         "_timed",
         "_timed_at",
         "_timeouts",
+        "_used",
         "burst",
         "cwnd",
         "lost_length",
@@ -62,6 +63,7 @@ class Flight(Alarm):
         self.burst = self.lost_offset = self.lost_length = self.timestamp_offset = 0
         self.una = 0  # the stream position of the send buffer's first octet
         self.outstanding = 0  # sequence numbers sent and not acknowledged
+        self._used = 0  # how many that were when something new was last sent
         self._timed = 0  # from SND.UNA to the end of the segment that is being timed, or 0
         self._timed_at = self._acked_at = self._challenge_after = 0.0
         self._timeouts = self._duplicates = self._gone = 0
@@ -76,14 +78,13 @@ class Flight(Alarm):
         if end <= self.outstanding:
             self._timed = 0  # Karn: its ACK would be ambiguous.
             return False
-        self.outstanding = end
+        self.outstanding = self._used = end
         if not self._timed:
             self._timed, self._timed_at = end, self.timers.now
         return True
 
     def acknowledged(self, length: int) -> None:
-        flight = self.outstanding
-        self.outstanding = flight - length
+        self.outstanding -= length
         self._acked_at = now = self.timers.now
         if self._timed > length:
             self._timed -= length
@@ -93,7 +94,7 @@ class Flight(Alarm):
         if not self._opened:
             self._open()
         elif not self._fast_recovery:
-            self._grow(length, flight)
+            self._grow(length)
         if self._timeouts:
             self._end_back_off()
         if self._scoreboard is not None or self._duplicates:
@@ -153,9 +154,9 @@ class Flight(Alarm):
             if self._controller is not None:
                 self._controller.pause()
 
-    def _grow(self, acked: int, flight: int) -> None:
+    def _grow(self, acked: int) -> None:
         cwnd = self.cwnd
-        if 2 * flight < cwnd:  # A window that is not used has not been shown to be safe.
+        if 2 * self._used <= cwnd:  # A window that is not used has not been shown to be safe.
             if self._controller is not None:
                 self._controller.pause()
         elif cwnd < self.ssthresh:

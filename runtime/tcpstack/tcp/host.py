@@ -88,11 +88,13 @@ class Host(Flight):
         iss, offset = core.secret.origins(path.addresses + path.ports.to_bytes(4), self.timers.now)
         if core.rules.has_timestamps and self.offer_timestamps:
             self.timestamp_offset = offset
+        if core.iss_floor is not None and not 0 < (iss - core.iss_floor) & MASK < 2**31:
+            iss = (core.iss_floor + 2**16) & MASK  # RFC 9293 3.6.1
         return iss if (generator := core.options["isn"]) is None else generator() & MASK
 
     @property
     def link_mss(self) -> int:
-        return max(1, self.core.ip.link.mtu - self.path.overhead(self.tcb.tcb_security))
+        return max(1, self.core.ip.link.mtu - self.path.overhead)
 
     @property
     def ipv6(self) -> bool:
@@ -105,6 +107,11 @@ class Host(Flight):
     @property
     def room(self) -> bool:
         return self.core.make_room()
+
+    @property
+    def listening(self) -> bool:
+        key = self.connection.key
+        return key is not None and self.core.waiters.match(key) is not None
 
     # Segments
 

@@ -41,10 +41,11 @@ class Listener:
     """
 
     def __init__(
-        self, core: Tcp, pattern: Pattern, backlog: int, precedence: int, security: int
+        self, core: Tcp, pattern: Pattern, backlog: int, request: tuple[int, int, float | None]
     ) -> None:
         self._core, self.pattern, self._backlog = core, pattern, max(1, backlog)
-        self.port, self.precedence, self.security = pattern.port, precedence, security
+        self.port = pattern.port
+        self.request = request  # for each OPEN: precedence, security and user timeout
         #: If set, takes each new connection in place of the queue.
         self.on_connection: Callable[[Connection], None] | None = None
         self.on_close: Callable[[], None] | None = None
@@ -76,3 +77,37 @@ class Listener:
                 connection.abort()
         if self.on_close is not None:
             self.on_close()
+
+
+class Waiters:
+    """The listeners, and the passive OPENs that do not know their foreign socket."""
+
+    def __init__(self) -> None:
+        self._by_port: dict[int, list[tuple[Pattern, Listener | Connection]]] = {}
+
+    def add(self, pattern: Pattern, waiter: Listener | Connection) -> None:
+        entries = self._by_port.setdefault(pattern.port, [])
+        entries.append((pattern, waiter))
+        entries.sort(key=lambda entry: entry[0].vagueness)
+
+    def remove(self, pattern: Pattern, waiter: Listener | Connection) -> None:
+        entries = self._by_port[pattern.port]
+        entries.remove((pattern, waiter))
+        if not entries:
+            del self._by_port[pattern.port]
+
+    def match(self, key: Key) -> Listener | Connection | None:
+        for pattern, waiter in self._by_port.get(key[1] & 0xFFFF, ()):
+            if pattern.matches(key):
+                return waiter
+        return None
+
+    def has_port(self, port: int) -> bool:
+        return port in self._by_port
+
+    def has_listener(self, pattern: Pattern) -> bool:
+        entries = self._by_port.get(pattern.port, ())
+        return any(other == pattern and isinstance(waiter, Listener) for other, waiter in entries)
+
+    def all(self) -> list[Listener | Connection]:
+        return [waiter for entries in self._by_port.values() for _, waiter in entries]

@@ -21,6 +21,8 @@ class Options(TypedDict, total=False):
     sack: bool
     timestamps: bool
     ecn: bool
+    ttl: int  #: or hop limit
+    dscp: int  #: the Differentiated Services code point
     max_precedence: int
     max_connections: int
     max_half_open: int  #: handshakes in progress; a new one pushes out the oldest
@@ -42,6 +44,8 @@ DEFAULTS: Options = {
     "sack": True,
     "timestamps": True,
     "ecn": False,
+    "ttl": 64,
+    "dscp": 0,
     "max_precedence": 7,
     "max_connections": 65536,
     "max_half_open": 4096,
@@ -57,6 +61,8 @@ _RANGES = {
     "user_timeout": (0.001, 10**9),
     "min_rto": (0.001, 60),
     "quiet_time": (0, 10**9),
+    "ttl": (1, 255),
+    "dscp": (0, 63),
     "max_precedence": (0, 7),
     "max_connections": (1, 2**31),
     "max_half_open": (1, 2**31),

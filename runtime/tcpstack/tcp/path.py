@@ -13,21 +13,24 @@ _pack = tcp.HEADER.pack
 class Path:
     """Sends between two sockets. `addresses` and `ports` each have ours first."""
 
-    __slots__ = ("_link", "_pseudo", "addresses", "ports")
+    __slots__ = ("_link", "_pseudo", "_ttl", "addresses", "dscp", "ports")
 
-    def __init__(self, link: Link, addresses: bytes, ports: int) -> None:
+    def __init__(self, link: Link, addresses: bytes, ports: int, ttl: int, dscp: int) -> None:
+        self._ttl, self.dscp = ttl, dscp
         self._link, self.addresses, self.ports = link, addresses, ports
         self._pseudo = int.from_bytes(addresses) % 0xFFFF + PROTOCOL
 
-    def overhead(self, security: int = 0) -> int:
-        """The size of the IP header, and of the TCP header without options."""
-        return len(self._ip_header(0, 0, security)) + HEADER_SIZE
+    @property
+    def overhead(self) -> int:
+        """The size of the IP and TCP headers without their options."""
+        return (ipv4.HEADER_SIZE if len(self.addresses) == 8 else ipv6.HEADER_SIZE) + HEADER_SIZE
 
     def _ip_header(self, length: int, tos: int, security: int) -> bytes:
+        tos |= self.dscp << 2
         if len(self.addresses) != 8:
-            return ipv6.encode(self.addresses, PROTOCOL, length, tos)
+            return ipv6.encode(self.addresses, PROTOCOL, length, tos, self._ttl)
         options = ipv4.security_option(security) if security else b""
-        return ipv4.encode(self.addresses, PROTOCOL, length, tos, options)
+        return ipv4.encode(self.addresses, PROTOCOL, length, tos, options, self._ttl)
 
     def send(
         self,

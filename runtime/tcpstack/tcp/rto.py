@@ -30,7 +30,9 @@ class RoundTrip:
         return self.undo_back_off()
 
     def undo_back_off(self) -> int:
-        if self.srtt is not None:
+        if self.srtt is None:
+            self.rto = max(self.minimum, min(self.rto, AFTER_LOST_SYN))
+        else:
             rto = int(self.srtt + 4 * self.rttvar) + _GRANULARITY
             self.rto = self.minimum if rto < self.minimum else min(rto, MAXIMUM)
         return self.rto

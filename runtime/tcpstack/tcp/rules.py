@@ -14,7 +14,8 @@ Table = tuple[Callable[..., Any], ...]
 
 _EVENTS = ("OPEN", "SEND", "RECEIVE", "CLOSE", "ABORT", "STATUS", "SEGMENT", "REASSEMBLE")
 _STATES = ("CLOSED", "LISTEN", "SYN-RECEIVED", "TIME-WAIT")
-_FIELDS = ("SND.UNA", "SND.WND", "SND.MSS", "RCV.NXT", "TCB.SECURITY", "unacked")
+_FIELDS: tuple[str, ...] = ("SND.UNA", "SND.NXT", "SND.WND", "SND.MSS", "RCV.NXT", "unacked")
+_FIELDS += ("RCV.UP", "RCV.READ", "urgent_mode")
 
 
 class Rules:

@@ -1,0 +1,179 @@
+"""The estimators behind the rules' inputs, alone and at work."""
+
+import pytest
+
+from tcpstack.tcp.congestion import Cubic, NewReno
+from tcpstack.tcp.rto import RoundTrip
+from tcpstack.tcp.scoreboard import Scoreboard
+from tcpstack.wire import icmp, ipv4
+from tcpstack.wire.tcp import ACK, CWR, ECE
+from tests.support.hosts import B6, PORT, SECOND, A, B, Pair, Scripted, in_ip, packet
+
+DATA = bytes(range(256)) * 1000
+
+
+def test_the_rto_follows_rfc_6298():
+    estimate = RoundTrip(minimum=200)
+    assert estimate.rto == 1000
+    assert estimate.sample(100) == 100 + 4 * 50 + 1
+    assert estimate.sample(180) == 110 + 4 * 57.5 + 1
+    assert [estimate.back_off() for _ in range(9)][:2] == [682, 1364]
+    assert estimate.rto == 60_000
+    assert [estimate.sample(1) for _ in range(50)][-1] == 200
+
+
+def test_a_retransmitted_segment_gives_no_sample():
+    peer = Scripted()
+    connection = peer.accept()
+    before = connection.status()
+    connection.send(b"x")
+    peer.run(250)
+    peer.inject(packet(ACK, 1, 2))
+    assert (connection.status().srtt, connection.status().rto) == (before.srtt, 2 * before.rto)
+
+
+def test_newreno_halves_then_adds_a_segment_for_each_window():
+    reno = NewReno()
+    cwnd = reno.threshold(20_000, 20_000, 1000, timeout=False)
+    assert cwnd == 10_000
+    for _ in range(10 + 11):
+        cwnd = reno.avoid(cwnd, 1000, 1000, 0, 100)
+    assert cwnd == 12_000
+
+
+def test_cubic_regains_its_window_at_k_and_then_speeds_up():
+    cubic, history = Cubic(), {}
+    cwnd = cubic.threshold(1_000_000, 1_000_000, 1000, timeout=False)
+    assert cwnd == 700_000
+    for now in range(0, 18_200, 10):  # K is the cube root of 300 / 0.4, or 9.09 seconds.
+        history[now] = cwnd = cubic.avoid(cwnd, cwnd // 10, 1000, now, 100)
+    assert history[4540] == pytest.approx(962_500, rel=0.01)
+    assert history[9090] == pytest.approx(1_000_000, rel=0.005)
+    assert history[18_180] == pytest.approx(1_300_000, rel=0.01)
+
+
+def test_the_scoreboard_needs_three_segments_above_a_hole():
+    board = Scoreboard()
+    board.sacked([(100, 300)], mss=100)
+    assert board.survey(0) == (None, 200)
+    board.sacked([(400, 500)], mss=100)
+    assert board.survey(0) == ((0, 100), 400)
+    board.resent(0, 100, sent=800)
+    assert board.survey(0) == (None, 300)
+    board.sacked([(400, 900)], mss=100)  # Newer data has overtaken the retransmission.
+    assert board.survey(0) == ((0, 100), 900)
+    assert not board.acknowledged(900)
+
+
+def test_slow_start_doubles_and_a_timeout_starts_again_from_one_segment():
+    peer = Scripted()
+    peer.accept().send(DATA)
+    assert len(peer.log) == 10
+    assert len(peer.inject(*(packet(ACK, 1, 1 + 1000 * n) for n in range(1, 11)))) == 20
+    assert [sent.segment.seq for sent in peer.run(300)] == [10_001]
+
+
+def lose_once(pair, *numbers):
+    """Drop those of a's data packets, counting retransmissions too."""
+    count = iter(range(10**9))
+    pair.lose = lambda sent: sent.segment.data and next(count) in numbers
+
+
+@pytest.mark.parametrize("congestion", ["cubic", "newreno"])
+@pytest.mark.parametrize("sack", [True, False])
+def test_three_losses_in_a_window_cost_one_reduction_and_no_timeout(congestion, sack):
+    pair = Pair(congestion=congestion, sack=sack, min_rto=10)
+    client, server = pair.connect()
+    lose_once(pair, 40, 43, 47)
+    assert pair.move(client, server, DATA) == DATA
+    assert pair.a.counters["retransmissions"] == 3
+    assert pair.timers.now < SECOND
+    assert 15 * 1448 < client.host.ssthresh < 50 * 1448
+
+
+@pytest.mark.parametrize("losses", [(9,), (7, 8, 9), (8,), (2, 10)], ids=str)
+def test_a_lost_tail_or_retransmission_needs_no_timeout(losses):
+    pair = Pair(min_rto=10)
+    client, server = pair.connect()
+    lose_once(pair, *losses)
+    assert pair.move(client, server, DATA[:14480]) == DATA[:14480]
+    assert pair.timers.now < SECOND
+
+
+def test_a_congestion_mark_reduces_the_window_without_a_loss():
+    pair = Pair(ecn=True)
+    client, server = pair.connect()
+
+    def mark(sent):
+        if chosen := sent.sender == "a" and len(pair.sent_by("a")) == 30:
+            assert sent.packet[1] & 3 == 2
+            pair.timers.after(5, lambda: pair.wire.b.inject(in_ip(sent.packet[20:], tos=3)))
+        return chosen
+
+    pair.lose = mark
+    assert pair.move(client, server, DATA) == DATA
+    assert any(segment.ctl & ECE for segment in pair.sent_by("b"))
+    assert sum(bool(segment.ctl & CWR) for segment in pair.sent_by("a")) == 1
+    assert not pair.a.counters["retransmissions"]
+    assert client.host.ssthresh < len(DATA)
+
+
+def complaint(about, kind, code, mtu=0):
+    """An ICMP error for a, about one of its packets."""
+    v4 = about[0] >> 4 == 4
+    addresses = about[16:20] + about[12:16] if v4 else about[24:40] + about[8:24]
+    message = icmp.encode(addresses, kind, code, mtu.to_bytes(4) + about[:68])
+    if v4:
+        return ipv4.encode(addresses, icmp.V4, len(message)) + message
+    return in_ip(message, icmp.V6, B6, "2001:db8::1")
+
+
+@pytest.mark.parametrize(("address", "kind", "code"), [(B, 3, 4), (B6, 2, 0)])
+def test_a_smaller_path_mtu_is_adopted_at_once(address, kind, code):
+    pair = Pair()
+    client, server = pair.connect(address)
+
+    def route(sent):
+        if too_big := len(sent.packet) > 1300:
+            error = complaint(sent.packet, kind, code, 1300)
+            pair.timers.after(1, lambda: pair.wire.a.inject(error))
+        return too_big
+
+    pair.lose = route
+    assert pair.move(client, server, DATA) == DATA
+    assert {len(sent.packet) for sent in pair.log[30:] if len(sent.packet) >= 1300} == {1300}
+    assert pair.timers.now < 200
+
+
+def test_icmp_errors_end_an_attempt_but_only_warn_an_open_connection():
+    pair = Pair()
+    client, _ = pair.connect()
+    client.send(b"x")
+    for kind, code, signal in [(4, 0, "connection established"), (3, 1, "destination unreachable")]:
+        pair.wire.a.inject(complaint(pair.log[0].packet, kind, code))
+        assert (client.state, client.last_signal) == ("ESTABLISHED", signal)
+    opening = pair.a.open(foreign=(B, PORT))
+    pair.wire.a.inject(complaint(pair.log[-1].packet, 3, 3))
+    assert (opening.is_closed, opening.last_signal) == (True, "connection refused")
+
+
+def test_nagle_is_chosen_for_each_connection():
+    peer = Scripted()
+    connection = peer.accept()
+    connection.set_no_delay(False)
+    for _ in range(3):
+        connection.send(b"x")
+    assert [segment.data for segment in peer.sent_by("b")] == [1]
+    connection.set_no_delay(True)
+    assert [segment.data for segment in peer.sent_by("b")] == [1, 2]
+
+
+def test_keep_alive_is_off_until_asked_for_and_outlasts_lost_probes():
+    peer = Scripted()
+    connection = peer.accept()
+    assert peer.run(10 * 3600 * SECOND) == []
+    connection.set_keep_alive()
+    assert peer.run(7199 * SECOND) == []
+    assert len(peer.run(200 * SECOND)) == 3
+    assert connection.status()[:3] == ("ESTABLISHED", (B, PORT), (A, 4000))
+    peer.until(lambda: connection.failed)
