@@ -6,10 +6,13 @@ from types import ModuleType
 import pytest
 
 from tcpstack import SetupError
+from tcpstack.address import parse_interfaces, show
 from tcpstack.generated import tcp793
+from tcpstack.ip import IpLayer
 from tcpstack.tcp.connection import CallError
+from tcpstack.tcp.core import Tcp
 from tcpstack.tcp.isn import EPHEMERAL_PORTS, Secret
-from tcpstack.wire.tcp import ACK, FIN, PSH, RST, SYN
+from tcpstack.wire.tcp import ACK, FIN, PSH, RST, SYN, URG
 from tests.support.hosts import A6, B6, PORT, SECOND, SPECS, A, B, Pair, Scripted, drain, packet
 
 each_spec = pytest.mark.parametrize("spec", SPECS)
@@ -171,6 +174,7 @@ def test_a_silent_peer_ends_in_the_user_timeout(spec):
     assert peer.timers.now == 5 * SECOND
     peer.until(lambda: opening.is_closed)
     assert "user timeout" in opening.last_signal
+    assert ("excessive retransmissions" in opening.signals) == (spec == "tcp9293")
     times = [sent.time / SECOND for sent in peer.log if sent.segment.ports & 0xFFFF == PORT]
     assert times == [0, 1, 3, 7, 15, 31, 63, 123, 183, 243]
 
@@ -250,3 +254,33 @@ def test_rules_that_want_an_unknown_input_are_refused():
     vars(module).update(vars(tcp793), INPUTS=tcp793.INPUTS | {"moon": "moon"})
     with pytest.raises(SetupError, match="the input moon"):
         Pair(module)
+
+
+def test_a_window_that_shrinks_to_zero_is_probed():
+    peer = Scripted()
+    connection = peer.accept(wnd=3000)
+    connection.send(bytes(5000))
+    for _ in range(10):
+        assert peer.inject(packet(ACK, 1, 1001, wnd=0)) == []
+        assert {sent.segment.seq for sent in peer.run(60 * SECOND)} == {1001}
+    assert peer.inject(packet(ACK, 1, 3001, wnd=3000))[0].seq == 3001
+
+
+@each_spec
+def test_a_zero_window_still_takes_urg_and_rst(spec):
+    peer = Scripted(spec, receive_buffer=10)
+    connection = peer.accept()
+    peer.inject(packet(ACK, 1, 1, bytes(10)))
+    assert peer.inject(packet(ACK | URG, 11, 1, b"!", up=1))[0].wnd == 0
+    assert connection.last_signal == "urgent data"
+    peer.inject(packet(RST, 11))
+    assert connection.last_signal == "connection reset"
+
+
+def test_a_connection_keeps_the_address_that_it_was_reached_at():
+    pair = Pair()
+    interfaces = parse_interfaces([f"{B}/24", "192.0.2.3/24"])
+    pair.b = Tcp(IpLayer(pair.wire.b, interfaces, pair.timers))
+    client, server = pair.connect("192.0.2.3")
+    assert pair.move(server, client, b"hello") == b"hello"
+    assert {show(sent.packet[12:16]) for sent in pair.log if sent.sender == "b"} == {"192.0.2.3"}

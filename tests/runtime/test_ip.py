@@ -181,3 +181,8 @@ def test_icmp_errors_reach_the_protocol_that_they_quote(message, kind, mtu):
 def test_a_bad_address_is_refused(cidr):
     with pytest.raises(SetupError, match=r"address|prefix"):
         parse_interfaces(cidr)
+
+
+def test_an_unknown_ip_option_is_ignored():
+    packet = IP(**V4, proto=253, options=IPOption(b"\x9e\x04ab")) / b"hi"
+    assert Host().take(packet).got == [(b"hi", 0, 0)]
