@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -9,6 +10,7 @@ class SourceFile:
     name: str
     """The path as shown to the user: relative to the entry file, or to the bundled specs."""
     text: str = field(repr=False, compare=False)
+    path: Path | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def lines(self) -> list[str]:

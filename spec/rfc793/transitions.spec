@@ -31,16 +31,3 @@ transitions cite "RFC 793 3.2" {
     LISTEN       -> CLOSED       on ABORT
     has_our_syn  -> CLOSED       on ABORT, USER-TIMEOUT
 }
-
-layout {
-    row: CLOSED
-    row: LISTEN
-    row: SYN-RECEIVED, SYN-SENT
-    row: ESTABLISHED
-    row: FIN-WAIT-1, CLOSE-WAIT
-    row: FIN-WAIT-2, CLOSING, LAST-ACK
-    row: TIME-WAIT
-    path "usual client": CLOSED, SYN-SENT, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, TIME-WAIT, CLOSED
-    path "usual server": CLOSED, LISTEN, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT, LAST-ACK, CLOSED
-    fold: RST, ABORT, USER-TIMEOUT
-}

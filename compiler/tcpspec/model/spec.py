@@ -15,6 +15,8 @@ from tcpspec.source import SourceFile, Span
 OUTPUT = "OUTPUT"
 """The event in which the first enabled output rule fires."""
 STATE = "state"
+GAP = "gap"
+"""An empty place in a `row` of the layout."""
 
 
 def running(timer: str) -> str:
@@ -143,7 +145,7 @@ class Amendment:
 
 @dataclass(frozen=True)
 class Hint:
-    """A line of `layout`. The names are states, events or flags."""
+    """A line of `layout`. The names are states, events, flags or blocks of fields."""
 
     kind: str
     label: str | None

@@ -57,7 +57,7 @@ class _Reader:
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> None:
         self._seen.add(chain[-1])
-        file = SourceFile(self._shown(chain[-1]), read_text(path))
+        file = SourceFile(self._shown(chain[-1]), read_text(path), chain[-1])
         self.program.files.append(file)
         for node in parse(file):
             if node.kind != "include":

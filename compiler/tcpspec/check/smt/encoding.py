@@ -30,7 +30,7 @@ class Goto(NamedTuple):
     guard: Formula
     target: int
     rule: str
-    span: Span
+    statement: st.Assign
 
 
 @dataclass
@@ -256,11 +256,11 @@ class _Run:
         encoder, execution = self.encoder, self.execution
         frame = {**self.frame, Scope.FIELD: path.fields, Scope.LOCAL: path.locals}
         match statement:
-            case st.Assign(target, value, span):
+            case st.Assign(target, value):
                 store = path.locals if target.scope is Scope.LOCAL else path.fields
                 store[target.name] = encoder.value(value, frame)
                 if target.name == STATE and isinstance(value, Const):
-                    execution.gotos.append(Goto(path.condition, value.value, self.rule, span))
+                    execution.gotos.append(Goto(path.condition, value.value, self.rule, statement))
             case st.If(condition):
                 return self._if(statement, encoder.formula(condition, frame), path)
             case st.Section(body=body):

@@ -21,10 +21,8 @@ from tcpspec.model.expr import (
     rescope,
 )
 from tcpspec.model.properties import BUILT_IN, Clause, Liveness, Property, Transition
-from tcpspec.model.spec import OUTPUT, Hint
+from tcpspec.model.spec import GAP, OUTPUT, Hint
 from tcpspec.syntax.tree import Node
-
-_HINTS = ("row", "path", "fold")
 
 
 def transitions(context: Context) -> tuple[Transition, ...]:
@@ -169,17 +167,31 @@ def liveness(context: Context) -> dict[str, Liveness]:
 
 
 def layout(context: Context) -> tuple[Hint, ...]:
-    """The last `layout` block: an edition's own replaces what it includes."""
-    states = dict.fromkeys(context.state_type.members)
-    causes = dict.fromkeys([*context.events, *context.segment.flags])
-    hints = []
-    for node in (part for block in context.declared.lists["layout"][-1:] for part in block.parts):
-        with context.recovering():
-            context.lookup("kind of hint", node[0], dict.fromkeys(_HINTS))
-            what, known = ("event or flag", causes) if node[0].text == "fold" else ("state", states)
-            for name in node[2].parts:
-                context.lookup(what, name, known)
-            label = node[1].text if node.children[1] else None
-            names = tuple(name.text for name in node[2].parts)
-            hints.append(Hint(node[0].text, label, names, node.span))
+    """An edition's rows replace those that it includes, and so do its paths. The rest add up."""
+    hints: list[Hint] = []
+    for block in context.declared.lists["layout"]:
+        replaced = {node[0].text for node in block.parts} & {"row", "path"}
+        hints = [hint for hint in hints if hint.kind not in replaced]
+        for node in block.parts:
+            with context.recovering():
+                hints.append(_hint(context, node))
     return tuple(hints)
+
+
+def _hint(context: Context, node: Node) -> Hint:
+    states = context.state_type.members
+    records = [field.record for field in context.fields.values() if field.record]
+    kinds = {
+        "row": ("state", [*states, GAP]),
+        "path": ("state", [*states]),
+        "fold": ("event or flag", [*context.events, *context.segment.flags]),
+        "omit": ("state", [*states]),
+        "record": ("block of fields", records),
+    }
+    what, known = context.lookup("kind of hint", node[0], kinds)
+    for name in node[2].parts:
+        context.lookup(what, name, dict.fromkeys(known))
+    names = tuple(name.text for name in node[2].parts)
+    if node[0].text == "omit" and len(names) != 2:
+        raise error_at(node[2].span, "`omit` takes two states: an edge's start and its end")
+    return Hint(node[0].text, node[1].text if node.children[1] else None, names, node.span)

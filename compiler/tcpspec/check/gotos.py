@@ -1,0 +1,79 @@
+"""Each `goto` of an event, with what stands around it in the source."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tcpspec.model import statements as st
+from tcpspec.model.expr import Const, Scope, variables
+from tcpspec.model.outcome import Firing
+from tcpspec.model.spec import STATE, Event, Step
+
+SHORT_CONDITION = 24
+
+_NAMED = re.compile(r"(not )?[a-z]\w*")
+_CONJUNCTS = re.compile(r" and (?![^(]*\))")
+
+Arm = tuple[st.If, bool]
+
+
+@dataclass(frozen=True)
+class Site:
+    statement: st.Assign
+    target: int
+    step: Step
+    rule: Firing
+    arms: tuple[Arm, ...]
+    """The `if`s around it, outermost first, and the way that each must go."""
+
+    @property
+    def slots_tested(self) -> set[str]:
+        """What its step asks about the arriving segment."""
+        tests = [s.condition for s in st.walk(self.step.body) if isinstance(s, st.If)]
+        return {v.name for test in tests for v in variables(test) if v.scope is Scope.SEGMENT}
+
+
+def sites(event: Event) -> list[Site]:
+    return [site for step in event.steps for site in _sites(step, step.body, (), step.span.line)]
+
+
+def _sites(step: Step, block: st.Block, arms: tuple[Arm, ...], line: int) -> Iterator[Site]:
+    home = step.span
+    for statement in block:
+        span = statement.span
+        if span.file == home.file and home.start <= span.start < home.end:
+            line = span.line
+        match statement:
+            case st.Assign(target, Const(value)) if target.name == STATE:
+                yield Site(statement, value, step, Firing(step.name, home.file.name, line), arms)
+            case st.Section(body=body):
+                yield from _sites(step, body, arms, line)
+            case st.If(then=then, otherwise=otherwise):
+                yield from _sites(step, then, (*arms, (statement, True)), line)
+                yield from _sites(step, otherwise, (*arms, (statement, False)), line)
+
+
+def worth_naming(arm: Arm, state: str) -> list[str]:
+    """The parts of a test that a label can show: names, or the whole if it is short.
+
+    Tests of the state, of flags and of arguments are left out: an edge shows those by itself.
+    """
+    test, way = arm
+    written = test.span.one_line
+    parts = [written] if " or " in written else _CONJUNCTS.split(written)
+    parts = [part for part in parts if part != f"{STATE} == {state}"]
+    if not way and len(parts) != 1:
+        return []
+    if named := [part for part in parts if _NAMED.fullmatch(part)]:
+        return named if way else [_opposite(named[0])]
+    read = variables(test.condition)
+    shown_anyway = any(
+        v.name == STATE or v.scope is Scope.PARAMETER or v.name.startswith("has ") for v in read
+    )
+    if shown_anyway or len(written) > SHORT_CONDITION:
+        return []
+    return [written if way else f"not ({written})"]
+
+
+def _opposite(named: str) -> str:
+    return named.removeprefix("not ") if named.startswith("not ") else f"not {named}"

@@ -1,0 +1,46 @@
+"""The changes of state that a spec's rules can make."""
+
+from dataclasses import dataclass
+
+from tcpspec.model.outcome import Firing
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What must hold of an event for it to take an edge. It is a summary, not the whole guard."""
+
+    event: str
+    flags: tuple[str, ...] = ()
+    """The flags that the segment must have."""
+    tested: tuple[str, ...] = ()
+    """Those of them that the rule itself looks at; all of them, if it looks at none."""
+    arguments: tuple[str, ...] = ()
+    """Values of a call's parameters that decide the matter, as a scenario would write them."""
+    conditions: tuple[str, ...] = ()
+    """The named or short conditions of the `if`s around the `goto`."""
+
+
+@dataclass(frozen=True)
+class Deeds:
+    """What happens in the plainest run over an edge, with the output that follows at once."""
+
+    sent: tuple[tuple[str, ...], ...] = ()
+    """The flags of each segment."""
+    signals: tuple[str, ...] = ()
+    created: tuple[str, ...] = ()
+    """Blocks of fields that had nothing set, and now have."""
+    deleted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A net change of state by one event."""
+
+    source: str
+    target: str
+    via: tuple[str, ...]
+    """The states passed on the way, when one event runs more than one `goto`."""
+    cause: Cause
+    deeds: Deeds
+    rules: tuple[Firing, ...]
+    """For each `goto`, its step and the line of that step that leads to it."""
