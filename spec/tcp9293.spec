@@ -16,3 +16,7 @@ include "rfc9293/small_segments.spec"
 include "rfc9293/ecn.spec"
 include "rfc9293/keep_alive.spec"
 include "rfc9293/icmp.spec"
+
+include "rfc9293/properties.spec"
+include "rfc9293/duties.spec"
+include "rfc9293/scenarios.spec"

@@ -19,4 +19,5 @@ layout {
     fold "the user timeout": USER-TIMEOUT
     fold "a FIN that came early": REASSEMBLE
     omit "resets": SYN-RECEIVED, LISTEN
+    omit "resets": SYN-RECEIVED, CLOSED
 }

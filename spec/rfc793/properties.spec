@@ -89,6 +89,10 @@ invariant unacknowledged_means_timer in has_our_syn cite "RFC 793 3.7":
 invariant waiting_means_timer on idle in sending cite "RFC 793 3.7":
     unsent > 0 or fin_is_next implies running RETRANSMISSION or running PERSIST
 
+# The end that closes second is done once its FIN is acknowledged: only the first has to wait.
+invariant passive_closer_does_not_wait in TIME-WAIT cite "RFC 793 3.5":
+    not closed_second
+
 # TIME-WAIT always comes to an end.
 invariant time_wait_has_its_timer in TIME-WAIT cite "RFC 793 3.5":
     running TIME-WAIT

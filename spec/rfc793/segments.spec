@@ -208,10 +208,13 @@ on SEGMENT {
         }
     }
 
-    # Second: check the RST bit. A reset is valid if its own sequence number is in the window (3.4).
+    # Second: check the RST bit. A reset is valid only if its own sequence number is in the window.
+    step validate_rst in has_peer_syn cite "RFC 793 3.4" {
+        if SEG.RST and SEG.SEQ != RCV.NXT and not in_window(SEG.SEQ) { return }
+    }
+
     step check_rst in has_peer_syn cite "RFC 793 3.9" {
         if SEG.RST {
-            if SEG.SEQ != RCV.NXT and not in_window(SEG.SEQ) { return }
             if state == SYN-RECEIVED and opened_passively {
                 return_to_listen
             } else if state == SYN-RECEIVED {
@@ -273,8 +276,23 @@ on SEGMENT {
         }
     }
 
+    # An ACK of something not yet sent is answered, and its segment dropped.
+    step validate_ack in synchronized cite "RFC 793 3.9" {
+        if SEG.ACK > SND.NXT {
+            ack_due <- true
+            return
+        }
+    }
+
+    # An old ACK is ignored.
     step check_ack in synchronized cite "RFC 793 3.9" {
-        process_ack
+        if acks_something_new {
+            release_text
+            update_window
+            advance_una
+        } else if SEG.ACK == SND.UNA {
+            process_duplicate_ack
+        }
     }
 
     step check_ack_of_fin in FIN-WAIT-1, CLOSING, LAST-ACK cite "RFC 793 3.9" {
@@ -349,20 +367,6 @@ proc finish_opening {
 proc refuse_ack {
     answer_with_reset
     return
-}
-
-# An old ACK is ignored, and one of something not yet sent is answered.
-proc process_ack cite "RFC 793 3.9" {
-    if acks_something_new {
-        release_text
-        update_window
-        advance_una
-    } else if SEG.ACK == SND.UNA {
-        process_duplicate_ack
-    } else if SEG.ACK > SND.NXT {
-        ack_due <- true
-        return
-    }
 }
 
 # Section 3.9 takes a window only from an ACK of something new.

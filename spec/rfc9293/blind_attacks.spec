@@ -24,18 +24,14 @@ amendment challenge_acks cite "RFC 5961" {
         return
     }
 
-    on SEGMENT {
-        # A peer that really was reset answers the challenge with a RST at exactly RCV.NXT.
-        step challenge_rst before check_rst in has_peer_syn cite "RFC 5961 3.2" {
-            if SEG.RST and SEG.SEQ != RCV.NXT {
-                if in_window(SEG.SEQ) { challenge }
-                return
-            }
-        }
+    # A peer that really was reset answers the challenge with a RST at exactly RCV.NXT.
+    amend step validate_rst cite "RFC 5961 3.2" {
+        inherited
+        if SEG.RST and SEG.SEQ != RCV.NXT { challenge }
+    }
 
-        step challenge_ack before check_ack in synchronized cite "RFC 5961 5.2" {
-            if not SND.UNA - MAX.SND.WND =< SEG.ACK =< SND.NXT { challenge }
-        }
+    amend step validate_ack cite "RFC 5961 5.2" {
+        if not SND.UNA - MAX.SND.WND =< SEG.ACK =< SND.NXT { challenge }
     }
 
     amend step check_syn cite "RFC 5961 4.2" {

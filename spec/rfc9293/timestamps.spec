@@ -52,7 +52,7 @@ amendment timestamps cite "RFC 7323 3" {
         }
 
         # After the ACK check, so that a blind attacker cannot plant a timestamp.
-        step take_timestamp after challenge_ack in synchronized cite "RFC 7323 4.3" {
+        step take_timestamp after validate_ack in synchronized cite "RFC 7323 4.3" {
             if stamping and SEG.SEQ =< Last.ACK.sent { record_timestamp }
         }
     }

@@ -129,12 +129,16 @@ class _Check:
         for claim, steps in self._unexplained():
             for obligation in (step for step in steps if step.scope == "endpoint"):
                 claims.setdefault(obligation, []).append(claim)
+        # What is promised of a pair is not promised against a forged segment.
+        alone = sought & {
+            n for n, owner in self.spec.properties.items() if owner.scope == "endpoint"
+        }
         reached: list[Reached] = [sample for findings in found for sample in findings.samples]
         reached.sort(key=lambda sample: len(sample[2]))
         jobs = [(obligation, broken, reached) for obligation, broken in claims.items()]
         for runs in self.workers.map("forging segments", forge, jobs):
             for moves in runs:
-                simulation = self._simulation(sought)
+                simulation = self._simulation(alone)
                 for move in moves:
                     simulation.play(move)
                 self._note(simulation.violations)

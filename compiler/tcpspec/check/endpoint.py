@@ -68,6 +68,8 @@ def perform(machine: Machine, endpoint: Endpoint, move: Move) -> Activity:
     if held_event := spec.event_from("held"):
         while segment := _take_due(machine, activity):
             _run(machine, activity, held_event.name, {}, segment)
+            if segment in activity.endpoint.held:  # Held again: its rest waits for the next event.
+                break
     for _ in range(MAX_FIRINGS):
         if (outcome := _run(machine, activity, OUTPUT, {}, {})).reply is None:
             return activity

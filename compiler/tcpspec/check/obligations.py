@@ -15,7 +15,7 @@ from tcpspec.check.smt.encoding import Encoder, Frame, Store
 from tcpspec.check.smt.terms import Formula
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Each, Expr, Op, Scope, all_of
-from tcpspec.model.properties import IN_RANGE, Clause, Property
+from tcpspec.model.properties import Clause, Property
 from tcpspec.model.spec import Spec
 from tcpspec.source import Span
 
@@ -32,6 +32,22 @@ class Claim(NamedTuple):
 
 def claim_of(name: str, clause: Clause) -> Claim:
     return Claim(name, clause.span.one_line, str(clause.span))
+
+
+def invariants(spec: Spec, dropped: frozenset[Claim]) -> list[Expr]:
+    """What is known of any state of one endpoint."""
+    return [
+        clause.condition
+        for name, owner in spec.properties.items()
+        if owner.scope == "endpoint" and owner.about_states
+        for clause in owner.clauses
+        if claim_of(name, clause) not in dropped
+    ]
+
+
+def unbounded_fields(dropped: frozenset[Claim]) -> set[str]:
+    """Fields that may leave their range, so that not even their type can be assumed."""
+    return {claim.bounds for claim in dropped if claim.bounds}
 
 
 @dataclass(frozen=True)
@@ -56,9 +72,7 @@ class InductiveStep:
         self.goals: dict[Claim, Formula] = {}
         self.relevance: dict[Claim, Formula] = {}
         """For each clause, the condition under which it says anything about this step."""
-        self._unbounded = {
-            c.bounds for c in obligation.dropped if c.property == IN_RANGE and c.bounds
-        }
+        self._unbounded = unbounded_fields(obligation.dropped)
         self.before = encoder.fresh_fields(0, obligation.state, self._unbounded)
         self.frame = encoder.fresh_frame(self.event, self.before)
         self.execution = encoder.run(self.event, self.frame)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tcpspec.cli import checking, compiling, network
+from tcpspec.cli import checking, comparing, compiling, drawing, traces, network
 from tcpspec.errors import SpecError, UsageError
 
 app = typer.Typer(
@@ -18,7 +18,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(checking.check)
+app.command()(drawing.diagram)
 app.command("compile")(compiling.compile_)
+app.command()(comparing.diff)
+app.command()(traces.replay)
 app.command()(network.serve)
 app.command()(network.connect)
 app.command()(network.listen)

@@ -106,7 +106,7 @@ class Machine:
                 name, None, *(p.name for p in self.spec.actions[name].parameters)
             )
         for name, stem in self.module.TIMERS.items():
-            methods[f"start_{stem}"] = recorder(st.START, name, "milliseconds")
+            methods[f"start_{stem}"] = recorder(st.START, name, st.DURATION)
             methods[f"stop_{stem}"] = recorder(st.STOP, name)
         members: dict[str, object] = {name: staticmethod(call) for name, call in methods.items()}
         members |= {attribute: reader(name) for name, attribute in self.module.INPUTS.items()}

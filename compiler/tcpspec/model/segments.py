@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tcpspec.model.types import BOOL, Type, Value, show, zero
+from tcpspec.model.types import BOOL, SEQ, Type, Value, show, zero
 from tcpspec.source import Span
 
 Segment = Mapping[str, Value]
@@ -63,17 +63,24 @@ class SegmentFormat:
         for name, field in self.fields.items():
             if field.ghost or field.local or (field.presence and not segment[field.presence]):
                 continue
-            part = f"<{name}={show(segment[name], field.type)}>"
-            if name in self.shown and (field.presence or not self.is_blank(name, segment)):
+            bare = field.type == BOOL and segment[name]
+            part = f"<{name}>" if bare else f"<{name}={show(segment[name], field.type)}>"
+            if name in self.shown and not self.is_blank(name, segment):
                 before += part
             elif whole if field.optional else field.presence or segment[name] != field.example:
                 after += part
         flags = ",".join(self.flags_of(segment))
         return before + (f"<CTL={flags}>" if flags else "") + after or "<CTL>"
 
+    def outline(self, segment: Segment) -> dict[str, Value]:
+        """Just what a ladder must show: enough to tell one segment of a run from another."""
+        fields = [name for name in self.fields if name in self.shown]
+        slots = [*fields, *(has(flag) for flag in self.flags if flag in self.shown)]
+        return {slot: segment[slot] for slot in slots}
+
     def is_blank(self, name: str, segment: Segment) -> bool:
         """Whether a ladder may leave the field out: it is absent, or a length of zero."""
         field = self.fields[name]
         if field.presence:
             return not segment[field.presence]
-        return str(field.type) != "seq" and not segment[name]
+        return field.type != SEQ and not segment[name]

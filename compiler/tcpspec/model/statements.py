@@ -19,6 +19,9 @@ RETURN = "return"
 FORGET = "flush"
 """An action of this name, if a spec declares one, also makes the runtime forget held segments."""
 
+DURATION = "milliseconds"
+"""The argument of `START`."""
+
 PLAIN_REPLY = "ok"
 """The reply to a user call whose steps give no other."""
 

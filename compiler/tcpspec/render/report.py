@@ -15,6 +15,7 @@ from tcpspec.model.spec import STATE, Spec, is_set
 from tcpspec.model.trace import Trace, TraceStep
 from tcpspec.model.types import show
 from tcpspec.render.ladder_text import ladder_text
+from tcpspec.render.values import changed_fields
 
 MAX_COUNTEREXAMPLES = 4
 
@@ -113,28 +114,15 @@ def trace_text(spec: Spec, trace: Trace) -> str:
     ]
     for name, fields in zip(END_NAMES, trace.start, strict=True):
         if fields != spec.initial or name == "A":
-            lines.append(f"{name} before: {_differences(spec, fields, spec.initial)}")
+            lines.append(f"{name} before: {changed_fields(spec, fields, spec.initial)}")
     for step in trace.steps:
-        lines.append(f"A after:  {_differences(spec, step.fields[0], trace.start[0])}")
+        lines.append(f"A after:  {changed_fields(spec, step.fields[0], trace.start[0])}")
         if settings := step.move.settings:
             given = (
                 f"{name}={show(value, spec.inputs[name].type)}" for name, value in settings.items()
             )
             lines.append(f"inputs:   {' '.join(given)}")
     return "\n".join([*(f"     {line}" for line in lines), "", text])
-
-
-def _differences(spec: Spec, fields: Values, usual: Values) -> str:
-    """The fields that are set and differ from the usual."""
-    bits = {is_set(name) for name in spec.fields}
-    shown = [
-        f"{name}={show(value, spec.fields[name].type)}"
-        for name, value in fields.items()
-        if name not in bits
-        and fields.get(is_set(name), True)
-        and (value != usual[name] or not usual.get(is_set(name), True))
-    ]
-    return " ".join(shown) or "nothing differs"
 
 
 def report_json(spec: Spec, report: Report) -> dict[str, object]:

@@ -1093,7 +1093,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
@@ -1161,12 +1161,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:216)
+            # return_to_listen (spec/rfc793/segments.spec:219)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -1238,7 +1239,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            # abort_connection (spec/rfc793/segments.spec:219)
+            # abort_connection (spec/rfc793/segments.spec:222)
             # empty_inbox (spec/rfc793/tcb.spec:146)
             if rcv_user > 0:
                 host.discard()
@@ -1276,9 +1277,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.flush()
             tcb.state = state = CLOSED
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:230)
+    # check_security_in_handshake (spec/rfc793/segments.spec:233)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:232)
+        # answer_with_reset (spec/rfc793/segments.spec:235)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
@@ -1286,9 +1287,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:247)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:250)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:249)
+        # return_to_listen (spec/rfc793/segments.spec:252)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
@@ -1359,16 +1360,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.tcb_prc = tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -1408,14 +1409,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    # check_ack_of_syn (spec/rfc793/segments.spec:273)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:272)
-            # complete_handshake (spec/rfc793/segments.spec:341)
+            # finish_opening (spec/rfc793/segments.spec:275)
+            # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
@@ -1448,15 +1449,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:272)
-            # answer_with_reset (spec/rfc793/segments.spec:350)
+            # refuse_ack (spec/rfc793/segments.spec:275)
+            # answer_with_reset (spec/rfc793/segments.spec:368)
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:276)
-        # process_ack (spec/rfc793/segments.spec:277)
+        # validate_ack (spec/rfc793/segments.spec:280)
+        if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+            tcb.ack_due = True
+            return
+    if state != SYN_RECEIVED:
+        # check_ack (spec/rfc793/segments.spec:288)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:357)
+            # release_text (spec/rfc793/segments.spec:290)
             length_2 = min((seg_ack - snd_una) & MASK, unacked)
             if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
                 tcb.sending_urgent = sending_urgent = False
@@ -1464,9 +1469,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
             if length_2 > 0:
                 host.release(length_2)
-            # update_window (spec/rfc793/segments.spec:358)
+            # update_window (spec/rfc793/segments.spec:291)
             was_closed = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1475,7 +1480,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last = tcb.fin_sent and length_3 == unacked
@@ -1492,7 +1497,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg = True
                     host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
-            # advance_una (spec/rfc793/segments.spec:359)
+            # advance_una (spec/rfc793/segments.spec:292)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
             length_4 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_4)
@@ -1513,11 +1518,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(user_timeout)
                 tcb.running_user = running_user = True
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:361)
+            # process_duplicate_ack (spec/rfc793/segments.spec:294)
             if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-                # update_window (spec/rfc793/segments.spec:370)
+                # update_window (spec/rfc793/segments.spec:374)
                 was_closed_2 = snd_wnd == 0
-                # take_window (spec/rfc793/segments.spec:378)
+                # take_window (spec/rfc793/segments.spec:382)
                 tcb.snd_wnd = snd_wnd = seg.wnd
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
@@ -1526,7 +1531,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(user_timeout)
                         tcb.running_user = running_user = True
                     elif was_closed_2:
-                        # resend_oldest (spec/rfc793/segments.spec:383)
+                        # resend_oldest (spec/rfc793/segments.spec:387)
                         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                         length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                         last_2 = tcb.fin_sent and length_5 == unacked
@@ -1543,32 +1548,29 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                             out_has_urg_2 = True
                         host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-        elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-            tcb.ack_due = True
-            return
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:280)
+        # check_ack_of_fin (spec/rfc793/segments.spec:298)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:295)
-        # process_urgent (spec/rfc793/segments.spec:296)
+        # check_urg (spec/rfc793/segments.spec:313)
+        # process_urgent (spec/rfc793/segments.spec:314)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:300)
+        # check_text (spec/rfc793/segments.spec:318)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
-            # send_ack (spec/rfc793/segments.spec:303)
+            # send_ack (spec/rfc793/segments.spec:321)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0
@@ -1578,7 +1580,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_has_urg_3 = True
             host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
             return
-        # process_text (spec/rfc793/segments.spec:306)
+        # process_text (spec/rfc793/segments.spec:324)
         if seg_data > 0:
             seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
             fresh = seg_data - seen
@@ -1590,11 +1592,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = rcv_user = rcv_user + length_6
                 if seg_ctl & PSH and length_6 == fresh:
                     tcb.push_seen = rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
             tcb.ack_due = True
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:310)
-        # process_fin (spec/rfc793/segments.spec:311)
+        # check_fin (spec/rfc793/segments.spec:328)
+        # process_fin (spec/rfc793/segments.spec:329)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1607,7 +1609,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/segments.spec:453)
+                    # enter_time_wait (spec/rfc793/segments.spec:457)
                     host.start_time_wait(240_000)
                     tcb.running_time_wait = running_time_wait = True
                     tcb.state = state = TIME_WAIT
@@ -1628,8 +1630,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_prc = seg.prc
     tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     sending_urgent = tcb.sending_urgent
     snd_up = tcb.snd_up
@@ -1640,11 +1642,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -1684,16 +1687,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -1733,16 +1736,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -1782,13 +1785,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -1796,9 +1802,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1807,7 +1813,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -1824,7 +1830,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -1845,11 +1851,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1858,7 +1864,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -1875,25 +1881,22 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
@@ -1903,7 +1906,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -1915,10 +1918,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_5
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1957,11 +1960,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2001,16 +2005,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2050,16 +2054,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2099,14 +2103,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    # check_ack_of_syn (spec/rfc793/segments.spec:273)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:272)
-            # complete_handshake (spec/rfc793/segments.spec:341)
+            # finish_opening (spec/rfc793/segments.spec:275)
+            # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
@@ -2137,14 +2141,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:272)
-            # answer_with_reset (spec/rfc793/segments.spec:350)
+            # refuse_ack (spec/rfc793/segments.spec:275)
+            # answer_with_reset (spec/rfc793/segments.spec:368)
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -2152,9 +2159,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2163,7 +2170,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == unacked
@@ -2180,7 +2187,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
@@ -2201,11 +2208,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2214,7 +2221,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_5 == unacked
@@ -2231,29 +2238,26 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
@@ -2263,7 +2267,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -2275,10 +2279,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_6
             if seg_ctl & PSH and length_6 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2289,7 +2293,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/segments.spec:453)
+                # enter_time_wait (spec/rfc793/segments.spec:457)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -2310,8 +2314,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_prc = seg.prc
     tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     sending_urgent = tcb.sending_urgent
     snd_up = tcb.snd_up
@@ -2322,11 +2326,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2366,16 +2371,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2415,16 +2420,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2464,13 +2469,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -2478,9 +2486,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2489,7 +2497,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -2506,7 +2514,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -2527,11 +2535,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2540,7 +2548,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -2557,25 +2565,22 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
@@ -2585,7 +2590,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -2597,10 +2602,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_5
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2608,7 +2613,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:453)
+            # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -2626,8 +2631,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_security = seg.security
     seg_prc = seg.prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     snd_up = tcb.snd_up
     pushed = tcb.pushed
@@ -2637,11 +2642,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2681,16 +2687,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2730,16 +2736,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2779,13 +2785,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2793,9 +2802,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2804,7 +2813,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -2821,7 +2830,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -2842,11 +2851,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2855,7 +2864,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -2872,9 +2881,6 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -2889,8 +2895,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_security = seg.security
     seg_prc = seg.prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     snd_up = tcb.snd_up
     pushed = tcb.pushed
@@ -2900,11 +2906,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # delete_tcb (spec/rfc793/segments.spec:223)
+        # delete_tcb (spec/rfc793/segments.spec:226)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -2934,16 +2941,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2983,16 +2990,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3032,13 +3039,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -3046,9 +3056,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3057,7 +3067,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -3074,7 +3084,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -3095,11 +3105,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3108,7 +3118,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -3125,14 +3135,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # finish_closing (spec/rfc793/segments.spec:286)
-        # enter_time_wait (spec/rfc793/segments.spec:390)
+        # finish_closing (spec/rfc793/segments.spec:304)
+        # enter_time_wait (spec/rfc793/segments.spec:394)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -3152,8 +3159,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_security = seg.security
     seg_prc = seg.prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     snd_up = tcb.snd_up
     pushed = tcb.pushed
@@ -3163,11 +3170,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # delete_tcb (spec/rfc793/segments.spec:223)
+        # delete_tcb (spec/rfc793/segments.spec:226)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -3197,16 +3205,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3246,16 +3254,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3295,13 +3303,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -3309,9 +3320,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3320,7 +3331,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -3337,7 +3348,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -3358,11 +3369,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3371,7 +3382,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -3388,13 +3399,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # delete_tcb (spec/rfc793/segments.spec:288)
+        # delete_tcb (spec/rfc793/segments.spec:306)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -3438,8 +3446,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_security = seg.security
     seg_prc = seg.prc
     seg_ack = seg.ack
-    snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
     unacked = tcb.unacked
     snd_up = tcb.snd_up
     pushed = tcb.pushed
@@ -3453,11 +3461,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    # validate_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # delete_tcb (spec/rfc793/segments.spec:223)
+        # delete_tcb (spec/rfc793/segments.spec:226)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -3487,16 +3496,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3536,16 +3545,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc793/segments.spec:255)
+    # check_syn (spec/rfc793/segments.spec:258)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:257)
+        # answer_with_reset (spec/rfc793/segments.spec:260)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:258)
+        # reset_connection (spec/rfc793/segments.spec:261)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3585,13 +3594,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # validate_ack (spec/rfc793/segments.spec:280)
+    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        tcb.ack_due = True
+        return
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length = min((seg_ack - snd_una) & MASK, unacked)
         if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -3599,9 +3611,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length if length < pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3610,7 +3622,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == unacked
@@ -3627,7 +3639,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_up = min((snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -3648,11 +3660,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3661,7 +3673,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == unacked
@@ -3678,9 +3690,6 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_up_2 = min((snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
 
 
 SEGMENT: Final = (
@@ -3708,20 +3717,20 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
@@ -3733,9 +3742,9 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3745,7 +3754,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
@@ -3755,20 +3764,20 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
@@ -3780,9 +3789,9 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3792,7 +3801,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
@@ -3802,20 +3811,20 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
@@ -3827,9 +3836,9 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3837,18 +3846,18 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:453)
+            # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/segments.spec:322)
+    # reassemble_too_late (spec/rfc793/segments.spec:340)
 
 
 REASSEMBLE: Final = (

@@ -249,6 +249,10 @@ class Host(Protocol):
     @property
     def may_challenge(self) -> bool: ...
 
+    # listening: bool. Whether a listener on this port would take the arriving SYN.
+    @property
+    def listening(self) -> bool: ...
+
     # offer_timestamps: bool.
     @property
     def offer_timestamps(self) -> bool: ...
@@ -371,6 +375,9 @@ class Host(Protocol):
 
     # A challenge goes out: count it against the limit.
     def challenged(self, /) -> None: ...
+
+    # Present the SYN to that listener.
+    def reopen(self, /) -> None: ...
 
     # Enter the segment's SACK blocks in the scoreboard.
     def note_sack(self, /) -> None: ...
@@ -1580,7 +1587,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -1599,7 +1606,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = rcv_user = rcv_user + length_3
                 if seg_ctl & PSH and length_3 == fresh:
                     tcb.push_seen = rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
             length_4 = length_3 if length_3 > 0 else 0
             if not (length_4 < seg_data or tcb.snd_mss < owed + length_4 or host.holding):
                 tcb.owed = owed = owed + length_4
@@ -1697,21 +1704,19 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:216)
+            # return_to_listen (spec/rfc793/segments.spec:219)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -1845,7 +1850,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            # abort_connection (spec/rfc793/segments.spec:219)
+            # abort_connection (spec/rfc793/segments.spec:222)
             # empty_inbox (spec/rfc793/tcb.spec:146)
             if rcv_user > 0:
                 host.discard()
@@ -1914,9 +1919,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.flush()
             tcb.state = state = CLOSED
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:230)
+    # check_security_in_handshake (spec/rfc793/segments.spec:233)
     if seg_security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:232)
+        # answer_with_reset (spec/rfc793/segments.spec:235)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
@@ -1924,9 +1929,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:247)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:250)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:249)
+        # return_to_listen (spec/rfc793/segments.spec:252)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
@@ -2059,21 +2064,21 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.tcb_prc = tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    # check_ack_of_syn (spec/rfc793/segments.spec:273)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:272)
-            # complete_handshake (spec/rfc793/segments.spec:341)
+            # finish_opening (spec/rfc793/segments.spec:275)
+            # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
             if reduced_for > 0:
@@ -2166,14 +2171,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:272)
-            # answer_with_reset (spec/rfc793/segments.spec:350)
+            # refuse_ack (spec/rfc793/segments.spec:275)
+            # answer_with_reset (spec/rfc793/segments.spec:368)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
-        # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+        # validate_ack (spec/rfc9293/blind_attacks.spec:33)
         if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:37)
+            # challenge (spec/rfc9293/blind_attacks.spec:34)
             if host.may_challenge:
                 host.challenged()
                 tcb.ack_due = True
@@ -2193,10 +2198,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_keep_alive()
             tcb.unanswered = 0
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:276)
-        # process_ack (spec/rfc793/segments.spec:277)
+        # check_ack (spec/rfc793/segments.spec:288)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:357)
+            # release_text (spec/rfc793/segments.spec:290)
             length_3 = min((seg_ack - snd_una) & MASK, unacked)
             if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
                 tcb.sending_urgent = sending_urgent = False
@@ -2204,9 +2208,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = pushed = pushed - length_3 if length_3 < pushed else 0
             if length_3 > 0:
                 host.release(length_3)
-            # update_window (spec/rfc793/segments.spec:358)
+            # update_window (spec/rfc793/segments.spec:291)
             was_closed = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2218,7 +2222,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_4 = unacked if unacked < snd_mss else snd_mss
                     last_2 = fin_sent and length_4 == unacked
@@ -2263,7 +2267,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
                     host.resent(0, length_4)
-            # advance_una (spec/rfc793/segments.spec:359)
+            # advance_una (spec/rfc793/segments.spec:292)
             if reduced_for > 0:
                 tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
@@ -2341,12 +2345,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_loss_probe = running_loss_probe = False
                 host.stop_loss_probe()
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:361)
+            # process_duplicate_ack (spec/rfc793/segments.spec:294)
             duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
             if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-                # update_window (spec/rfc793/segments.spec:370)
+                # update_window (spec/rfc793/segments.spec:374)
                 was_closed_2 = snd_wnd == 0
-                # take_window (spec/rfc793/segments.spec:378)
+                # take_window (spec/rfc793/segments.spec:382)
                 tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
@@ -2358,7 +2362,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(user_timeout)
                         tcb.running_user = running_user = True
                     elif was_closed_2:
-                        # resend_oldest (spec/rfc793/segments.spec:383)
+                        # resend_oldest (spec/rfc793/segments.spec:387)
                         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                         length_7 = unacked if unacked < snd_mss else snd_mss
                         last_4 = fin_sent and length_7 == unacked
@@ -2460,9 +2464,6 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                                 tcb.cwr_due = cwr_due = False
                         host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
                         host.resent(0, length_8)
-        elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-            tcb.ack_due = True
-            return
     if state != SYN_RECEIVED:
         # check_ecn (spec/rfc9293/ecn.spec:44)
         if ecn:
@@ -2481,18 +2482,18 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg.blocks > 0 and sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:280)
+        # check_ack_of_fin (spec/rfc793/segments.spec:298)
         if fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:295)
-        # process_urgent (spec/rfc793/segments.spec:296)
+        # check_urg (spec/rfc793/segments.spec:313)
+        # process_urgent (spec/rfc793/segments.spec:314)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -2500,10 +2501,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:300)
+        # check_text (spec/rfc793/segments.spec:318)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
-            # send_ack (spec/rfc793/segments.spec:303)
+            # send_ack (spec/rfc793/segments.spec:321)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_6 = False
             out_has_ece_6 = False
@@ -2531,7 +2532,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_has_ece_6 = echoing
             host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
             return
-        # process_text (spec/rfc793/segments.spec:306)
+        # process_text (spec/rfc793/segments.spec:324)
         if seg_data > 0:
             seen = (rcv_nxt - seg_seq) & MASK
             fresh = seg_data - seen
@@ -2543,15 +2544,15 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = rcv_user = rcv_user + length_9
                 if seg_ctl & PSH and length_9 == fresh:
                     tcb.push_seen = rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
             length_10 = length_9 if length_9 > 0 else 0
             if length_10 < seg_data or snd_mss < owed + length_10 or host.holding:
                 tcb.ack_due = True
             else:
                 tcb.owed = owed = owed + length_10
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:310)
-        # process_fin (spec/rfc793/segments.spec:311)
+        # check_fin (spec/rfc793/segments.spec:328)
+        # process_fin (spec/rfc793/segments.spec:329)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2564,7 +2565,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/segments.spec:453)
+                    # enter_time_wait (spec/rfc793/segments.spec:457)
                     host.start_time_wait(240_000)
                     tcb.running_time_wait = running_time_wait = True
                     tcb.state = state = TIME_WAIT
@@ -2619,20 +2620,18 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2703,16 +2702,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -2783,19 +2782,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -2812,10 +2811,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -2823,9 +2821,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2837,7 +2835,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -2882,7 +2880,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -2960,12 +2958,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2977,7 +2975,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -3079,9 +3077,6 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -3097,23 +3092,23 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:35)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
@@ -3141,7 +3136,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_5 = echoing
         host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -3153,14 +3148,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = owed = owed + length_9
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3228,20 +3223,18 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3312,16 +3305,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg_security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -3392,21 +3385,21 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:270)
+    # check_ack_of_syn (spec/rfc793/segments.spec:273)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:272)
-            # complete_handshake (spec/rfc793/segments.spec:341)
+            # finish_opening (spec/rfc793/segments.spec:275)
+            # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
             if reduced_for > 0:
@@ -3497,13 +3490,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:272)
-            # answer_with_reset (spec/rfc793/segments.spec:350)
+            # refuse_ack (spec/rfc793/segments.spec:275)
+            # answer_with_reset (spec/rfc793/segments.spec:368)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -3520,10 +3513,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_4 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -3531,9 +3523,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_4 if length_4 < pushed else 0
         if length_4 > 0:
             host.release(length_4)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3545,7 +3537,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_5 = unacked if unacked < snd_mss else snd_mss
                 last_2 = fin_sent and length_5 == unacked
@@ -3590,7 +3582,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
                 host.resent(0, length_5)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if reduced_for > 0:
             tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
@@ -3668,12 +3660,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3685,7 +3677,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_8 = unacked if unacked < snd_mss else snd_mss
                     last_4 = fin_sent and length_8 == unacked
@@ -3787,9 +3779,6 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
                     host.resent(0, length_9)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -3805,27 +3794,27 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:35)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_6 = False
         out_has_ece_6 = False
@@ -3853,7 +3842,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_6 = echoing
         host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -3865,14 +3854,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_10
             if seg_ctl & PSH and length_10 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_11 = length_10 if length_10 > 0 else 0
         if length_11 < seg_data or snd_mss < owed + length_11 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = owed = owed + length_11
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3883,7 +3872,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/segments.spec:453)
+                # enter_time_wait (spec/rfc793/segments.spec:457)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -3938,20 +3927,18 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -4022,16 +4009,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -4102,19 +4089,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -4131,10 +4118,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -4142,9 +4128,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4156,7 +4142,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -4201,7 +4187,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -4279,12 +4265,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4296,7 +4282,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -4398,9 +4384,6 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -4413,23 +4396,23 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.cwr_due = cwr_due = True
             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
             host.congestion_experienced()
-    # check_urg (spec/rfc793/segments.spec:295)
-    # process_urgent (spec/rfc793/segments.spec:296)
+    # check_urg (spec/rfc793/segments.spec:313)
+    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:300)
+    # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:303)
+        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
@@ -4457,7 +4440,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_5 = echoing
         host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
         return
-    # process_text (spec/rfc793/segments.spec:306)
+    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -4469,14 +4452,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = rcv_user = rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = owed = owed + length_9
-    # check_fin (spec/rfc793/segments.spec:310)
-    # process_fin (spec/rfc793/segments.spec:311)
+    # check_fin (spec/rfc793/segments.spec:328)
+    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -4484,7 +4467,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:453)
+            # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -4538,20 +4521,18 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # reset_connection (spec/rfc793/segments.spec:221)
+        # reset_connection (spec/rfc793/segments.spec:224)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -4622,16 +4603,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -4702,19 +4683,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -4731,10 +4712,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -4742,9 +4722,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4756,7 +4736,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -4801,7 +4781,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -4879,12 +4859,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4896,7 +4876,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -4998,9 +4978,6 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -5066,20 +5043,18 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # delete_tcb (spec/rfc793/segments.spec:223)
+        # delete_tcb (spec/rfc793/segments.spec:226)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -5140,16 +5115,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -5220,19 +5195,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -5249,10 +5224,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -5260,9 +5234,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5274,7 +5248,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -5319,7 +5293,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -5397,12 +5371,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5414,7 +5388,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -5516,9 +5490,6 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -5534,11 +5505,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:35)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # finish_closing (spec/rfc793/segments.spec:286)
-        # enter_time_wait (spec/rfc793/segments.spec:390)
+        # finish_closing (spec/rfc793/segments.spec:304)
+        # enter_time_wait (spec/rfc793/segments.spec:394)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -5595,20 +5566,18 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # challenge_rst (spec/rfc9293/blind_attacks.spec:29)
-    if seg_ctl & RST and seg_seq != rcv_nxt:
-        if (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            # challenge (spec/rfc9293/blind_attacks.spec:31)
-            if host.may_challenge:
-                host.challenged()
-                tcb.ack_due = True
-            return
+    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
         return
-    # check_rst (spec/rfc793/segments.spec:212)
+    if seg_ctl & RST and seg_seq != rcv_nxt:
+        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        if host.may_challenge:
+            host.challenged()
+            tcb.ack_due = True
+        return
+    # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        if seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-            return
-        # delete_tcb (spec/rfc793/segments.spec:223)
+        # delete_tcb (spec/rfc793/segments.spec:226)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -5669,16 +5638,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -5749,19 +5718,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -5778,10 +5747,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -5789,9 +5757,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5803,7 +5771,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -5848,7 +5816,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -5926,12 +5894,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5943,7 +5911,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -6045,9 +6013,6 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -6063,10 +6028,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:35)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:280)
+    # check_ack_of_fin (spec/rfc793/segments.spec:298)
     if fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # delete_tcb (spec/rfc793/segments.spec:288)
+        # delete_tcb (spec/rfc793/segments.spec:306)
         # end_incarnation (spec/rfc793/tcb.spec:134)
         # delete tcb (spec/rfc793/tcb.spec:128)
         tcb.unacked = unacked = 0
@@ -6127,17 +6092,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in TIME-WAIT."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     ts_recent = tcb.ts_recent
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    running_delayed_ack = tcb.running_delayed_ack
+    running_keep_alive = tcb.running_keep_alive
+    seg_data = seg.data
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     tcb_security = tcb.tcb_security
     seg_ack = seg.ack
-    running_delayed_ack = tcb.running_delayed_ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
@@ -6155,11 +6122,75 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     cwr_due = tcb.cwr_due
     tcb_prc = tcb.tcb_prc
     to_recover = tcb.to_recover
+    # accept_new_incarnation (spec/rfc9293/time_wait.spec:26)
+    if seg_ctl & SYN and not seg_ctl & RST and not seg_ctl & ACK and (0 < ((0 if seg_tsval is None else seg_tsval) - ts_recent) & MASK < 2_147_483_648 if stamping and seg_tsval is not None and (0 if seg_tsval is None else seg_tsval) != ts_recent else 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648) and host.listening:
+        # delete_tcb (spec/rfc9293/time_wait.spec:28)
+        # end_incarnation (spec/rfc793/tcb.spec:134)
+        # delete tcb (spec/rfc793/tcb.spec:128)
+        tcb.unacked = unacked = 0
+        tcb.unsent = 0
+        tcb.pushed = pushed = 0
+        tcb.sending_urgent = sending_urgent = False
+        tcb.syn_acknowledged = False
+        tcb.fin_sent = fin_sent = False
+        tcb.close_queued = False
+        tcb.ack_due = False
+        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
+        if tcb.running_retransmission:
+            tcb.running_retransmission = False
+            host.stop_retransmission()
+        # stop PERSIST (spec/rfc793/tcb.spec:128)
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        # stop USER (spec/rfc793/tcb.spec:128)
+        if tcb.running_user:
+            tcb.running_user = False
+            host.stop_user()
+        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
+        if tcb.running_time_wait:
+            tcb.running_time_wait = False
+            host.stop_time_wait()
+        tcb.retransmissions = 0
+        tcb.max_snd_wnd = max_snd_wnd = 0
+        tcb.scaling = False
+        tcb.snd_shift = 0
+        tcb.rcv_shift = rcv_shift = 0
+        tcb.stamping = stamping = False
+        tcb.ts_recent = ts_recent = 0
+        tcb.ts_recent_at = 0
+        tcb.last_ack_sent = 0
+        tcb.sacking = sacking = False
+        tcb.owed = owed = 0
+        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
+        if running_delayed_ack:
+            tcb.running_delayed_ack = running_delayed_ack = False
+            host.stop_delayed_ack()
+        tcb.duplicate_acks = 0
+        tcb.to_recover = to_recover = 0
+        tcb.tail_probed = False
+        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+        tcb.ecn = ecn = False
+        tcb.echoing = echoing = False
+        tcb.cwr_due = cwr_due = False
+        tcb.reduced_for = 0
+        tcb.unanswered = 0
+        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
+            host.stop_keep_alive()
+        host.flush()
+        tcb.state = CLOSED
+        host.reopen()
+        return
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+        if not (seg_tsval is not None):
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if 0 < (ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
             tcb.ack_due = True
             return
     # report_duplicate (spec/rfc9293/selective_ack.spec:29)
@@ -6179,16 +6210,16 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # ignore_rst_in_time_wait (spec/rfc9293/time_wait.spec:5)
     if seg_ctl & RST:
         return
-    # check_security (spec/rfc793/segments.spec:238)
+    # check_security (spec/rfc793/segments.spec:241)
     if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:240)
+        # answer_with_reset (spec/rfc793/segments.spec:243)
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
             out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:241)
+        # reset_connection (spec/rfc793/segments.spec:244)
         host.signal("connection reset")
         # abort_connection (spec/rfc793/segments.spec:106)
         # empty_inbox (spec/rfc793/tcb.spec:146)
@@ -6253,25 +6284,25 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.reduced_for = 0
         tcb.unanswered = 0
         # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if tcb.running_keep_alive:
-            tcb.running_keep_alive = False
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         host.flush()
         tcb.state = CLOSED
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:41)
+    # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:42)
+        # challenge (spec/rfc9293/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:264)
+    # require_ack (spec/rfc793/segments.spec:267)
     if not seg_ctl & ACK:
         return
-    # challenge_ack (spec/rfc9293/blind_attacks.spec:36)
+    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:37)
+        # challenge (spec/rfc9293/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
@@ -6279,19 +6310,18 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
     # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if tcb.running_keep_alive or tcb.unanswered > 0:
+    if running_keep_alive or tcb.unanswered > 0:
         # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if tcb.running_keep_alive:
-            tcb.running_keep_alive = False
+        if running_keep_alive:
+            tcb.running_keep_alive = running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:276)
-    # process_ack (spec/rfc793/segments.spec:277)
+    # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:357)
+        # release_text (spec/rfc793/segments.spec:290)
         length_2 = min((seg_ack - snd_una) & MASK, unacked)
         if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = sending_urgent = False
@@ -6299,9 +6329,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:358)
+        # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:378)
+        # take_window (spec/rfc793/segments.spec:382)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -6313,7 +6343,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:383)
+                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_3 = unacked if unacked < snd_mss else snd_mss
                 last = fin_sent and length_3 == unacked
@@ -6358,7 +6388,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = cwr_due = False
                 host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:359)
+        # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -6436,12 +6466,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:361)
+        # process_duplicate_ack (spec/rfc793/segments.spec:294)
         duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:370)
+            # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:378)
+            # take_window (spec/rfc793/segments.spec:382)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -6453,7 +6483,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:383)
+                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                     length_6 = unacked if unacked < snd_mss else snd_mss
                     last_3 = fin_sent and length_6 == unacked
@@ -6555,9 +6585,6 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = cwr_due = False
                     host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
                     host.resent(0, length_7)
-    elif 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
-        tcb.ack_due = True
-        return
     # check_ecn (spec/rfc9293/ecn.spec:44)
     if ecn:
         if seg_ctl & CWR:
@@ -6598,21 +6625,21 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -6624,13 +6651,13 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -6640,7 +6667,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
@@ -6651,21 +6678,21 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -6677,13 +6704,13 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -6693,7 +6720,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
@@ -6704,21 +6731,21 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:316)
+    # reassemble (spec/rfc793/segments.spec:334)
     if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:317)
+        # process_urgent (spec/rfc793/segments.spec:335)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:402)
+                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:318)
+    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -6730,13 +6757,13 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:429)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:319)
+    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -6744,18 +6771,18 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:453)
+            # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:322)
+        # reassemble_too_late (spec/rfc793/segments.spec:340)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/segments.spec:322)
+    # reassemble_too_late (spec/rfc793/segments.spec:340)
 
 
 REASSEMBLE: Final = (
@@ -8855,6 +8882,7 @@ INPUTS: Final[dict[str, str]] = {
     "security_allowed": "security_allowed",
     "ipv6": "ipv6",
     "may_challenge": "may_challenge",
+    "listening": "listening",
     "offer_timestamps": "offer_timestamps",
     "clock": "clock",
     "timestamp_offset": "timestamp_offset",
@@ -8879,6 +8907,7 @@ ACTIONS: Final[dict[str, str]] = {
     "acknowledged": "acknowledged",
     "back_off": "back_off",
     "challenged": "challenged",
+    "reopen": "reopen",
     "note_sack": "note_sack",
     "note_duplicate": "note_duplicate",
     "note_duplicate_ack": "note_duplicate_ack",

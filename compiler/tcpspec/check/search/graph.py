@@ -36,7 +36,7 @@ class Graph:
         self.violations: dict[str, list[int]] = {}
         """For each property that failed, the shortest list of moves that breaks it."""
         self._parents: list[tuple[int, int | None]] = [(0, None)]
-        self._watch = _Watch(catalogue, monitor)
+        self._watch = _Watch(catalogue, monitor, world.disturbances)
         self._explore(world, bounds)
 
     @property
@@ -78,8 +78,8 @@ class Graph:
 class _Watch:
     """The monitor, with its answers remembered."""
 
-    def __init__(self, catalogue: Catalogue, monitor: Monitor) -> None:
-        self._catalogue, self._monitor = catalogue, monitor
+    def __init__(self, catalogue: Catalogue, monitor: Monitor, strays: frozenset[int]) -> None:
+        self._catalogue, self._monitor, self._strays = catalogue, monitor, strays
         owners = [*monitor.together, *monitor.assumptions]
         of_states = [c.condition for owner in owners if owner.about_states for c in owner.clauses]
         of_steps = [c.condition for owner in owners if owner.events for c in owner.clauses]
@@ -107,7 +107,7 @@ class _Watch:
                 self._steps[key] = list(self._monitor.of_pair_step(response.activity, fields))
             unmet = unmet + self._steps[key]
         if self._in_flight and after[ASSUMED]:
-            arrivals = after[2] + after[3] + after[4]
+            arrivals = [n for n in after[2] + after[3] + after[4] if n not in self._strays]
             unmet = unmet + [
                 failure for arrival in arrivals for failure in self._flight(a, b, arrival)
             ]

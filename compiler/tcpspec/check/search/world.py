@@ -61,7 +61,7 @@ class World:
         ]
         strays = [self._arrival(end, catalogue.segment(segment)) for end, segment in search.strays]
         crashes = [n for n, move in enumerate(catalogue.moves.items) if move.event == CRASH]
-        self._disturbances = frozenset([*strays, *crashes])
+        self.disturbances = frozenset([*strays, *crashes])
         a, b = map(catalogue.endpoint, start.ends)
         places = (0,) * len(search.plans)
         self.start: State = (a, b, (), (), tuple(sorted(strays)), places, faults, start.assumed)
@@ -145,5 +145,5 @@ class World:
             a = response.endpoint
             for segment in response.sent:
                 to_b += (self._arrival(1, segment),)
-        assumed = assumed and move not in self._disturbances
+        assumed = assumed and move not in self.disturbances
         return label, move, response, (a, b, to_a, to_b, delayed, places, faults, assumed)

@@ -27,8 +27,7 @@ from tcpspec.model.types import Int, zero
 from tcpspec.source import Span
 from tcpspec.syntax.tree import Node
 
-DURATION = Int(0, 2**40)
-"""Of a timer, in milliseconds."""
+MILLISECONDS = Int(0, 2**40)
 
 Statements = list[st.Statement]
 Rule = str | st.Fired | None
@@ -215,11 +214,11 @@ class Blocks:
 
     def _start(self, node: Node, place: Place) -> Statements:
         timer = self.context.lookup("timer", node[0], self.context.timers).name
-        duration = self._real(self.expressions.typed(node[1], place, DURATION), node.span)
+        duration = self._real(self.expressions.typed(node[1], place, MILLISECONDS), node.span)
         return [
             *self.reads(duration, place, node.span),
-            *requirements.in_range(duration, DURATION, "a timer's duration", node.span, None),
-            st.Effect(st.START, (("milliseconds", duration),), node.span, timer),
+            *requirements.in_range(duration, MILLISECONDS, "a timer's duration", node.span, None),
+            st.Effect(st.START, ((st.DURATION, duration),), node.span, timer),
             st.Assign(self.context.fields[running(timer)].var, TRUE, node.span),
         ]
 
@@ -246,8 +245,8 @@ class Blocks:
         return [st.Section(span.one_line, tuple(body), span)]
 
     def _hold(self, node: Node, place: Place) -> Statements:
-        if place.event is None or place.event.source != "network":
-            raise error_at(node.span, "only a segment that arrives from the network can be held")
+        if place.event is None or not place.event.has_segment:
+            raise error_at(node.span, "this event brings no segment that could be held")
         if not any(event.source == "held" for event in self.context.events.values()):
             hint = "declare one: `event REASSEMBLE from held when ...`"
             raise error_at(node.span, "no event takes up a held segment", hint)

@@ -9,7 +9,7 @@ from tcpspec.model.build.expressions import BUILT_IN_FUNCTIONS, Expressions
 from tcpspec.model.expr import TRUE, Const, is_ghost
 from tcpspec.model.segments import SegmentField, SegmentFormat, has
 from tcpspec.model.spec import OUTPUT, STATE, Action, Field, Input, Timer, is_set, running
-from tcpspec.model.types import BOOL, Enum, Int, Type, zero
+from tcpspec.model.types import BOOL, SEQ, Enum, Int, Type, zero
 from tcpspec.syntax.tree import Node
 
 _RESERVED = (
@@ -168,7 +168,7 @@ class _Data:
         values = [self.expressions.constant(part, type_) for part in node[3].parts]
         if len(values) > 2:
             raise error_at(node[3].span, "give one example, or two: for A and for B")
-        if stride and str(type_) != "seq":
+        if stride and type_ != SEQ:
             raise error_at(stride.span, "only a seq can `step`")
         examples, name = (values[0], values[-1]), node[0].text
         step = stride.number if stride else 0

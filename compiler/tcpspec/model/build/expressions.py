@@ -309,7 +309,7 @@ class Expressions:
             context.lookup("output rule", name, context.declared.named["output"])
             return Each(False, st.RETURN, name.text, TRUE)
         if node.kind == "started":
-            return Each(False, st.START, context.lookup("timer", name, context.timers).name, TRUE)
+            return self._started(node, place)
         effects = _EFFECT_WORDS | {action: action for action in context.actions}
         effect = context.lookup("effect", name, effects)
         if node.kind == "nothing":
@@ -322,6 +322,14 @@ class Expressions:
             parameters = context.actions[effect].parameters
             place = place.binding({p.name: Var(Scope.EFFECT, p.name, p.type) for p in parameters})
         return Each(node.kind == "every", effect, None, self.condition(node[1], place))
+
+    def _started(self, node: Node, place: Place) -> Expr:
+        timer = self.context.lookup("timer", node[0], self.context.timers)
+        lasts: Expr = TRUE
+        if duration := node.children[1]:
+            sides = Var(Scope.EFFECT, st.DURATION, INTEGER), self.typed(duration, place, INTEGER)
+            lasts = arithmetic.comparison(["=="], sides, node.span)
+        return Each(False, st.START, timer.name, lasts)
 
     @staticmethod
     def _bound(place: Place) -> list[Expr]:

@@ -36,7 +36,7 @@ def unused_names(declarations: list[Node]) -> list[Diagnostic]:
 def _uses(nodes: list[Node]) -> set[str]:
     """Names other than where they are declared or assigned to."""
     defining = {node[_NAME_INDEX[node.kind]] for node in nodes if node.kind in _NAME_INDEX}
-    names = (n.text for n in nodes if n.kind in ("UPPER", "LOWER") and n not in defining)
+    names = (n.text for n in nodes if n.kind in ("UPPER", "LOWER", "TIMER") and n not in defining)
     return {name[2:] if name.startswith(("A.", "B.")) else name for name in names}
 
 

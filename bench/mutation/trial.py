@@ -1,0 +1,100 @@
+"""One mutant's fate. It runs the parts of `tcpspec check` in turn, and stops at the first failure."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.mutation.mutants import Mutant
+from tcpspec.check.checker import Options, check
+from tcpspec.check.compare import Contender, Duel
+from tcpspec.check.induction import obligations, solver_for
+from tcpspec.check.monitor import Monitor
+from tcpspec.check.obligations import claim_of
+from tcpspec.check.scenarios import run_scenario
+from tcpspec.check.simulation import Simulation
+from tcpspec.check.workers import Workbench
+from tcpspec.cli.specs import checked_source
+from tcpspec.errors import SpecError
+from tcpspec.model import build
+from tcpspec.model.spec import Spec
+
+INVALID, EQUIVALENT, SURVIVED = "invalid", "equivalent", "survived"
+
+
+@dataclass(frozen=True)
+class Fate:
+    outcome: str
+    """INVALID, EQUIVALENT, SURVIVED, or the part of the check that caught it."""
+    by: str = ""
+
+
+def trial(original: Workbench, job: tuple[Mutant, bool]) -> Fate:
+    mutant, search = job
+    try:
+        spec = _load(original.spec, mutant)
+    except SpecError:
+        return Fate(INVALID)
+    bench = Workbench(spec, checked_source(spec))
+    events = _changed_events(original.compiled, bench.compiled, spec)
+    if not _behaves_differently(original, spec, events):
+        return Fate(EQUIVALENT)
+    for scope in ("endpoint", "pair"):
+        if name := _unproved(bench, scope, events):
+            return Fate(f"{scope} proof", name)
+    for name, scenario in spec.scenarios.items():
+        if run_scenario(Simulation(bench.machine, Monitor(spec, ())), scenario).failure:
+            return Fate("scenario", name)
+    if search:
+        report = check(spec, bench.compiled, Options(jobs=1))
+        if report.exit_status == 1:
+            return Fate("search", next(r.name for r in report.results if not r.verdict.passed))
+    return Fate(SURVIVED)
+
+
+def _load(original: Spec, mutant: Mutant) -> Spec:
+    with tempfile.TemporaryDirectory() as folder:
+        for file in original.files:
+            path = Path(folder, file.name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(mutant.text if file == mutant.span.file else file.text, "utf-8")
+        return build.load(str(Path(folder, original.files[0].name)))
+
+
+def _changed_events(before: str, after: str, spec: Spec) -> list[str]:
+    """Those whose compiled code differs, which are the only ones worth looking at again."""
+
+    def handlers(source: str, event: str) -> list[str]:
+        code = re.sub(r"^ *#.*\n", "", source, flags=re.MULTILINE)
+        functions = code.split("\n\n\n")
+        return [
+            text
+            for text in functions
+            if f'"""{event} in ' in text or text.startswith("def _shared")
+        ]
+
+    return [name for name in spec.events if handlers(before, name) != handlers(after, name)]
+
+
+def _behaves_differently(original: Workbench, spec: Spec, events: list[str]) -> bool:
+    """From some state that the original's invariants allow. Nothing is assumed of the mutant."""
+    unproved = frozenset(
+        claim_of(n, c) for n, owner in spec.properties.items() for c in owner.clauses
+    )
+    first, second = Contender(original.spec, frozenset()), Contender(spec, unproved)
+    duels = (
+        Duel(original, first, second, event, state) for event in events for state in spec.states
+    )
+    return any(duel.differs() for duel in duels)
+
+
+def _unproved(bench: Workbench, scope: str, events: list[str]) -> str | None:
+    for obligation in obligations(bench.spec, scope, frozenset()):
+        if obligation.event in events:
+            step, solver = solver_for(bench, obligation)
+            failures = {
+                claim: step.encoder.terms.negate(goal) for claim, goal in step.goals.items()
+            }
+            for broken in solver.each_possible(failures):
+                return broken[0].property
+    return None

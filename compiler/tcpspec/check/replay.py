@@ -1,0 +1,144 @@
+"""A saved run against any spec: the same calls, timeouts and deliveries, for as long as they apply."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tcpspec.check.monitor import Monitor
+from tcpspec.check.scenarios import can_happen
+from tcpspec.check.simulation import Simulation
+from tcpspec.model.expr import Scope
+from tcpspec.model.interpreter import evaluate
+from tcpspec.model.itf import Literal, SavedStep, SavedTrace
+from tcpspec.model.machine import Machine
+from tcpspec.model.outcome import Unmet
+from tcpspec.model.properties import OUTPUT_RESTS, Liveness
+from tcpspec.model.runs import CRASH, END_NAMES
+from tcpspec.model.segments import Segment, SegmentFormat
+from tcpspec.model.spec import STATE, running
+from tcpspec.model.trace import Move, Trace
+from tcpspec.model.types import Enum, Type, Value, bounds, zero
+
+
+@dataclass(frozen=True)
+class Replay:
+    trace: Trace
+    failures: tuple[Unmet, ...]
+    divergence: str | None
+    """Where the spec first did other than the saved run."""
+
+
+class _CannotFollow(Exception):
+    pass
+
+
+def replay(machine: Machine, saved: SavedTrace) -> Replay:
+    spec = machine.spec
+    # A `searched` property has no assumption to excuse it from a segment that Z3 forged.
+    watched = [name for name, owner in spec.properties.items() if owner.scope != "searched"]
+    simulation = Simulation(machine, Monitor(spec, [*watched, saved.property, OUTPUT_RESTS]))
+    divergence = None
+    for number, step in enumerate(saved.steps, 1):
+        try:
+            simulation.play(_move(simulation, step))
+        except _CannotFollow as reason:
+            stop = f"step {number} cannot happen: {reason}"
+            divergence = f"{divergence}; {stop}" if divergence else stop
+            break
+        if divergence is None and (difference := _difference(simulation, step)):
+            divergence = f"at step {number}, {END_NAMES[step.end]} {difference}"
+    failures = [trace.failure for trace in simulation.violations.values() if trace.failure]
+    liveness, loop = spec.liveness.get(saved.property), None
+    if (
+        liveness
+        and saved.loop is not None
+        and not divergence
+        and _is_lasso(simulation, liveness, saved.loop)
+    ):
+        loop = saved.loop
+        failures.append(Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)))
+    failures.sort(key=lambda failure: failure.property != saved.property)
+    return Replay(simulation.trace(next(iter(failures), None), loop), tuple(failures), divergence)
+
+
+def _values(saved: Mapping[str, Literal], types: Mapping[str, Type]) -> dict[str, Value]:
+    """Those of the saved values that the spec has a place for."""
+    values = {}
+    for name in (name for name in saved if name in types):
+        value, type_ = saved[name], types[name]
+        if isinstance(type_, Enum) and isinstance(value, str) and value in type_.members:
+            value = type_.members.index(value)
+        if isinstance(value, str) or value not in bounds(type_):
+            raise _CannotFollow(f"{name}={value} is outside {type_}")
+        values[name] = value
+    return values
+
+
+def _move(simulation: Simulation, step: SavedStep) -> Move:
+    spec = simulation.spec
+    settings = _values(step.settings, {name: given.type for name, given in spec.inputs.items()})
+    if step.event == CRASH:
+        return Move(step.end, CRASH, settings=settings)
+    if (event := spec.events.get(step.event)) is None or event.source == "held":
+        raise _CannotFollow(f"the spec has no event {step.event}")
+    arguments = {p.name: zero(p.type) if p.default is None else p.default for p in event.parameters}
+    arguments |= _values(step.arguments, {p.name: p.type for p in event.parameters})
+    segment = _segment(simulation, step) if event.has_segment else None
+    move = Move(step.end, step.event, arguments, segment, settings)
+    if not can_happen(simulation, move):
+        raise _CannotFollow(f"the timer for {step.event} is not running")
+    return move
+
+
+def _segment(simulation: Simulation, step: SavedStep) -> Segment:
+    """The peer's segment that looks like the saved one, or else the one sent in its place."""
+    format_, sent = simulation.spec.segment, simulation.sent[1 - step.end]
+    saved = format_.example(_values(step.segment, format_.slots))
+    if step.ordinal is None:
+        return saved
+    in_its_place = sent[step.ordinal : step.ordinal + 1]
+    alike = [
+        s for s in (*in_its_place, *sent[::-1]) if format_.outline(s) == format_.outline(saved)
+    ]
+    if not alike and not in_its_place:
+        raise _CannotFollow(f"{END_NAMES[1 - step.end]} has not sent {format_.notation(saved)}")
+    return (alike or in_its_place)[0]
+
+
+def _difference(simulation: Simulation, step: SavedStep) -> str | None:
+    spec, played = simulation.spec, simulation.steps[-1]
+    format_, fields, saved = spec.segment, played.fields[step.end], step.fields[step.end]
+    if spec.states[fields[STATE]] != saved.get(STATE):
+        return f"is in {spec.states[fields[STATE]]}, not {saved.get(STATE)}"
+    if list(map(format_.outline, played.sent)) != [_outline(format_, s) for s in step.sent]:
+        return f"sends {' and '.join(map(format_.notation, played.sent)) or 'nothing'}"
+    for name in spec.timers:
+        if fields[running(name)] != saved.get(running(name), False):
+            return f"has its {name} timer {'running' if fields[running(name)] else 'stopped'}"
+    return None
+
+
+def _outline(format_: SegmentFormat, saved: Mapping[str, Literal]) -> Segment | None:
+    try:
+        return format_.outline(format_.example(_values(saved, format_.slots)))
+    except _CannotFollow:
+        return None
+
+
+def _is_lasso(simulation: Simulation, liveness: Liveness, loop: int) -> bool:
+    """The run is back where its loop began, and a premise has waited for its goal ever since."""
+    initial = simulation.spec.initial
+    history = [(initial, initial), *(step.fields for step in simulation.steps)]
+    if history[loop] != history[-1]:
+        return False
+    if liveness.leads_to is None:
+        return loop < len(simulation.steps)
+    premise, goal = liveness.leads_to
+    for end in (0, 1):
+        waiting = False
+        for index, fields in enumerate(history):
+            values = {Scope.FIELD: fields[end], Scope.PEER: fields[1 - end]}
+            asked = waiting or (index <= loop and bool(evaluate(premise, values)))
+            waiting = asked and not evaluate(goal, values)
+        if waiting:
+            return True
+    return False

@@ -1,0 +1,38 @@
+"""The `diff` command."""
+
+from typing import Annotated
+
+import typer
+
+from tcpspec.cli.arguments import Amendments
+
+
+def diff(
+    first: Annotated[str, typer.Argument(metavar="SPEC", help="A .spec file or a bundled name.")],
+    second: Annotated[str, typer.Argument(metavar="SPEC", help="The one to compare it with.")],
+    amendments: Amendments = None,
+) -> None:
+    """List where two specs behave differently, with a witness for each. Exits with 1 if they do.
+
+    --amendment applies to the second spec.
+
+    Example: tcpspec diff tcp793 tcp793-as-published
+    """
+    from tcpspec.check.compare import Contender, compare
+    from tcpspec.check.induction import Proof, prove
+    from tcpspec.check.workers import Workbench, Workers
+    from tcpspec.cli.specs import load_spec
+    from tcpspec.cli.terminal import progress
+    from tcpspec.render.comparison import comparison_text
+
+    specs = load_spec(first), load_spec(second, amendments)
+    proofs = Proof(), Proof()
+    with progress() as show:
+        with Workers(Workbench(specs[1]), progress=show) as workers:
+            prove(workers, "endpoint", proofs[1])
+        with Workers(Workbench(specs[0]), progress=show) as workers:
+            prove(workers, "endpoint", proofs[0])
+            contenders = [Contender(s, p.dropped) for s, p in zip(specs, proofs, strict=True)]
+            comparison = compare(workers, *contenders)
+    print(comparison_text(specs, comparison))
+    raise typer.Exit(comparison.exit_status)
