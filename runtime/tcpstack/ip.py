@@ -84,6 +84,9 @@ class IpLayer:
             raise OSError(errno.ENETUNREACH, message)
         if not self.is_peer(destination):
             raise OSError(errno.ENETUNREACH, f"{show(destination)} is not another host's address")
+        if not self.link.has_route(destination):
+            message = f"{show(destination)} is not on the link, and there is no gateway"
+            raise OSError(errno.ENETUNREACH, message)
         return next((i for i in usable if i.on_link(destination)), usable[0]).address
 
     def receive(self, frame: bytes, at: int = 0, verified: bool = False) -> None:

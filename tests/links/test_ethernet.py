@@ -62,6 +62,8 @@ def test_requests_for_others_and_for_the_kernel_are_not_answered():
 
 def test_packets_wait_for_the_answer_and_requests_are_paced():
     host, released = Host(), []
+    host.now = -10
+    host.when_resolved(PEER4, lambda: released.append("stale"))
     for host.now in (0, 0.5, 1.0):
         assert host.header(US4, PEER4) is None
         host.when_resolved(PEER4, lambda: released.append(host.header(US4, PEER4)[:6]))

@@ -8,7 +8,7 @@ import pytest
 
 from tcpstack import SetupError, Stack
 from tcpstack.link import tun
-from tests.support.kernel import CIDRS, KERNEL, OURS, Network, exchange
+from tests.support.kernel import CIDRS, FAR, KERNEL, OURS, Network, exchange
 from tests.support.namespace import Namespace, require_tun
 
 
@@ -120,3 +120,17 @@ def test_a_missing_tun_driver_says_what_to_do(namespace, monkeypatch, tmp_path):
     monkeypatch.setattr(tun, "CLONE_DEVICE", str(tmp_path / "absent"))
     with pytest.raises(SetupError, match="modprobe tun"):
         namespace.call(Stack.tun, "new0", CIDRS)
+
+
+def test_a_far_host_needs_a_gateway_which_may_be_the_kernels():
+    async def reach():
+        async with Stack.raw("wire", CIDRS) as stack:
+            for address in FAR.values():
+                with pytest.raises(ConnectionRefusedError):
+                    await stack.open_connection(address, 9)
+
+    with Network("shared", far_mtu=1500) as network:
+        with pytest.raises(OSError, match="there is no gateway"):
+            network.ours.call(asyncio.run, reach())
+        network.ours.sh(*(f"ip route add default via {router}" for router in KERNEL.values()))
+        network.ours.call(asyncio.run, reach())

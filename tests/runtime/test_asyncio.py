@@ -4,6 +4,7 @@ import asyncio
 import functools
 import subprocess
 import sys
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -237,3 +238,9 @@ def test_running_tcp_imports_no_heavy_library():
     code = "import sys, tcpstack.link.tun, tcpstack.generated.tcp9293; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"tcpspec", "z3", "lark", "pyroute2", "dpkt"} & set(loaded)
+
+
+@pytest.mark.parametrize("heading", ["Simulation", "Without I/O"])
+def test_the_manuals_examples_run(heading):
+    section = (Path(__file__).parents[2] / "docs/api.md").read_text().split(f"## {heading}\n")[1]
+    exec(section.split("```python\n")[1].split("```")[0], {})

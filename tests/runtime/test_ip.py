@@ -98,6 +98,7 @@ def test_ipv6_extension_headers_are_stepped_over():
         (IP(**V4) / ICMP(chksum=1), "icmp_checksum"),
         (IP(**V4) / ICMP(type=3) / b"short", "icmp_quote"),
         (IPv6(**V6, plen=9), "ip_length"),
+        (IPv6(**V6) / ICMPv6PacketTooBig(mtu=1279) / IPv6(**V6) / TCP(), "icmp_mtu"),
         (IPv6(src="::", dst="2001:db8::2"), "ip_source"),
         (IPv6(**V6) / IPv6ExtHdrRouting(addresses=["2001:db8::3"]), "ip_source_route"),
         (IPv6(**V6) / IPv6ExtHdrDestOpt() / IPv6ExtHdrHopByHop(), "ip_extension"),

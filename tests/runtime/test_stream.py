@@ -35,7 +35,9 @@ class Streams(RuleBasedStateMachine):
     @initialize(a=HOST, b=HOST, faults=st.builds(Faults, *[CHANCE] * 4), seed=st.integers(0, 999))
     def connect(self, a, b, faults, seed):
         self.pair = Pair(faults=faults, seed=seed, a=a, b=b, user_timeout=10**6)
-        self.ends = self.pair.connect(B6 if seed % 2 else B)
+        # No checksum covers IPv6's traffic class, and RFC 793 resets when the precedence changes.
+        fragile = faults.corruption and "tcp793" in (a["spec"].NAME, b["spec"].NAME)
+        self.ends = self.pair.connect(B6 if seed % 2 and not fragile else B)
         self.random = Random(seed)
         self.written, self.read = [b"", b""], [b"", b""]
 

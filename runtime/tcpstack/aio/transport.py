@@ -24,13 +24,8 @@ _ERRORS = {
 
 def error_for(connection: Connection) -> OSError:
     """The exception that a socket would raise for the way this connection ended."""
-    signal = connection.last_signal
-    code = _ERRORS.get(signal, errno.ECONNABORTED)
-    if "unreachable" in signal:
-        code = errno.ECONNREFUSED
-    elif "timeout" in signal:
-        code = errno.ETIMEDOUT
-    elif code == errno.ECONNRESET and not connection.established:
+    code = _ERRORS.get(connection.last_signal, errno.ECONNABORTED)
+    if code == errno.ECONNRESET and not connection.established:
         code = errno.ECONNREFUSED
     return OSError(code, os.strerror(code))
 

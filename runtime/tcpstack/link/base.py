@@ -8,7 +8,7 @@ from typing import Protocol
 
 from tcpstack.buffers import Bytes
 
-#: The most packets that one `poll` reads. Each batch is answered by one output pass.
+#: The most packets that one `poll` reads. Those that wait together get one output pass.
 BATCH = 64
 
 
@@ -48,6 +48,9 @@ class Link:
 
     def poll(self) -> None:
         """Hand a batch of waiting packets to the receiver. Raises OSError if the link is gone."""
+
+    def has_route(self, destination: bytes) -> bool:
+        return True
 
     def is_shared(self, address: bytes) -> bool:
         """Whether the kernel also has `address`, and so answers for whatever we do not claim."""

@@ -11,6 +11,7 @@ IPV4, ARP, IPV6 = b"\x08\x00", b"\x08\x06", b"\x86\xdd"
 
 MAX_NEIGHBOURS = 1024
 MAX_WAITING = 64  # packets, for all unresolved neighbours together
+MAX_WAIT = 3.0  # seconds; an older packet is not sent after all (RFC 4861 7.2.2)
 RETRY = 1.0  # seconds between requests (RFC 1122 2.3.2.1, RFC 4861 7.2.2)
 REACHABLE = 30.0  # after this an entry is asked for again,
 EXPIRED = 35.0  # and after this it is no longer used
@@ -44,7 +45,7 @@ class Neighbours:
         self._silent = silent
         self._gateways = {len(gateway): gateway for gateway in reversed(gateways)}
         self._cache: dict[bytes, _Neighbour] = {}
-        self._waiting: deque[tuple[bytes, Callable[[], None]]] = deque(maxlen=MAX_WAITING)
+        self._waiting: deque[tuple[bytes, float, Callable[[], None]]] = deque(maxlen=MAX_WAITING)
 
     def next_hop(self, destination: bytes) -> bytes | None:
         if destination in self._cache or destination[:2] == b"\xfe\x80":
@@ -66,7 +67,7 @@ class Neighbours:
         return entry.header
 
     def when_resolved(self, hop: bytes, send: Callable[[], None]) -> None:
-        self._waiting.append((hop, send))
+        self._waiting.append((hop, self._clock() + MAX_WAIT, send))
 
     def receive(self, frame: bytes) -> None:
         """Take an ARP or neighbour discovery frame. Raises Malformed."""
@@ -97,7 +98,9 @@ class Neighbours:
         entry.confirmed = self._clock()
         for waiting in [waiting for waiting in self._waiting if waiting[0] == address]:
             self._waiting.remove(waiting)
-            waiting[1]()
+            _, deadline, send = waiting
+            if entry.confirmed <= deadline:
+                send()
 
     def _ask(self, source: bytes, wanted: bytes) -> None:
         mac = self._mac

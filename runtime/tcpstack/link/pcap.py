@@ -72,6 +72,9 @@ class RecordedLink(Link):
     def poll(self) -> None:
         self._link.poll()
 
+    def has_route(self, destination: bytes) -> bool:
+        return self._link.has_route(destination)
+
     def is_shared(self, address: bytes) -> bool:
         return self._link.is_shared(address)
 

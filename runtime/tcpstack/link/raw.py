@@ -26,6 +26,7 @@ _ALL_PROTOCOLS = 3
 _BUFFER_SIZE = 8 << 20
 _IP = vnet.SIZE + ethernet.HEADER_SIZE
 _READ_SIZE = _IP + 40 + 65535
+_DESTINATION = {ethernet.IPV4: slice(_IP + 16, _IP + 20), ethernet.IPV6: slice(_IP + 24, _IP + 40)}
 _DISCOVERY = (bytes([neighbour.SOLICITATION]), bytes([neighbour.ADVERTISEMENT]))
 
 # Classic BPF: (code, jump if true, jump if false, constant).
@@ -60,7 +61,8 @@ class RawLink(Link):
             if gateway[:2] != b"\xfe\x80" and not any(i.on_link(gateway) for i in interfaces):
                 raise SetupError(f"the gateway {show(gateway)} is not in the stack's network")
         self.name, self.offload, self.mtu = name, offload, device.mtu(name)
-        self._shared = {i.address for i in interfaces if device.kernel_owns(i.address)}
+        self._addresses = {interface.address for interface in interfaces}
+        self._shared = set(filter(device.kernel_owns, self._addresses))
         # A partial sum cannot be checked, with or without offload: veth delivers them regardless.
         self._verified = vnet.NEEDS_CHECKSUM | (vnet.DATA_VALID if offload else 0)
         self._socket = _open_socket(name, interfaces)
@@ -91,13 +93,13 @@ class RawLink(Link):
                 self.counters["link_down" if error.errno == errno.ENETDOWN else "link_read"] += 1
                 break
             kind = frame[_IP - 2 : _IP]
-            if kind == ethernet.IPV4 or (kind == ethernet.IPV6 and not _is_discovery(frame)):
-                receive(frame, _IP, frame[0] & self._verified != 0)
-            elif kind in (ethernet.ARP, ethernet.IPV6):
+            if kind == ethernet.ARP or (kind == ethernet.IPV6 and _is_discovery(frame)):
                 try:
                     self._neighbours.receive(frame[vnet.SIZE :])
                 except Malformed as error:
                     self.counters[f"dropped_{error}"] += 1
+            elif kind in _DESTINATION and frame[_DESTINATION[kind]] in self._addresses:
+                receive(frame, _IP, frame[0] & self._verified != 0)
         self.receiver.flush()
 
     def write(self, headers: bytes, payload: Bytes) -> None:
@@ -126,6 +128,9 @@ class RawLink(Link):
             writev(self._fd, (head, rest))
         except OSError:
             self.counters["link_write_failed"] += 1
+
+    def has_route(self, destination: bytes) -> bool:
+        return self._neighbours.next_hop(destination) is not None
 
     def is_shared(self, address: bytes) -> bool:
         return address in self._shared

@@ -6,7 +6,8 @@ import struct
 from collections.abc import Sequence
 from contextlib import suppress
 from fcntl import ioctl
-from os import read, writev
+from io import FileIO
+from os import writev
 
 from tcpstack.address import Interface, show
 from tcpstack.buffers import Bytes
@@ -43,6 +44,7 @@ class TunLink(Link):
         self.name, self.offload = name, offload
         existed = device.exists(name)
         self._fd = _open_clone_device()
+        self._file = FileIO(self._fd, "r+")  # Its `read` says "nothing" without an exception.
         try:
             self._attach(existed)
             if not existed:
@@ -92,17 +94,21 @@ class TunLink(Link):
         return self._fd
 
     def poll(self) -> None:
-        fd, receive, offload = self._fd, self.receiver.receive, self.offload
+        read, receiver, offload = self._file.read, self.receiver, self.offload
+        unanswered = False
         for _ in range(BATCH):
-            try:
-                frame = read(fd, _READ_SIZE)
-            except BlockingIOError:
-                break
-            if offload:
-                receive(frame, vnet.SIZE, frame[0] & _VERIFIED != 0)
+            if (frame := read(_READ_SIZE)) is not None:
+                unanswered = True
+                if offload:
+                    receiver.receive(frame, vnet.SIZE, frame[0] & _VERIFIED != 0)
+                else:
+                    receiver.receive(frame, 0, False)
+            elif unanswered:  # The kernel replies while we write, so look again afterwards.
+                unanswered = False
+                receiver.flush()
             else:
-                receive(frame, 0, False)
-        self.receiver.flush()
+                return
+        receiver.flush()
 
     def write(self, headers: bytes, payload: Bytes) -> None:
         try:
@@ -121,7 +127,7 @@ class TunLink(Link):
         if self._fd >= 0:
             with suppress(OSError):  # A device that stays must not offload to its next user.
                 ioctl(self._fd, _SET_OFFLOAD, 0)
-            os.close(self._fd)
+            self._file.close()
             self._fd = -1
 
 

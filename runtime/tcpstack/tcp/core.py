@@ -29,7 +29,6 @@ Key = tuple[bytes, int]
 ANY: Socket = (None, 0)
 _COMPLAINTS = {"soft": "SOFT_ERROR", "hard": "HARD_ERROR", "too_big": "TOO_BIG"}
 _COMPLAINTS["quench"] = "SOURCE_QUENCH"
-_IPV6_LEAST_MTU = 1280  # RFC 8201 4
 
 
 def _swap(ports: int) -> int:
@@ -305,8 +304,7 @@ class Tcp:
             return
         host, tcb = connection.host, connection.tcb
         complaint = getattr(self.rules.module, f"COMPLAINT_{_COMPLAINTS[report.kind]}")
-        mtu = max(report.mtu, _IPV6_LEAST_MTU) if host.ipv6 else report.mtu
-        path_mss = min(max(mtu - host.path.overhead, 0), 65535)
+        path_mss = min(max(report.mtu - host.path.overhead, 0), 65535)
         sequence = int.from_bytes(report.quoted[4:8])
         self.rules.icmp_error[tcb.state](tcb, host, complaint, sequence, path_mss)
         self._follow_up(connection)

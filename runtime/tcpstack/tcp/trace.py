@@ -66,4 +66,4 @@ def _sockets(host: Host) -> str:
     if not hasattr(host, "path"):
         return "*"
     addresses, ports = host.path.addresses, host.path.ports
-    return f"{ports >> 16}:{show(addresses[len(addresses) // 2 :])}.{ports & 0xFFFF}"
+    return f"port {ports >> 16} with {show(addresses[len(addresses) // 2 :])} {ports & 0xFFFF}:"

@@ -81,6 +81,8 @@ def _decode_v6(message: bytes) -> Report | None:
     mtu = 0
     if number == 2:
         kind, mtu = "too_big", int.from_bytes(message[4:8])
+        if mtu < ipv6.MINIMUM_MTU:  # RFC 8201 4
+            raise Malformed("icmp_mtu")
     elif number == 1 and code in (1, 4):  # RFC 5927 2.1.2: prohibited, port unreachable
         kind = "hard"
     return Report(kind, mtu, packet[6], packet[8:40], packet[ipv6.HEADER_SIZE :])
