@@ -20,3 +20,8 @@ include "rfc9293/icmp.spec"
 include "rfc9293/properties.spec"
 include "rfc9293/duties.spec"
 include "rfc9293/scenarios.spec"
+
+layout {
+    fold "ICMP errors": ICMP-ERROR
+    fold "keep-alives that fail": KEEP-ALIVE-TIMEOUT
+}

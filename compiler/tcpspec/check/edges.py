@@ -10,10 +10,11 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from tcpspec.check.edge_labels import describe
 from tcpspec.check.endpoint import Activity, Endpoint, perform
-from tcpspec.check.gotos import Site, sites, worth_naming
+from tcpspec.check.gotos import Site, sites
 from tcpspec.check.induction import Proof, prove, solver_for
-from tcpspec.check.obligations import Claim, InductiveStep, Obligation
+from tcpspec.check.obligations import Claim, Obligation
 from tcpspec.check.smt.encoding import Encoder, Execution, constant
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT, Solver
 from tcpspec.check.smt.terms import Formula, Terms
@@ -21,13 +22,13 @@ from tcpspec.check.smt.witness import Witness, plain_witness
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import UsageError
 from tcpspec.model import statements as st
-from tcpspec.model.edges import Cause, Deeds, Edge
-from tcpspec.model.expr import Scope, variables
+from tcpspec.model.edges import Deeds, Edge
+from tcpspec.model.expr import Scope
 from tcpspec.model.outcome import Values
-from tcpspec.model.segments import has
+from tcpspec.model.segments import Segment, SegmentFormat
 from tcpspec.model.spec import STATE, Spec, is_set
 from tcpspec.model.trace import Move
-from tcpspec.model.types import BOOL, Enum, bounds, show
+from tcpspec.model.types import Enum, show
 
 MAX_ROUTES = 100
 """From one state, on one event."""
@@ -57,7 +58,7 @@ def find_edges(
         ]
         found = workers.map("finding edges", _routes, jobs)
         edges = {route: edge for routes in found for route, edge in routes.items()}
-        deeds = _tour(workers, list(edges), proof.dropped)
+        deeds = _tour(workers, edges, proof.dropped)
     return tuple(dict.fromkeys(replace(edge, deeds=deeds[r]) for r, edge in edges.items()))
 
 
@@ -91,88 +92,31 @@ def _routes(bench: Workbench, obligation: Obligation) -> dict[Route, Edge]:
         gotos = tuple(index for index, taken in solver.values(guards).items() if taken)
         taken = _exactly(terms, guards, gotos)
         unseen.append(terms.negate(taken))
-        edge = _edge(step, solver, source, [places[index] for index in gotos], taken)
+        edge = describe(step, solver, source, [places[index] for index in gotos], taken)
         found[Route(source, obligation.event, gotos)] = edge
     return dict(sorted(found.items()))
 
 
-def _edge(
-    step: InductiveStep, solver: Solver, source: int, route: list[Site], taken: Formula
-) -> Edge:
-    names = step.spec.states
-    states = [source, *(site.target for site in route)]
-    route = [site for site, (a, b) in zip(route, pairwise(states), strict=True) if a != b]
-    flags = _needed_flags(step, solver, taken)
-    tested = {
-        f for site in route for f in [f for f in flags if has(f) in site.slots_tested] or flags
-    }
-    arguments = tuple(_needed_arguments(step, solver, route, taken))
-    conditions = dict.fromkeys(_conditions(step, solver, names[source], route))
-    cause = Cause(
-        step.event.name,
-        flags,
-        tuple(flag for flag in flags if flag in tested),
-        arguments,
-        tuple(c for c in conditions if c not in arguments),
-    )
-    *via, target = (names[site.target] for site in route)
-    rules = tuple(dict.fromkeys(site.rule for site in route))
-    return Edge(names[source], target, tuple(via), cause, Deeds(), rules)
+def _tour(
+    workers: Workers, edges: dict[Route, Edge], dropped: frozenset[Claim]
+) -> dict[Route, Deeds]:
+    """Breadth first from the initial state, and along the layout's paths before any other way.
 
-
-def _needed_flags(step: InductiveStep, solver: Solver, taken: Formula) -> tuple[str, ...]:
-    if not step.event.has_segment:
-        return ()
-    segment, terms = step.frame[Scope.SEGMENT], step.encoder.terms
-    absent = {flag: terms.equal(segment[has(flag)], False) for flag in step.spec.segment.flags}
-    dispensable = {flag for batch in solver.each_possible(absent, taken) for flag in batch}
-    return tuple(flag for flag in absent if flag not in dispensable)
-
-
-def _needed_arguments(
-    step: InductiveStep, solver: Solver, route: list[Site], taken: Formula
-) -> Iterator[str]:
-    """Each parameter that can have only one value. A bool counts only if an `if` around tests it."""
-    tests = [test.condition for site in route for test, _ in site.arms]
-    tested = {v.name for test in tests for v in variables(test) if v.scope is Scope.PARAMETER}
-    for parameter in step.event.parameters:
-        name, type_ = parameter.name, parameter.type
-        if not (isinstance(type_, Enum) or (type_ == BOOL and name in tested)):
-            continue
-        given = step.frame[Scope.PARAMETER][name]
-        values = [
-            value
-            for value in range((bounds(type_).high or 0) + 1)
-            if solver.possible(taken, step.encoder.same(given, constant(value, type_), type_))
-        ]
-        if len(values) == 1:
-            yield show(values[0], type_) if type_ != BOOL else name if values[0] else f"not {name}"
-
-
-def _conditions(
-    step: InductiveStep, solver: Solver, source: str, route: list[Site]
-) -> Iterator[str]:
-    """A test that can go only one way in this state says nothing."""
-    ways = {(id(test), way): taken for test, way, taken in step.execution.branches}
-    for test, way in (arm for site in route for arm in site.arms):
-        words = worth_naming((test, way), source)
-        if words and solver.possible(ways[id(test), not way]):
-            yield from words
-
-
-def _tour(workers: Workers, routes: list[Route], dropped: frozenset[Claim]) -> dict[Route, Deeds]:
-    """Breadth first from the initial state. What that misses starts from a state of Z3's making."""
+    What that misses starts from a state of Z3's making.
+    """
+    spec, routes = workers.bench.spec, list(edges)
+    usual = {pair for hint in spec.layout if hint.kind == "path" for pair in pairwise(hint.names)}
     deeds: dict[Route, Deeds] = {}
-    frontier = [Endpoint.initial(workers.bench.spec, 0)]
-    while frontier:
-        waiting = [route for route in routes if route not in deeds]
-        starts = {endpoint.fields[STATE]: endpoint for endpoint in reversed(frontier)}
-        jobs = [(starts[route.source], route) for route in waiting if route.source in starts]
-        frontier = []
+    frontier = [Endpoint.initial(spec, 0)]
+    later: list[Endpoint] = []
+    while frontier or later:
+        starts = {endpoint.fields[STATE]: endpoint for endpoint in reversed(frontier or later)}
+        frontier, later = [], later if frontier else []
+        jobs = [(starts[r.source], r) for r in routes if r.source in starts and r not in deeds]
         for (_, route), run in zip(jobs, workers.map("labelling edges", _from, jobs), strict=True):
             if run:
-                deeds[route] = run[0]
-                frontier.append(run[1])
+                deeds[route], edge = run[0], edges[route]
+                (frontier if (edge.source, edge.target) in usual else later).append(run[1])
     rest = [(route, dropped) for route in routes if route not in deeds]
     answers = workers.map("labelling edges", _from_anywhere, rest)
     return deeds | {route: answer for (route, _), answer in zip(rest, answers, strict=True)}
@@ -210,12 +154,24 @@ def _run(bench: Workbench, route: Route, witness: Witness) -> tuple[Deeds, Endpo
     activity = Activity(Endpoint(steps[-1].outcome.fields, start.inputs), steps)
     before, after = _records(spec, start.fields), _records(spec, activity.endpoint.fields)
     deeds = Deeds(
-        tuple(tuple(spec.segment.flags_of(segment)) for segment in activity.sent),
+        tuple(_marks(spec.segment, segment) for segment in activity.sent),
         tuple(activity.signals),
         tuple(sorted(after - before)),
         tuple(sorted(before - after)),
     )
     return deeds, activity.endpoint
+
+
+def _marks(format_: SegmentFormat, segment: Segment) -> tuple[str, ...]:
+    """Its flags and its members of enums; failing those, its optional fields."""
+    present = [
+        part
+        for part in format_.fields.values()
+        if not (part.ghost or part.local) and (not part.presence or segment[part.presence])
+    ]
+    enums = [part for part in present if isinstance(part.type, Enum)]
+    members = [f"{part.name}={show(segment[part.name], part.type)}" for part in enums]
+    return tuple(format_.flags_of(segment) + members or [p.name for p in present if p.optional])
 
 
 def _records(spec: Spec, fields: Values) -> set[str]:

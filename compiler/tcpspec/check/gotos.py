@@ -8,11 +8,14 @@ from tcpspec.model import statements as st
 from tcpspec.model.expr import Const, Scope, variables
 from tcpspec.model.outcome import Firing
 from tcpspec.model.spec import STATE, Event, Step
+from tcpspec.model.types import Bool, Enum
 
 SHORT_CONDITION = 24
 
 _NAMED = re.compile(r"(not )?[a-z]\w*")
 _CONJUNCTS = re.compile(r" and (?![^(]*\))")
+
+_GIVEN = (Scope.PARAMETER, Scope.SEGMENT)
 
 Arm = tuple[st.If, bool]
 
@@ -62,13 +65,13 @@ def worth_naming(arm: Arm, state: str) -> list[str]:
     written = test.span.one_line
     parts = [written] if " or " in written else _CONJUNCTS.split(written)
     parts = [part for part in parts if part != f"{STATE} == {state}"]
-    if not way and len(parts) != 1:
+    if not way and (len(parts) != 1 or test.else_span is None):
         return []
     if named := [part for part in parts if _NAMED.fullmatch(part)]:
         return named if way else [_opposite(named[0])]
     read = variables(test.condition)
     shown_anyway = any(
-        v.name == STATE or v.scope is Scope.PARAMETER or v.name.startswith("has ") for v in read
+        v.name == STATE or (v.scope in _GIVEN and isinstance(v.type, Bool | Enum)) for v in read
     )
     if shown_anyway or len(written) > SHORT_CONDITION:
         return []

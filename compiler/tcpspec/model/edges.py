@@ -11,7 +11,7 @@ class Cause:
 
     event: str
     flags: tuple[str, ...] = ()
-    """The flags that the segment must have."""
+    """What the segment must have: flags, optional fields, and `FIELD=member` for an enum."""
     tested: tuple[str, ...] = ()
     """Those of them that the rule itself looks at; all of them, if it looks at none."""
     arguments: tuple[str, ...] = ()
@@ -25,7 +25,7 @@ class Deeds:
     """What happens in the plainest run over an edge, with the output that follows at once."""
 
     sent: tuple[tuple[str, ...], ...] = ()
-    """The flags of each segment."""
+    """The flags of each segment, and `FIELD=member` for an enum."""
     signals: tuple[str, ...] = ()
     created: tuple[str, ...] = ()
     """Blocks of fields that had nothing set, and now have."""

@@ -69,7 +69,7 @@ class _Drawing:
     def _state(self, end: int, name: str, changed: bool) -> str:
         x, y = self.lines[end] + (12 + self.pill / 2) * (1 if end else -1), self.y
         if not changed:
-            return text(name, x, y + 4, STATE_SIZE - 1, "#76808f", text_anchor="middle")
+            return text(name, x, y + 4, STATE_SIZE - 1, svg.FAINT, text_anchor="middle")
         box = f"M{x - self.pill / 2 + 11:.1f} {y - 11:.1f}h{self.pill - 22:.1f}a11 11 0 0 1 0 22"
         box += f"h{22 - self.pill:.1f}a11 11 0 0 1 0 -22z"
         return element("path", d=box, fill=svg.PALE_BLUE, stroke=svg.BLUE) + text(

@@ -6,6 +6,7 @@ from tcpspec.errors import printable
 
 INK = "#1f2937"
 SLATE = "#566273"
+FAINT = "#76808f"
 MIST = "#c5ccd6"
 PAPER = "#f4f6f9"
 BLUE = "#14509e"

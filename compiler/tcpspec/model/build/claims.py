@@ -181,10 +181,11 @@ def layout(context: Context) -> tuple[Hint, ...]:
 def _hint(context: Context, node: Node) -> Hint:
     states = context.state_type.members
     records = [field.record for field in context.fields.values() if field.record]
+    optional = [name for name, field in context.segment.fields.items() if field.optional]
     kinds = {
         "row": ("state", [*states, GAP]),
         "path": ("state", [*states]),
-        "fold": ("event or flag", [*context.events, *context.segment.flags]),
+        "fold": ("event or flag", [*context.events, *context.segment.flags, *optional]),
         "omit": ("state", [*states]),
         "record": ("block of fields", records),
     }

@@ -1,0 +1,126 @@
+"""The `diagram` command."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.errors import UsageError, printable, suggest
+from tcpspec.files import write_whole
+
+if TYPE_CHECKING:
+    from tcpspec.model.edges import Edge
+    from tcpspec.model.spec import Spec
+
+SUFFIXES = (".svg", ".png", ".pdf", ".dot", ".mmd", ".json")
+
+
+def diagram(
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help=f"Ends in {' '.join(SUFFIXES)}"),
+    ],
+    spec: SpecArgument = DEFAULT_SPEC,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Fold nothing away: show resets, aborts and timeouts.")
+    ] = False,
+    state: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this state, with all its exits.")
+    ] = None,
+    handler: Annotated[
+        str | None,
+        typer.Option(metavar="EVENT", help="A flow chart of this event's steps; add --state."),
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="SPEC", help="Mark the differences from this spec.")
+    ] = None,
+    amendments: Amendments = None,
+) -> None:
+    """Draw the state diagram that a spec's rules make.
+
+    Example: tcpspec diagram tcp793 -o tcp793.svg
+    """
+    from tcpspec.cli.specs import load_spec
+
+    format_ = _format(output)
+    if against is not None and (state is not None or handler is not None):
+        raise UsageError("--against compares whole diagrams; leave out --state and --handler")
+    if handler is not None and format_ == "json":
+        raise UsageError("a flow chart has no JSON form; choose another format")
+    loaded = load_spec(spec, amendments)
+    _require(loaded, "state", state, loaded.states)
+    _require(loaded, "event", handler, loaded.events)
+    if against is not None:
+        content = _comparison(load_spec(against), loaded, everything, format_)
+    elif handler is not None:
+        content = _flow_chart(loaded, handler, state, format_)
+    else:
+        content = _states(loaded, state, everything, format_)
+    write_whole(output, content)
+
+
+def write_diagram(spec: Spec, path: Path) -> None:
+    """The default state diagram, in the format that the path's suffix names."""
+    write_whole(path, _states(spec, None, False, _format(path)))
+
+
+def edges_of(spec: Spec) -> tuple[Edge, ...]:
+    from tcpspec.check.edges import find_edges
+    from tcpspec.check.smt.solver import Undecided
+    from tcpspec.cli.specs import checked_source
+    from tcpspec.cli.terminal import err, progress
+
+    try:
+        with progress() as show:
+            return find_edges(spec, checked_source(spec), show)
+    except Undecided:
+        err.print(printable(f"error: Z3 could not decide which edges {spec.name} has"))
+        raise typer.Exit(3) from None
+
+
+def _format(path: Path) -> str:
+    if path.suffix.lower() not in SUFFIXES:
+        raise UsageError(f"cannot tell a format from {path}; end it in {', '.join(SUFFIXES)}")
+    return path.suffix.lower()[1:]
+
+
+def _require(spec: Spec, what: str, name: str | None, known: Collection[str]) -> None:
+    if name is not None and name not in known:
+        hint = suggest(name, known) or f"it has {', '.join(known)}"
+        raise UsageError(printable(f"{spec.name} has no {what} `{name}`; {hint}"))
+
+
+def _json(value: object) -> bytes:
+    return (json.dumps(value, indent=2) + "\n").encode()
+
+
+def _states(spec: Spec, state: str | None, everything: bool, format_: str) -> bytes:
+    from tcpspec.render.diagram import draw, states, wording
+
+    edges = [edge for edge in edges_of(spec) if state in (None, edge.source)]
+    if format_ == "json":
+        return _json(wording.edges_json(spec, edges))
+    if state is not None:
+        return draw(states.exits_diagram(spec, edges, state), format_)
+    return draw(states.state_diagram(spec, edges, everything), format_)
+
+
+def _flow_chart(spec: Spec, handler: str, state: str | None, format_: str) -> bytes:
+    from tcpspec.render.diagram import draw, flow
+
+    edges = edges_of(spec) if state else ()
+    return draw(flow.flow_chart(spec, edges, spec.events[handler], state), format_)
+
+
+def _comparison(old: Spec, new: Spec, everything: bool, format_: str) -> bytes:
+    from tcpspec.render.diagram import draw, states
+
+    compared = states.compare(old, edges_of(old), new, edges_of(new))
+    if format_ == "json":
+        return _json(states.difference_json(old, new, compared))
+    return draw(states.difference_diagram(old, new, compared, everything), format_)

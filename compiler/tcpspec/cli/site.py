@@ -1,0 +1,53 @@
+"""The `docs` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.errors import UsageError, printable
+from tcpspec.files import write_whole
+
+
+def docs(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    spec: SpecArgument = DEFAULT_SPEC,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Check only one endpoint's proofs, and the scenarios.")
+    ] = False,
+    amendments: Amendments = None,
+) -> None:
+    """Check a spec, and write its manual as a static site.
+
+    Example: tcpspec docs tcp793 -o site
+    """
+    from tcpspec.check.checker import Options
+    from tcpspec.cli.drawing import edges_of
+    from tcpspec.cli.specs import check_spec, load_spec
+    from tcpspec.render.report import summary
+    from tcpspec.render.site import GENERATOR, build_site, read_musts
+
+    loaded = load_spec(spec, amendments)
+    musts = read_musts(loaded)
+    _require_free(output, GENERATOR)
+    report = check_spec(loaded, Options(quick))
+    for name, text in build_site(loaded, edges_of(loaded), report, musts).items():
+        write_whole(output / name, text)
+    print(summary(report))
+    print(printable(f"wrote {output / 'index.html'}"))
+
+
+def _require_free(folder: Path, mark: str) -> None:
+    """A folder may be written to if it has no web files yet, or an earlier run's."""
+    try:
+        found = sorted(path for path in folder.iterdir() if path.suffix in (".html", ".css", ".js"))
+        pages = [path for path in found if path.suffix == ".html"] or found
+        foreign = [path for path in pages if mark.encode() not in path.read_bytes()]
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from error
+    if foreign:
+        advice = "choose a new or an empty folder"
+        raise UsageError(printable(f"{foreign[0]} was not written by tcpspec; {advice}"))
