@@ -12,6 +12,7 @@ include "rfc675/packetizer.spec"
 include "rfc675/timeouts.spec"
 
 include "rfc675/transitions.spec"
+include "rfc675/layout.spec"
 include "rfc675/properties.spec"
 include "rfc675/lemmas.spec"
 include "rfc675/pair.spec"

@@ -43,7 +43,7 @@ on OPEN {
 }
 
 on SEND {
-    # Choice: no empty buffers. An EOL takes no sequence number, so alone it could be lost unnoticed.
+    # Choice: no empty buffers. An EOL takes no sequence number, so its loss would go unnoticed.
     step check_send cite "RFC 675 4.4.6" {
         check_sendable
         if length == 0 { return "ELP 13 general error" }

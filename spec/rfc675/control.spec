@@ -20,9 +20,17 @@ proc process_error cite "RFC 675 Figures 4.5 and 4.6" {
     } else if state == SYN-RECEIVED {
         forget_syn
     } else if state == ESTABLISHED and SEG.ERROR == NO_CONNECTION {
-        signal "SEND: EFP 7 connection does not exist at foreign TCP"
+        if interrupts > 0 {
+            signal "INTERRUPT: EFP 7 connection does not exist at foreign TCP"
+        } else {
+            signal "SEND: EFP 7 connection does not exist at foreign TCP"
+        }
     } else if state == ESTABLISHED and SEG.ERROR == INACCESSIBLE {
-        signal "SEND: EFT 8 foreign TCP inaccessible"
+        if interrupts > 0 {
+            signal "INTERRUPT: EFT 8 foreign TCP inaccessible"
+        } else {
+            signal "SEND: EFT 8 foreign TCP inaccessible"
+        }
     } else if state == FIN-WAIT {
         finish_close
     }

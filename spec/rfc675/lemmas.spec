@@ -22,7 +22,8 @@ lemma one_thing_at_a_time {
 # Each timer runs only while there is something to wait for.
 lemma timers_have_a_cause {
     running COLLISION implies state == UNSYNC and has_work
-    running RETRANSMISSION implies state in (SYN-SENT, SYN-RECEIVED, ESTABLISHED) and not all_acknowledged
+    running RETRANSMISSION implies state in has_our_syn and state not in closing
+    running RETRANSMISSION implies not all_acknowledged
     running USER implies has_work or state in (SYN-RECEIVED, FIN-WAIT)
 }
 

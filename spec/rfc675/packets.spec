@@ -97,7 +97,8 @@ on PACKET {
     # Only a SYN matches a TCB whose foreign socket is not fully specified.
     step check_address in NO-TCB, UNSYNC cite "RFC 675 Figure 2.2a" {
         if state == NO-TCB or U and not SEG.SYN {
-            if SEG.SYN or SEG.FIN or SEG.INT or SEG.DSN or SEG.DATA > 0 { send_error(NO_CONNECTION) }
+            let takes_a_number = SEG.SYN or SEG.FIN or SEG.INT or SEG.DSN or SEG.DATA > 0
+            if takes_a_number { send_error(NO_CONNECTION) }
             return
         }
     }

@@ -1,5 +1,7 @@
 # What the proofs leave out: progress, reopening, crashes and old duplicates. Each search tries
 # every order of its users' calls, its timeouts and up to `faults` faults of the network.
+# A retry after a collision happens only where a plan says so: each takes a new ISN, and two ends
+# that both keep retrying never run out of new states (see weaknesses.spec).
 
 def busy = state == ESTABLISHED and has_work
 

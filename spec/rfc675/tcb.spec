@@ -99,7 +99,7 @@ segment {
     DATA: octets                    # The number of octets of text.
     ERROR: optional 0..31           # The event code, with control dispatch 001.
     FUNCTION: optional function     # With control dispatch 010.
-    CAUSE: optional seq             # Their ACK field, with the ACK bit off: the packet answered.
+    CAUSE: optional seq             # The ACK field, with the ACK bit off: the packet answered.
     MAJOR: optional 0..6            # The text of a STATUS: the number of a major state.
     local OFFSET: length            # Where the text begins, after the last acknowledged octet.
 

@@ -40,7 +40,11 @@ on USER-TIMEOUT {
     # The TCP keeps trying. Whether to give up is for the user to say.
     step notify_user in usable cite "RFC 675 2.3.2" {
         if has_work {
-            signal "SEND: ELT 9 retransmission timeout"
+            if interrupts > 0 {
+                signal "INTERRUPT: ELT 9 retransmission timeout"
+            } else {
+                signal "SEND: ELT 9 retransmission timeout"
+            }
             start USER for user_timeout
         }
     }

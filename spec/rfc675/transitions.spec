@@ -29,14 +29,3 @@ transitions cite "RFC 675 4.3.6" {
     has_tcb      -> NO-TCB       on PACKET when is_reset
     SYN-RECEIVED -> UNSYNC       on PACKET when is_reset and U
 }
-
-# Figure 1.
-layout {
-    row: NO-TCB
-    row: UNSYNC
-    row: SYN-RECEIVED, SYN-SENT
-    row: ESTABLISHED
-    row: FIN-WAIT, FIN-RECEIVED
-    path "sends and closes first": NO-TCB, UNSYNC, SYN-SENT, ESTABLISHED, FIN-WAIT, NO-TCB
-    path "answers": NO-TCB, UNSYNC, SYN-RECEIVED, ESTABLISHED, FIN-RECEIVED, NO-TCB
-}

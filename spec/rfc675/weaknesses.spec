@@ -1,4 +1,4 @@
-# Where the protocol of 1974 promises less than RFC 793. These runs follow the RFC to the letter.
+# Where the protocol of 1974 promises less than RFC 793. The rules keep these faults.
 
 # RFC 793 sends all that was queued before its FIN, and the peer acts on the FIN only in its turn.
 scenario "weakness: CLOSE loses a letter that is on its way" after "three-way handshake"
@@ -96,7 +96,7 @@ scenario "weakness: two senders collide in turn" cite "RFC 675 4.3.2" {
     SYN-SENT --> <SEQ=300><CTL=SYN>          --> UNSYNC
 }
 
-# Figure 4.7 puts no test on it, so a delayed copy ends connections that were made after it was sent.
+# Figure 4.7 puts no test on it, so a delayed copy ends connections that were made after it left.
 scenario "weakness: an old RESET all is obeyed" cite "RFC 675 Figure 4.7" {
     A: SPECIAL reset_all
     NO-TCB      --> <SEQ=0><FUNCTION=reset_all>     ... NO-TCB

@@ -117,7 +117,7 @@ def _correspond(
         b.connection.receive(100)
         a.connection.send(RAMBLING)
         a.connection.interrupt()
-        wait(lambda: any(message.call == "INTERRUPT" for message in a.messages))
+        wait(lambda: any(m.call == "INTERRUPT" and not m.event.error for m in a.messages))
         a.send(FAREWELL, wait)
     _close(a, wait)
     _close(b, wait)

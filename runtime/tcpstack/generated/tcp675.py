@@ -103,7 +103,7 @@ class Segment(Protocol):
     error: int | None
     # With control dispatch 010.
     function: int | None
-    # Their ACK field, with the ACK bit off: the packet answered.
+    # The ACK field, with the ACK bit off: the packet answered.
     cause: int | None
     # The text of a STATUS: the number of a major state.
     major: int | None
@@ -258,7 +258,7 @@ def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     if tcb.vacant > 0:
         host.signal("every RECEIVE: EFP 14 connection reset")
     host.signal("EFP 14 connection reset")
-    # clear_queues (spec/rfc675/control.spec:38)
+    # clear_queues (spec/rfc675/control.spec:46)
     # clear_send_queue (spec/rfc675/tcb.spec:168)
     tcb.unacked = 0
     tcb.unsent = 0
@@ -277,7 +277,7 @@ def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    _shared_remove_tcb_2(tcb, host)  # spec/rfc675/control.spec:39
+    _shared_remove_tcb_2(tcb, host)  # spec/rfc675/control.spec:47
 
 
 def _shared_remove_tcb_3(tcb: Tcb, host: Host) -> None:
@@ -304,7 +304,7 @@ def _shared_reset_connection_2(tcb: Tcb, host: Host) -> None:
     if tcb.vacant > 0:
         host.signal("every RECEIVE: EFP 14 connection reset")
     host.signal("EFP 14 connection reset")
-    # clear_queues (spec/rfc675/control.spec:38)
+    # clear_queues (spec/rfc675/control.spec:46)
     # clear_send_queue (spec/rfc675/tcb.spec:168)
     tcb.unacked = 0
     tcb.unsent = 0
@@ -323,7 +323,7 @@ def _shared_reset_connection_2(tcb: Tcb, host: Host) -> None:
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    _shared_remove_tcb_3(tcb, host)  # spec/rfc675/control.spec:39
+    _shared_remove_tcb_3(tcb, host)  # spec/rfc675/control.spec:47
 
 
 def _shared_forget_syn(tcb: Tcb, host: Host) -> None:
@@ -374,7 +374,7 @@ def _shared_reset_connection_3(tcb: Tcb, host: Host) -> None:
         host.signal("every RECEIVE: EFP 14 connection reset")
     host.signal("EFP 14 connection reset")
     host.signal("CLOSE: ok")
-    # clear_queues (spec/rfc675/control.spec:38)
+    # clear_queues (spec/rfc675/control.spec:46)
     # clear_send_queue (spec/rfc675/tcb.spec:168)
     tcb.unacked = 0
     tcb.unsent = 0
@@ -393,11 +393,11 @@ def _shared_reset_connection_3(tcb: Tcb, host: Host) -> None:
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    _shared_remove_tcb_3(tcb, host)  # spec/rfc675/control.spec:39
+    _shared_remove_tcb_3(tcb, host)  # spec/rfc675/control.spec:47
 
 
 def _shared_process_reset(tcb: Tcb, host: Host) -> None:
-    _shared_reset_connection_3(tcb, host)  # spec/rfc675/control.spec:60
+    _shared_reset_connection_3(tcb, host)  # spec/rfc675/control.spec:68
 
 
 def _open_in_no_tcb(tcb: Tcb, host: Host, listen: bool = False, timeout: int = 30000) -> str:
@@ -891,7 +891,14 @@ def _packet_in_no_tcb(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(error=7, cause=seg.seq)
         return
     # check_address (spec/rfc675/packets.spec:98)
-    if seg_ctl & SYN or seg_ctl & FIN or seg_ctl & INT or seg_ctl & DSN or seg.data > 0:
+    takes_a_number = (
+        seg_ctl & SYN != 0
+        or seg_ctl & FIN != 0
+        or seg_ctl & INT != 0
+        or seg_ctl & DSN != 0
+        or seg.data > 0
+    )
+    if takes_a_number:
         host.send(error=7, cause=seg.seq)
 
 
@@ -905,7 +912,7 @@ def _packet_in_unsync(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg.function is not None:
         if (0 if seg.function is None else seg.function) == FUNCTION_RESET_ALL:
             if not tcb.u:
-                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:60
+                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:68
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg.seq, data=seg.data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -918,17 +925,20 @@ def _packet_in_unsync(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_address (spec/rfc675/packets.spec:98)
     if tcb.u and not seg_ctl & SYN:
-        if seg_ctl & FIN or seg_ctl & INT or seg_ctl & DSN or seg.data > 0:
+        takes_a_number = (
+            seg_ctl & FIN != 0 or seg_ctl & INT != 0 or seg_ctl & DSN != 0 or seg.data > 0
+        )
+        if takes_a_number:
             host.send(error=7, cause=seg.seq)
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
         if tcb.u:
             host.bind()
-        # begin_attempt (spec/rfc675/packets.spec:115)
+        # begin_attempt (spec/rfc675/packets.spec:116)
         tcb.isn = host.new_isn
         tcb.snd_left = tcb.isn
         tcb.snd_next = (tcb.isn + 1) & MASK
@@ -939,7 +949,7 @@ def _packet_in_unsync(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.time_round_trip()
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
-        # accept_syn (spec/rfc675/packets.spec:116)
+        # accept_syn (spec/rfc675/packets.spec:117)
         tcb.rcv_left = (seg.seq + 1) & MASK
         tcb.snd_window = seg.wnd
         if not tcb.running_user:
@@ -950,11 +960,11 @@ def _packet_in_unsync(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.send(ctl=SYN | ACK, seq=tcb.isn, ack=tcb.rcv_left, wnd=tcb.rcv_window)
         tcb.state = SYN_RECEIVED
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         host.send(error=6, cause=seg.seq)
         return
-    # discard_unsynchronized (spec/rfc675/packets.spec:147)
+    # discard_unsynchronized (spec/rfc675/packets.spec:148)
 
 
 def _packet_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -988,7 +998,7 @@ def _packet_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             if not tcb.u:
-                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:60
+                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:68
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg.seq, data=seg.data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -996,21 +1006,21 @@ def _packet_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         elif (0 if seg.function is None else seg.function) == FUNCTION_QUERY:
             host.send(seq=tcb.snd_next, function=FUNCTION_STATUS, cause=seg.seq, major=2)
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
-        _shared_forget_syn(tcb, host)  # spec/rfc675/packets.spec:123
+        _shared_forget_syn(tcb, host)  # spec/rfc675/packets.spec:124
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         if seg_ctl & ACK and seg.ack == (tcb.isn + 1) & MASK:
-            # accept_syn (spec/rfc675/packets.spec:137)
+            # accept_syn (spec/rfc675/packets.spec:138)
             tcb.rcv_left = (seg.seq + 1) & MASK
             tcb.snd_window = seg.wnd
             tcb.ack_due = True
-            # establish (spec/rfc675/packets.spec:139)
+            # establish (spec/rfc675/packets.spec:140)
             # verify_syn (spec/rfc675/packets.spec:39)
             tcb.s2 = True
             tcb.snd_left = (tcb.isn + 1) & MASK
@@ -1037,7 +1047,7 @@ def _packet_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         else:
             host.send(seq=tcb.snd_next, error=6, cause=seg.seq)
         return
-    # discard_unsynchronized (spec/rfc675/packets.spec:147)
+    # discard_unsynchronized (spec/rfc675/packets.spec:148)
 
 
 def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -1076,9 +1086,9 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             if not tcb.u:
-                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:60
+                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:68
             else:
-                _shared_forget_syn_2(tcb, host)  # spec/rfc675/control.spec:62
+                _shared_forget_syn_2(tcb, host)  # spec/rfc675/control.spec:70
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg_seq, data=seg_data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -1086,20 +1096,20 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         elif (0 if seg.function is None else seg.function) == FUNCTION_QUERY:
             host.send(seq=snd_next, function=FUNCTION_STATUS, cause=seg_seq, major=3)
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
         # send <SEQ=ISN><ACK=RCV.LEFT><CTL=SYN,ACK> (spec/rfc675/packetizer.spec:9)
         tcb.ack_due = False
         host.send(ctl=SYN | ACK, seq=tcb.isn, ack=rcv_left, wnd=rcv_window)
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         host.send(seq=snd_next, error=6, cause=seg_seq)
         return
-    # check_ack_of_syn (spec/rfc675/packets.spec:152)
+    # check_ack_of_syn (spec/rfc675/packets.spec:153)
     if not tcb.s2:
         if (
             not (
@@ -1116,7 +1126,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             return
-        # establish (spec/rfc675/packets.spec:155)
+        # establish (spec/rfc675/packets.spec:156)
         # verify_syn (spec/rfc675/packets.spec:39)
         tcb.s2 = True
         tcb.snd_left = snd_left = (tcb.isn + 1) & MASK
@@ -1141,7 +1151,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.signal("OF 2 unspecified foreign socket has become bound")
         tcb.state = state = ESTABLISHED
     if state == ESTABLISHED:
-        # check_ack (spec/rfc675/packets.spec:168)
+        # check_ack (spec/rfc675/packets.spec:169)
         if (
             seg_ctl & ACK
             and (
@@ -1157,7 +1167,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or seg_ctl & FIN
             )
         ):
-            # process_ack (spec/rfc675/packets.spec:169)
+            # process_ack (spec/rfc675/packets.spec:170)
             if (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
                 tcb.snd_window = seg.wnd
             if 0 < (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
@@ -1189,7 +1199,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_user = False
                         host.stop_user()
     if state == ESTABLISHED:
-        # check_window (spec/rfc675/packets.spec:173)
+        # check_window (spec/rfc675/packets.spec:174)
         if (
             not (
                 (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
@@ -1204,7 +1214,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = True
             return
     if state == ESTABLISHED:
-        # check_int (spec/rfc675/packets.spec:181)
+        # check_int (spec/rfc675/packets.spec:182)
         if (
             seg_ctl & INT
             and (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
@@ -1212,21 +1222,21 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_left = rcv_left = (seg_seq + 1) & MASK
             if tcb.vacant > 0:
                 host.signal("every RECEIVE: EFP 10 buffer flushed due to interrupt")
-            # clear_receive_buffer (spec/rfc675/packets.spec:188)
+            # clear_receive_buffer (spec/rfc675/packets.spec:189)
             tcb.filled = 0
             tcb.vacant = 0
             host.discard()
             host.signal("OF 11 interrupt to user")
             tcb.ack_due = True
     if state == ESTABLISHED:
-        # check_fin (spec/rfc675/packets.spec:196)
+        # check_fin (spec/rfc675/packets.spec:197)
         if (
             seg_ctl & FIN
             and (
                 seg_seq + (1 if seg_ctl & INT else 0) + seg_data - rcv_left
             ) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
         ):
-            # hear_of_close (spec/rfc675/packets.spec:199)
+            # hear_of_close (spec/rfc675/packets.spec:200)
             # abandon_work (spec/rfc675/packets.spec:76)
             if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
                 host.signal("every SEND: ELP 12 connection closing")
@@ -1255,12 +1265,12 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_user()
             host.signal("OFP 12 connection closing")
             tcb.state = state = FIN_RECEIVED
-            # send_fin (spec/rfc675/packets.spec:200)
+            # send_fin (spec/rfc675/packets.spec:201)
             host.send(ctl=FIN | ACK, seq=snd_next, ack=rcv_left, wnd=rcv_window)
             tcb.snd_next = snd_next = (snd_next + 1) & MASK
             return
     if state == ESTABLISHED:
-        # queue_text (spec/rfc675/packets.spec:205)
+        # queue_text (spec/rfc675/packets.spec:206)
         if seg_data > 0:
             host.hold()
 
@@ -1288,9 +1298,15 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if not (6 <= (0 if seg.error is None else seg.error) <= 8):
                 return
             if (0 if seg.error is None else seg.error) == 7:
-                host.signal("SEND: EFP 7 connection does not exist at foreign TCP")
+                if tcb.interrupts > 0:
+                    host.signal("INTERRUPT: EFP 7 connection does not exist at foreign TCP")
+                else:
+                    host.signal("SEND: EFP 7 connection does not exist at foreign TCP")
             elif (0 if seg.error is None else seg.error) == 8:
-                host.signal("SEND: EFT 8 foreign TCP inaccessible")
+                if tcb.interrupts > 0:
+                    host.signal("INTERRUPT: EFT 8 foreign TCP inaccessible")
+                else:
+                    host.signal("SEND: EFT 8 foreign TCP inaccessible")
         return
     # check_function (spec/rfc675/packets.spec:90)
     if seg.function is not None:
@@ -1305,7 +1321,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             if not tcb.u:
-                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:60
+                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:68
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg_seq, data=seg_data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -1321,7 +1337,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 and seg.major is not None
                 and (0 if seg.major is None else seg.major) < 3
             ):
-                # hear_of_close (spec/rfc675/control.spec:81)
+                # hear_of_close (spec/rfc675/control.spec:89)
                 # abandon_work (spec/rfc675/packets.spec:76)
                 if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
                     host.signal("every SEND: ELP 12 connection closing")
@@ -1351,18 +1367,18 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.signal("OFP 12 connection closing")
                 tcb.state = FIN_RECEIVED
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
         host.send(seq=snd_next, error=6, cause=seg_seq)
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         host.send(seq=snd_next, error=6, cause=seg_seq)
         return
-    # check_ack (spec/rfc675/packets.spec:168)
+    # check_ack (spec/rfc675/packets.spec:169)
     if (
         seg_ctl & ACK
         and (
@@ -1378,7 +1394,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             or seg_ctl & FIN
         )
     ):
-        # process_ack (spec/rfc675/packets.spec:169)
+        # process_ack (spec/rfc675/packets.spec:170)
         if (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
             tcb.snd_window = seg.wnd
         if 0 < (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
@@ -1409,7 +1425,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.running_user:
                     tcb.running_user = False
                     host.stop_user()
-    # check_window (spec/rfc675/packets.spec:173)
+    # check_window (spec/rfc675/packets.spec:174)
     if (
         not (
             (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
@@ -1421,7 +1437,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_data > 0 or seg_ctl & INT or seg_ctl & FIN:
             tcb.ack_due = True
         return
-    # check_int (spec/rfc675/packets.spec:181)
+    # check_int (spec/rfc675/packets.spec:182)
     if (
         seg_ctl & INT
         and (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
@@ -1429,20 +1445,20 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.rcv_left = rcv_left = (seg_seq + 1) & MASK
         if tcb.vacant > 0:
             host.signal("every RECEIVE: EFP 10 buffer flushed due to interrupt")
-        # clear_receive_buffer (spec/rfc675/packets.spec:188)
+        # clear_receive_buffer (spec/rfc675/packets.spec:189)
         tcb.filled = 0
         tcb.vacant = 0
         host.discard()
         host.signal("OF 11 interrupt to user")
         tcb.ack_due = True
-    # check_fin (spec/rfc675/packets.spec:196)
+    # check_fin (spec/rfc675/packets.spec:197)
     if (
         seg_ctl & FIN
         and (
             seg_seq + (1 if seg_ctl & INT else 0) + seg_data - rcv_left
         ) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
     ):
-        # hear_of_close (spec/rfc675/packets.spec:199)
+        # hear_of_close (spec/rfc675/packets.spec:200)
         # abandon_work (spec/rfc675/packets.spec:76)
         if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
             host.signal("every SEND: ELP 12 connection closing")
@@ -1471,11 +1487,11 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.stop_user()
         host.signal("OFP 12 connection closing")
         tcb.state = FIN_RECEIVED
-        # send_fin (spec/rfc675/packets.spec:200)
+        # send_fin (spec/rfc675/packets.spec:201)
         host.send(ctl=FIN | ACK, seq=snd_next, ack=rcv_left, wnd=rcv_window)
         tcb.snd_next = snd_next = (snd_next + 1) & MASK
         return
-    # queue_text (spec/rfc675/packets.spec:205)
+    # queue_text (spec/rfc675/packets.spec:206)
     if seg_data > 0:
         host.hold()
 
@@ -1497,7 +1513,7 @@ def _packet_in_fin_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             # process_error (spec/rfc675/packets.spec:85)
             if not (6 <= (0 if seg.error is None else seg.error) <= 8):
                 return
-            _shared_finish_close(tcb, host)  # spec/rfc675/control.spec:27
+            _shared_finish_close(tcb, host)  # spec/rfc675/control.spec:35
         return
     # check_function (spec/rfc675/packets.spec:90)
     if seg.function is not None:
@@ -1511,7 +1527,7 @@ def _packet_in_fin_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 ) & MASK <= (tcb.snd_next - tcb.snd_left) & MASK
             )
         ):
-            _shared_process_reset(tcb, host)  # spec/rfc675/control.spec:45
+            _shared_process_reset(tcb, host)  # spec/rfc675/control.spec:53
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg_seq, data=seg.data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -1519,18 +1535,18 @@ def _packet_in_fin_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         elif (0 if seg.function is None else seg.function) == FUNCTION_QUERY:
             host.send(seq=tcb.snd_next, function=FUNCTION_STATUS, cause=seg_seq, major=5)
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
         host.send(seq=tcb.snd_next, error=6, cause=seg_seq)
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         host.send(seq=tcb.snd_next, error=6, cause=seg_seq)
         return
-    # check_ack_of_syn (spec/rfc675/packets.spec:152)
+    # check_ack_of_syn (spec/rfc675/packets.spec:153)
     if not tcb.s2:
         if (
             not (
@@ -1547,17 +1563,17 @@ def _packet_in_fin_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             return
-        # verify_syn (spec/rfc675/packets.spec:155)
+        # verify_syn (spec/rfc675/packets.spec:156)
         tcb.s2 = True
         tcb.snd_left = (tcb.isn + 1) & MASK
-    # check_matching_fin (spec/rfc675/packets.spec:159)
+    # check_matching_fin (spec/rfc675/packets.spec:160)
     if (
         seg_ctl & FIN
         and (
             seg_seq + (1 if seg_ctl & INT else 0) + seg.data - rcv_left
         ) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
     ):
-        _shared_finish_close(tcb, host)  # spec/rfc675/packets.spec:162
+        _shared_finish_close(tcb, host)  # spec/rfc675/packets.spec:163
 
 
 def _packet_in_fin_received(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -1587,7 +1603,7 @@ def _packet_in_fin_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         ):
             if not tcb.u:
-                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:60
+                _shared_reset_connection(tcb, host)  # spec/rfc675/control.spec:68
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO:
             host.send(seq=seg.seq, data=seg.data, function=FUNCTION_ECHO_REPLY)
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
@@ -1595,18 +1611,18 @@ def _packet_in_fin_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         elif (0 if seg.function is None else seg.function) == FUNCTION_QUERY:
             host.send(seq=tcb.snd_next, function=FUNCTION_STATUS, cause=seg.seq, major=6)
         return
-    # check_dsn (spec/rfc675/packets.spec:106)
+    # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
         return
-    # check_syn (spec/rfc675/packets.spec:111)
+    # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
         host.send(seq=tcb.snd_next, error=6, cause=seg.seq)
         return
-    # check_syn_ack (spec/rfc675/packets.spec:134)
+    # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
         host.send(seq=tcb.snd_next, error=6, cause=seg.seq)
         return
-    # discard_unsynchronized (spec/rfc675/packets.spec:147)
+    # discard_unsynchronized (spec/rfc675/packets.spec:148)
 
 
 PACKET: Final = (
@@ -1710,7 +1726,10 @@ def _user_timeout_in_unsync_etc(tcb: Tcb, host: Host) -> None:
     tcb.running_user = False
     # notify_user (spec/rfc675/timeouts.spec:41)
     if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
-        host.signal("SEND: ELT 9 retransmission timeout")
+        if tcb.interrupts > 0:
+            host.signal("INTERRUPT: ELT 9 retransmission timeout")
+        else:
+            host.signal("SEND: ELT 9 retransmission timeout")
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
 
@@ -1720,11 +1739,14 @@ def _user_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
     tcb.running_user = False
     # notify_user (spec/rfc675/timeouts.spec:41)
     if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
-        host.signal("SEND: ELT 9 retransmission timeout")
+        if tcb.interrupts > 0:
+            host.signal("INTERRUPT: ELT 9 retransmission timeout")
+        else:
+            host.signal("SEND: ELT 9 retransmission timeout")
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
-    # give_up_handshake (spec/rfc675/timeouts.spec:48)
-    _shared_forget_syn(tcb, host)  # spec/rfc675/timeouts.spec:49
+    # give_up_handshake (spec/rfc675/timeouts.spec:52)
+    _shared_forget_syn(tcb, host)  # spec/rfc675/timeouts.spec:53
 
 
 def _user_timeout_in_established(tcb: Tcb, host: Host) -> None:
@@ -1732,18 +1754,21 @@ def _user_timeout_in_established(tcb: Tcb, host: Host) -> None:
     tcb.running_user = False
     # notify_user (spec/rfc675/timeouts.spec:41)
     if tcb.unacked + tcb.unsent > 0 or tcb.interrupts > 0:
-        host.signal("SEND: ELT 9 retransmission timeout")
+        if tcb.interrupts > 0:
+            host.signal("INTERRUPT: ELT 9 retransmission timeout")
+        else:
+            host.signal("SEND: ELT 9 retransmission timeout")
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
-    # query_peer (spec/rfc675/timeouts.spec:53)
+    # query_peer (spec/rfc675/timeouts.spec:57)
     host.send(seq=tcb.snd_left, function=FUNCTION_QUERY)
 
 
 def _user_timeout_in_fin_wait(tcb: Tcb, host: Host) -> None:
     """USER-TIMEOUT in FIN-WAIT."""
     tcb.running_user = False
-    # give_up_close (spec/rfc675/timeouts.spec:57)
-    _shared_finish_close(tcb, host)  # spec/rfc675/timeouts.spec:58
+    # give_up_close (spec/rfc675/timeouts.spec:61)
+    _shared_finish_close(tcb, host)  # spec/rfc675/timeouts.spec:62
 
 
 USER_TIMEOUT: Final = (

@@ -91,7 +91,7 @@ class Tcp675:
         self.socket(port).check()
         foreign.check()
         if foreign.port:
-            self._require_route(foreign)
+            self._check_reachable(foreign)
         existing = self._table.get((port, foreign)) if foreign.port else None
         connection = existing[0] if existing else Connection(self, port, foreign)
         if (reply := connection.host.run("OPEN", not foreign.port, milliseconds(timeout))) != "ok":
@@ -113,7 +113,7 @@ class Tcp675:
 
     def _special(self, foreign: Socket, function: int, text: bytes) -> None:
         foreign.check()
-        self._require_route(foreign)
+        self._check_reachable(foreign)
         if len(text) > self.packet_size:
             raise ValueError(f"a packet holds {self.packet_size} octets of text, not {len(text)}")
         host = self._dummy.host
@@ -168,6 +168,9 @@ class Tcp675:
             message = f"cannot reach {foreign}: it is no other TCP of our network or of a gateway's"
             raise OSError(errno.ENETUNREACH, message)
         return address
+
+    def _check_reachable(self, foreign: Socket) -> None:
+        self.ip.source_for(self._require_route(foreign))  # raises if IP has no way there
 
     # What the IP layer calls
 
