@@ -1386,9 +1386,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
                 if seg_data == 0
                 else (seg_seq - rcv_left) & MASK < rcv_window
-                or (
-                    seg_seq + (1 if seg_ctl & INT else 0) + seg_data - 1 - rcv_left
-                ) & MASK < rcv_window
+                or (text_end - 1 - rcv_left) & MASK < rcv_window
             )
             or seg_ctl & INT
             or seg_ctl & FIN
@@ -1431,7 +1429,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             (seg_seq - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
             if seg_data == 0
             else (seg_seq - rcv_left) & MASK < rcv_window
-            or (seg_seq + (1 if seg_ctl & INT else 0) + seg_data - 1 - rcv_left) & MASK < rcv_window
+            or (text_end - 1 - rcv_left) & MASK < rcv_window
         )
     ):
         if seg_data > 0 or seg_ctl & INT or seg_ctl & FIN:
@@ -1454,9 +1452,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_fin (spec/rfc675/packets.spec:197)
     if (
         seg_ctl & FIN
-        and (
-            seg_seq + (1 if seg_ctl & INT else 0) + seg_data - rcv_left
-        ) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
+        and (text_end - rcv_left) & MASK <= (rcv_left + rcv_window + 1 - rcv_left) & MASK
     ):
         # hear_of_close (spec/rfc675/packets.spec:200)
         # abandon_work (spec/rfc675/packets.spec:76)
@@ -1649,10 +1645,10 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     vacant = tcb.vacant
     text_start = (seg_seq + (1 if seg_ctl & INT else 0)) & MASK
     # drop_stale (spec/rfc675/reassembler.spec:10)
-    if seg_data <= (rcv_left - (seg_seq + (1 if seg_ctl & INT else 0))) & MASK:
+    if seg_data <= (rcv_left - text_start) & MASK:
         return
     # copy_text (spec/rfc675/reassembler.spec:14)
-    skip = (rcv_left - (seg_seq + (1 if seg_ctl & INT else 0))) & MASK
+    skip = (rcv_left - text_start) & MASK
     length = min(seg_data - skip, vacant)
     host.deliver(skip, length)
     tcb.rcv_left = rcv_left = (rcv_left + length) & MASK
@@ -1660,7 +1656,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     tcb.vacant = vacant = vacant - length
     tcb.ack_due = True
     # return_buffer (spec/rfc675/reassembler.spec:26)
-    whole_packet = rcv_left == (seg_seq + (1 if seg_ctl & INT else 0) + seg_data) & MASK
+    whole_packet = rcv_left == (text_start + seg_data) & MASK
     eol = whole_packet and seg_ctl & EOL != 0
     if eol or vacant == 0:
         host.take(tcb.filled, eol)
