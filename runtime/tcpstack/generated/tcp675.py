@@ -1284,8 +1284,8 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_left = tcb.rcv_left
     rcv_window = tcb.rcv_window
-    text_end = (seg_seq + (1 if seg_ctl & INT else 0) + seg_data) & MASK
     text_start = (seg_seq + (1 if seg_ctl & INT else 0)) & MASK
+    text_end = (text_start + seg_data) & MASK
     # check_error (spec/rfc675/packets.spec:83)
     if seg.error is not None:
         if (
