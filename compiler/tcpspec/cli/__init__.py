@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tcpspec.cli import checking, comparing, compiling, drawing, traces, network
+from tcpspec.cli import checking, comparing, compiling, conforming, drawing, traces, network, site
 from tcpspec.errors import SpecError, UsageError
 
 app = typer.Typer(
@@ -19,9 +19,11 @@ app = typer.Typer(
 )
 app.command()(checking.check)
 app.command()(drawing.diagram)
+app.command()(site.docs)
 app.command("compile")(compiling.compile_)
 app.command()(comparing.diff)
 app.command()(traces.replay)
+app.command()(conforming.conform)
 app.command()(network.serve)
 app.command()(network.connect)
 app.command()(network.listen)
