@@ -5,9 +5,11 @@ A netlink library would take longer to import than the whole stack takes to star
 
 import socket
 import struct
+import time
+from contextlib import suppress
 from fcntl import ioctl
 
-from tcpstack.address import Interface
+from tcpstack.address import Interface, show
 from tcpstack.errors import SetupError
 
 _GET_FLAGS, _SET_FLAGS, _SET_ADDRESS, _SET_NETMASK = 0x8913, 0x8914, 0x8916, 0x891C
@@ -67,10 +69,20 @@ def add_address(name: str, interface: Interface) -> None:
         with socket.socket(socket.AF_INET6, socket.SOCK_DGRAM) as control:
             index = socket.if_nametoindex(name)
             ioctl(control, _SET_ADDRESS, struct.pack("16sIi", address, prefix, index))
+            _await_usable(control, address, index)
         return
     mask = (0xFFFFFFFF >> interface.host_bits << interface.host_bits).to_bytes(4)
     _call(_SET_ADDRESS, name, struct.pack("HH4s", socket.AF_INET, 0, address))
     _call(_SET_NETMASK, name, struct.pack("HH4s", socket.AF_INET, 0, mask))
+
+
+def _await_usable(control: socket.socket, address: bytes, index: int) -> None:
+    """A new IPv6 address is tentative for a moment, and the kernel would connect from another."""
+    for _ in range(2000):
+        with suppress(OSError):
+            control.bind((show(address), 0, 0, index))
+            return
+        time.sleep(0.001)
 
 
 def _table(name: str) -> list[list[str]]:
