@@ -34,7 +34,8 @@ def describe(
     )
     *via, target = (names[site.target] for site in route)
     rules = tuple(dict.fromkeys(site.rule for site in route))
-    return Edge(names[source], target, tuple(via), cause, Deeds(), rules)
+    gotos = tuple(site.statement.span for site in route)
+    return Edge(names[source], target, tuple(via), cause, Deeds(), rules, gotos)
 
 
 def _needed_marks(step: InductiveStep, solver: Solver, taken: Formula) -> Iterator[tuple[str, str]]:

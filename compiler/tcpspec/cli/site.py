@@ -25,7 +25,6 @@ def docs(
     from tcpspec.check.checker import Options
     from tcpspec.cli.drawing import edges_of
     from tcpspec.cli.specs import check_spec, load_spec
-    from tcpspec.render.report import summary
     from tcpspec.render.site import GENERATOR, build_site, read_musts
 
     loaded = load_spec(spec, amendments)
@@ -34,8 +33,9 @@ def docs(
     report = check_spec(loaded, Options(quick))
     for name, text in build_site(loaded, edges_of(loaded), report, musts).items():
         write_whole(output / name, text)
-    print(summary(report))
-    print(printable(f"wrote {output / 'index.html'}"))
+    passed = sum(result.verdict.passed for result in report.results)
+    tally = f"{passed} of {len(report.results)} checks pass"
+    print(printable(f"wrote {output / 'index.html'}; {tally}"))
 
 
 def _require_free(folder: Path, mark: str) -> None:

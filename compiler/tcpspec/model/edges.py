@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tcpspec.model.outcome import Firing
+from tcpspec.source import Span
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,4 @@ class Edge:
     deeds: Deeds
     rules: tuple[Firing, ...]
     """For each `goto`, its step and the line of that step that leads to it."""
+    gotos: tuple[Span, ...]

@@ -13,19 +13,21 @@ STUB = 0.72
 """How much of the way a segment is drawn when only one of its ends is on the row."""
 
 
-def ladder_svg(ladder: Ladder, title: str = "") -> str:
-    return _Drawing(ladder, title).finish() + "\n"
+def ladder_svg(ladder: Ladder, title: str = "", narrow: bool = False) -> str:
+    """`narrow` is for a phone: a state stands between the lifelines, and only when it changes."""
+    return _Drawing(ladder, title, narrow).finish() + "\n"
 
 
 class _Drawing:
-    def __init__(self, ladder: Ladder, title: str) -> None:
-        self.ladder, self.title = ladder, title
+    def __init__(self, ladder: Ladder, title: str, narrow: bool) -> None:
+        self.ladder, self.title, self.narrow = ladder, title, narrow
         names = [*ladder.start, *(state for row in ladder.rows for state in row.states)]
         self.pill = max(text_width(name, STATE_SIZE, bold=True) for name in names) + 20
         heads = max(text_width(name, 14, bold=True) / 2 + 14 for name in ladder.names)
-        side = max(self.pill + 12, heads)
+        side = 4 if narrow else max(self.pill + 12, heads)
         longest = max((len(row.text) for row in ladder.rows), default=0)
-        self.gap = max(LEAST_GAP, longest * SEGMENT_SIZE * svg.MONO_WIDTH + 56, 2 * heads + 20)
+        needed = longest * SEGMENT_SIZE * svg.MONO_WIDTH + (16 if narrow else 56)
+        self.gap = max(LEAST_GAP, needed, 2 * max(heads, self.pill) + 40)
         self.lines = (MARGIN + GUTTER + side, MARGIN + GUTTER + side + self.gap)
         self.width = self.lines[1] + side + MARGIN
         self.y = float(MARGIN)
@@ -67,7 +69,8 @@ class _Drawing:
         ]
 
     def _state(self, end: int, name: str, changed: bool) -> str:
-        x, y = self.lines[end] + (12 + self.pill / 2) * (1 if end else -1), self.y
+        way = 1 if bool(end) != self.narrow else -1
+        x, y = self.lines[end] + (12 + self.pill / 2) * way, self.y
         if not changed:
             return text(name, x, y + 4, STATE_SIZE - 1, svg.FAINT, text_anchor="middle")
         box = f"M{x - self.pill / 2 + 11:.1f} {y - 11:.1f}h{self.pill - 22:.1f}a11 11 0 0 1 0 22"
@@ -78,14 +81,19 @@ class _Drawing:
 
     def _row(self, index: int, row: Row) -> str:
         top = self.y
-        self.y += 18 if row.origin is None else 28
+        self.y += 18 if row.origin is None else 30
         parts = [text(str(index + 1), MARGIN + 14, self.y + 4, 11, svg.SLATE, text_anchor="end")]
         parts += self._event(row) if row.origin is None else self._segment(index, row)
-        for end, state in enumerate(row.states):
-            parts.append(self._state(end, state, changed=state != self.states[end]))
+        changed = [end for end in (0, 1) if row.states[end] != self.states[end]]
         self.states = row.states
+        if not self.narrow:
+            parts += [self._state(end, row.states[end], end in changed) for end in (0, 1)]
         self.y += 9 if row.origin is None else 4
         parts += self._notes(row)
+        if self.narrow and changed:
+            self.y += 19
+            parts += [self._state(end, row.states[end], changed=True) for end in changed]
+            self.y += 8
         self.y += 9
         band = element("rect", x=8, y=top, width=self.width - 16, height=self.y - top, fill="none")
         return element("g", band, *parts, class_="row", data_row=index)
@@ -111,7 +119,7 @@ class _Drawing:
         middle = (near + far) / 2
         parts = [
             text(
-                row.text, middle, y - 8, SEGMENT_SIZE, colour, text_anchor="middle",
+                row.text, middle, y - 10, SEGMENT_SIZE, colour, text_anchor="middle",
                 font_family=svg.MONO,
             ),
             element("path", d=shaft, stroke=colour, stroke_width=1.6, stroke_dasharray=dashes),
@@ -138,7 +146,7 @@ class _Drawing:
     def _aside(self, words: str, x: float, way: int, colour: str) -> str:
         anchor = "start" if way > 0 else "end"
         return text(
-            words, x + 10 * way, self.y + 5, NOTE_SIZE, colour, text_anchor=anchor,
+            words, x + 10 * way, self.y + 7, NOTE_SIZE, colour, text_anchor=anchor,
             font_style="italic",
         )  # fmt: skip
 

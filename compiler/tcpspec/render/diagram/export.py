@@ -19,6 +19,7 @@ MAX_PNG_SIDE = 16_000
 
 _DASHES = {"solid": None, "dashed": "9 5", "dotted": "2.5 4"}
 _CREATION_DATE = re.compile(rb"/CreationDate \(D:[^)]*\)")
+_OFFSET = re.compile(rb"\d{10}(?= 00000 n)|(?<=startxref\n)\d+")
 
 
 def as_svg(scene: Scene) -> str:
@@ -91,7 +92,19 @@ def by_graphviz(scene: Scene, format_: str) -> bytes:
         canvas.add_node(index, pos=corner, shape="point", width="0.01", style="invis")
     with _quiet():
         data = bytes(canvas.draw(format=format_, prog="nop2"))
-    return _CREATION_DATE.sub(lambda date: b" " * len(date[0]), data) if format_ == "pdf" else data
+    return _undated(data) if format_ == "pdf" else data
+
+
+def _undated(pdf: bytes) -> bytes:
+    """Without its creation date, and with the offsets of what follows that put right."""
+    if (date := _CREATION_DATE.search(pdf)) is None:
+        return pdf
+
+    def moved(offset: re.Match[bytes]) -> bytes:
+        value = int(offset[0]) - len(date[0]) * (int(offset[0]) > date.start())
+        return b"%0*d" % (10 if len(offset[0]) == 10 else 1, value)
+
+    return pdf[: date.start()] + _OFFSET.sub(moved, pdf[date.end() :])
 
 
 @contextmanager

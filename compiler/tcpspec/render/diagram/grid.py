@@ -7,7 +7,7 @@ from tcpspec.render.diagram.graph import Copy, Graph
 from tcpspec.render.diagram.routes import Route, route_all
 
 MAX_LINKS = 28
-SPACINGS = ((300, 104), (320, 116), (340, 132), (380, 152), (440, 180))
+SPACINGS = ((320, 116), (340, 132), (380, 152), (440, 180))
 """From one column to the next, and from one row to the next, tightest first."""
 BESIDE = 8
 """From a label to its own line."""

@@ -66,6 +66,8 @@ def _details(
         picture = views.picture(states.exits_diagram(spec, edges, state), addresses, spec)
         yield addresses.page("state", state), "state.html", {"state": state, "picture": picture}
     for name, event in spec.events.items():
+        if not event.steps:
+            continue
         picture = views.picture(flow.flow_chart(spec, edges, event), addresses, spec, event)
         yield addresses.page("event", name), "event.html", {"event": event, "picture": picture}
     for result in report.results:
@@ -88,7 +90,8 @@ def _templates(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters["cited"] = with_citations
+    templates.filters.update(cited=with_citations, in_powers=views.in_powers)
+    claims = views.claims(spec, report)
     counts = Counter(result.verdict for result in report.results if result.scope != "scenario")
     templates.globals.update(
         spec=spec,
@@ -96,7 +99,8 @@ def _templates(
         report=report,
         to=addresses,
         highlight=Highlighter(spec, addresses),
-        claims=views.claims(spec, report),
+        claims=claims,
+        unchecked=sum(claim.result is None for group in claims.values() for claim in group),
         tally={verdict: counts[verdict] for verdict in Verdict if counts[verdict]},
         runs={result.name: result for result in report.results if result.scope == "scenario"},
         records=views.records(spec),

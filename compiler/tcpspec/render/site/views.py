@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import product, takewhile
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -15,7 +15,7 @@ from tcpspec.model.properties import OUTPUT_RESTS
 from tcpspec.model.results import Report, Result
 from tcpspec.model.spec import Event, Field, Spec, Step, is_set
 from tcpspec.model.trace import Trace
-from tcpspec.model.types import show
+from tcpspec.model.types import Int, Type, show
 from tcpspec.render.branches import steps_from
 from tcpspec.render.diagram import draw
 from tcpspec.render.diagram.graph import Graph
@@ -23,6 +23,7 @@ from tcpspec.render.ladder_svg import ladder_svg
 from tcpspec.render.site.addresses import Addresses
 from tcpspec.source import SourceFile, Span
 
+LONG_NUMBER = 1_000_000
 UNSET = "\N{EN DASH}"
 
 
@@ -71,18 +72,32 @@ def exits(spec: Spec, edges: Sequence[Edge], state: str) -> dict[str, list[Edge]
     return found
 
 
-def rules_of(spec: Spec, edges: Sequence[Edge]) -> list[tuple[Step, set[int]]]:
-    """The steps that make these edges, each with the lines that lead to a `goto`."""
-    found: dict[tuple[str, str], set[int]] = {}
+class Rule(NamedTuple):
+    name: str
+    cite: str | None
+    span: Span
+
+
+def rules_of(spec: Spec, edges: Sequence[Edge]) -> list[tuple[Rule, set[int]]]:
+    """The steps that make these edges and the procs with their `goto`s, with the lines to mark."""
+    found: dict[Rule, set[int]] = {}
     for edge in edges:
-        for rule in edge.rules:
-            found.setdefault((edge.cause.event, rule.rule), set()).add(rule.line)
-    return [
-        (step, lines)
-        for (event, name), lines in found.items()
-        for step in spec.events[event].steps
-        if step.name == name
-    ]
+        steps = {step.name: step for step in spec.events[edge.cause.event].steps}
+        for name, _, line in edge.rules:
+            found.setdefault(Rule(name, steps[name].cite, steps[name].span), set()).add(line)
+    for goto, proc in product((goto for edge in edges for goto in edge.gotos), spec.definitions):
+        if proc.span.file == goto.file and proc.span.start <= goto.start < proc.span.end:
+            found.setdefault(Rule(proc.name, None, proc.span), set()).add(goto.line)
+    return list(found.items())
+
+
+def in_powers(type_: Type) -> str:
+    """The type, with a long bound written as a power of two if it is one, or one less."""
+    if isinstance(type_, Int) and type_.high is not None and type_.high > LONG_NUMBER:
+        for slack, tail in ((0, ""), (1, " - 1")):
+            if (power := type_.high + slack).bit_count() == 1:
+                return f"{str(type_).partition('..')[0]}..2**{power.bit_length() - 1}{tail}"
+    return str(type_)
 
 
 def opening(file: SourceFile) -> str:
@@ -151,7 +166,10 @@ def run(spec: Spec, trace: Trace) -> Run:
         and any(_value(field, end) != _value(field, spec.initial) for m in moments for end in m)
     ]
     frames = [[[_value(f, end) for end in moment] for f in fields] for moment in moments]
-    return Run(Markup(ladder_svg(ladder)), [field.name for field in fields], frames)
+    pictures = Markup('<div class="wide">{}</div><div class="narrow">{}</div>').format(
+        Markup(ladder_svg(ladder)), Markup(ladder_svg(ladder, narrow=True))
+    )
+    return Run(pictures, [field.name for field in fields], frames)
 
 
 def _value(field: Field, fields: Values) -> str:

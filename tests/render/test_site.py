@@ -1,0 +1,222 @@
+"""Two sites in a real browser: that of tcp793, and that of a small edition full of markup."""
+
+import os
+import shutil
+from html.parser import HTMLParser
+from itertools import combinations
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tcpspec.render.diagram.geometry import Box
+from tcpspec.render.site import build_site, read_musts
+from tests.render.pictures import edges_of, machine
+from tests.support.specs import SMALL, bundled, load_text, run_check, write
+
+MARKUP = "</script></title><img src=x onerror=alert(1)><script>alert(2)</script>{{7*7}}&amp;"
+EDITION = f"""
+include "base.spec"
+protocol "{MARKUP}"
+
+# {MARKUP} (RFC 1122 4.2.2.17)
+amendment forgetful cite "{MARKUP}" {{
+    # {MARKUP}
+    amend step send_idle in IDLE {{
+        send <SEQ=next>
+        signal "{MARKUP}"
+        goto BUSY
+        return
+    }}
+}}
+# {MARKUP}
+invariant few_tries: tries =< 3
+scenario "../{MARKUP}" {{
+    A: SEND
+    BUSY --> <SEQ=0> --> IDLE
+    IDLE <-- <SEQ=1><CTL=ACK> <-- IDLE
+}}
+"""
+MUSTS = f"""
+[MUST-1]
+summary = "{MARKUP}"
+properties = ["busy_has_timer", "few_tries", "misspelt"]
+rules = ["take_ack"]
+scenarios = ["../{MARKUP}"]
+tests = ["{MARKUP}"]
+
+[MUST-2]
+summary = "Another."
+not_applicable = "{MARKUP}"
+"""
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PHONE = {"width": 360, "height": 740}
+
+
+def written(folder, files):
+    for name, text in files.items():
+        write(folder, text, name)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def tcp(tmp_path_factory):
+    spec, edges = machine("tcp793")
+    report = run_check(spec, only=spec.scenarios)
+    return written(tmp_path_factory.mktemp("tcp"), build_site(spec, edges, report))
+
+
+@pytest.fixture(scope="module")
+def edition(tmp_path_factory):
+    folder = written(tmp_path_factory.mktemp("edition"), {"base.spec": SMALL, "musts.toml": MUSTS})
+    spec = load_text(folder, EDITION)
+    site = build_site(spec, edges_of(spec), run_check(spec), read_musts(spec))
+    return written(folder / "site", site)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
+
+
+@pytest.fixture
+def page(browser):
+    """A test fails on any message in the console, dialog, or request beyond the folder."""
+    page, trouble = browser.new_page(offline=True), []
+    for event in ("console", "pageerror", "requestfailed"):
+        page.on(event, lambda what: trouble.append(str(what)))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    yield page
+    page.close()
+    assert trouble == []
+
+
+class Links(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.addresses = [], set()
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.ids += [value for key, value in attributes if key == "id"]
+        self.addresses |= {value for key, value in attributes if key in ("href", "src")}
+
+
+@pytest.mark.parametrize("site", ["tcp", "edition"])
+def test_every_link_resolves_and_every_page_is_linked(request, site):
+    pages = {path.name: Links(path) for path in request.getfixturevalue(site).iterdir()}
+    linked = set()
+    for name, links in pages.items():
+        assert len(links.ids) == len(set(links.ids)), name
+        for address in links.addresses:
+            if not address.startswith(("https://www.rfc-editor.org/rfc/rfc", "data:")):
+                file, _, anchor = address.partition("#")
+                assert not anchor or anchor in pages[file or name].ids, (name, address)
+                linked.add(file or name)
+    assert linked == set(pages)
+
+
+def test_a_click_on_a_state_or_an_edge_leads_to_its_rules(page, tcp):
+    page.goto((tcp / "index.html").as_uri())
+    page.click("svg a.node:has-text('CLOSE-WAIT')")
+    assert page.inner_text("h1") == "CLOSE-WAIT"
+    page.go_back()
+    page.click("svg a.edge:has-text('ESTABLISHED → CLOSE-WAIT') text >> nth=0")
+    marked = page.locator("section:target .marked")
+    assert any("goto CLOSE-WAIT" in line for line in marked.all_inner_texts())
+    address = page.get_attribute("section:target a.rfc >> nth=0", "href")
+    assert address == "https://www.rfc-editor.org/rfc/rfc793.html#section-3.9"
+    marked.locator(".at").last.click()
+    assert "goto CLOSE-WAIT" in page.inner_text(".line:target")
+
+
+def test_as_the_browser_sets_it_no_text_touches_other_text_a_line_or_a_border(page, tcp):
+    page.goto((tcp / "index.html").as_uri())
+    found = page.evaluate("""() => {
+        const box = (e) => {
+            const b = e.getBBox(); return [b.x, b.y, b.x + b.width, b.y + b.height] };
+        const along = (path) => Array.from({length: path.getTotalLength() / 3}, (_, i) => {
+            const p = path.getPointAtLength(3 * i); return [p.x, p.y] });
+        const groups = [...document.querySelectorAll("svg .edge, svg .node")];
+        return {texts: groups.map((g) => [...g.querySelectorAll("text")].map(box)),
+                dots: groups.flatMap((g) => along(g.querySelector("path")))};
+    }""")
+    labels = [Box.spanning(c for b in texts for c in Box(*b).corners) for texts in found["texts"]]
+    assert len(labels) == 19 + 12
+    assert min(a.gap(b) for a, b in combinations(labels, 2)) > 4
+    dots = [Box.spanning([dot]) for dot in found["dots"]]
+    assert min(label.gap(dot) for label in labels for dot in dots) > 3
+
+
+@pytest.mark.parametrize("size", [{"width": 1200, "height": 900}, PHONE])
+def test_stepping_shows_both_control_blocks(page, tcp, size):
+    def values(field):
+        return page.locator(f".blocks tr:has(th:text-is('{field}')) td").all_inner_texts()
+
+    page.set_viewport_size(size)
+    page.goto((tcp / "scenario-figure-7-three-way-handshake.html").as_uri())
+    assert values("state") == ["CLOSED", "CLOSED"]
+    for _ in range(3):
+        page.click("text=Next")
+    assert values("state") == ["SYN-SENT", "SYN-RECEIVED"]
+    assert values("RCV.NXT") == ["\N{EN DASH}", "101"]
+    assert "SYN-RECEIVED" in page.locator(".changed").all_inner_texts()
+    assert "<SEQ=100><CTL=SYN>" in page.text_content(".row.now:visible")
+    page.keyboard.press("ArrowLeft")
+    assert values("state") == ["SYN-SENT", "LISTEN"]
+    page.click("button:text-is('End')")
+    assert values("SND.UNA") == ["102", "301"]
+    page.click(".row:visible >> nth=0")
+    assert values("state") == ["SYN-SENT", "CLOSED"]
+
+
+def test_no_kind_of_page_is_wider_than_a_phone(page, tcp):
+    page.set_viewport_size(PHONE)
+    longest = sorted(tcp.glob("*.html"), key=lambda path: path.stat().st_size)
+    for path in {path.name.split("-")[0]: path for path in longest}.values():
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path.name
+
+
+def test_markup_stays_text_on_every_page(page, edition):
+    page.set_viewport_size(PHONE)
+    showing = set()
+    for path in edition.glob("*.html"):
+        page.goto(path.as_uri())
+        assert page.locator("img, script:not([src]):not([type])").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path.name
+        if MARKUP in page.text_content("main"):
+            showing.add(path.stem.split("-")[0])
+    kinds = {"index", "state", "event", "properties", "scenario", "amendments", "musts", "source"}
+    assert showing >= kinds
+
+
+def test_verdicts_bounds_and_counterexamples_come_from_the_check(page, edition):
+    page.goto((edition / "properties.html").as_uri())
+    assert page.inner_text("#property-few-tries .badge") == "proved"
+    assert page.inner_text("#property-busy-has-timer .badge") == "violated"
+    assert "busy_has_timer fails" in page.text_content("#property-busy-has-timer svg:visible")
+    assert "two messages" in page.inner_text("#searches + table")
+    page.click("#property-busy-has-timer >> text=Step through it")
+    page.click("text=Next")
+    assert page.locator(".changed").all_inner_texts() == ["BUSY"]
+    page.goto((edition / "musts.html").as_uri())
+    badges = page.locator("#label-must-1 .badge").all_inner_texts()
+    assert badges == ["violated", "proved", "no such property", "passes", "rule", "test"]
+    page.goto((edition / "amendments.html").as_uri())
+    assert "Amends the step send_idle" in page.inner_text("#amendment-forgetful")
+
+
+def test_tcp9293_has_its_69_musts():
+    labels = [must.label for must in read_musts(bundled("tcp9293"))]
+    assert labels == [f"MUST-{number}" for number in range(1, 70)]
+    assert read_musts(bundled("tcp793")) == []
