@@ -93,7 +93,7 @@ EDITIONS = {
         amend_syn_ack("<SEQ=ISS><ACK=IRS><CTL=SYN,ACK>"), has(SYN | ACK), "listen_check_syn", True
     ),
     "SYN-ACK acknowledges too much": (
-        amend_syn_ack("<SEQ=ISS><ACK=IRS + 2><CTL=SYN,ACK>"), has(SYN | ACK), "listen_check_syn", True
+        amend_syn_ack("<SEQ=ISS><ACK=IRS + 2><CTL=SYN,ACK>"), has(SYN), "listen_check_syn", True
     ),
     "closed port forgets the SYN's length": (
         amend_closed("<SEQ=0><ACK=SEG.SEQ><CTL=RST,ACK>"), has(RST), "closed", True

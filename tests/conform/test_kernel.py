@@ -66,9 +66,8 @@ def routed(stack, loss, offload):
     if loss:
         client.lose(loss)
         rule = f"meta l4proto tcp numgen random mod 100 < {loss} drop;"
-        router.sh(
-            f"nft 'table inet loss {{ chain f {{ type filter hook forward priority 0; {rule} }}; }}'"
-        )
+        chain = f"chain f {{ type filter hook forward priority 0; {rule} }};"
+        router.sh(f"nft 'table inet loss {{ {chain} }}'")
     return client, router, server
 
 

@@ -1,6 +1,8 @@
 """Short exchanges, written out. The expected verdicts are model-labelled, from the RFCs."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.support.captures import assert_verdicts, explain, judge, script
 
@@ -16,6 +18,7 @@ LEGITIMATE = {
     "no answer": "a S 0 =0; a S 0 =0 wait=1",
     "half-open scan": "a S 0 =0; b S. 0 1; a R 1 =0",
     "SYN cookies": "a S 0 =0; b S. 9999999 1; a S 0 =0; b S. 0 1; a . 1 1; b . 1 1 len=5",
+    "roles change": "b S -900000 =0; a S 0 =0 wait=5; b S. 0 1; a . 1 1; b . 1 1 len=5",
     "late second cookie": OPEN + "a S 0 =0; b S. 9999999 1; a . 1 1; b . 1 1 len=5",
     "fast open": "a S 0 =0 len=9; b S. 0 10; b . 1 10 len=50; a . 10 51",
     "fast open refused": "a S 0 =0 len=9; b S. 0 1; a . 1 1 len=9; b . 1 10",
@@ -200,5 +203,25 @@ def test_a_long_ladder_shows_the_finding():
         OPEN + "".join(f"a . {n} 1 len=1;" for n in range(1, 400)) + "a F. 9 1;" + "b . 1 1;" * 200
     )
     [result] = judge(script(text), ladder=1)
-    assert [row.text.split()[0] for row in result.ladder.rows if row.remarks] == ["#403"]
+    assert [row.text.split()[0] for row in result.ladder.rows if "(!)" in row.text] == ["#403"]
     assert len(result.ladder.rows) == 200
+
+
+_NUMBERS = st.sampled_from(["=0", "-70000", "0", "1", "1", "2", "10", "11", "70000", "2100000000"])
+_LINES = st.builds(
+    "{} {} {} {} len={} win={}".format,
+    st.sampled_from("ab"),
+    st.sampled_from(["S", "S.", ".", ".", ".", "F.", "R", "R.", "-", "F", "SF", "SR", "SF."]),
+    _NUMBERS,
+    _NUMBERS,
+    st.sampled_from([0, 0, 1, 9, 3000]),
+    st.sampled_from([0, 9, 65535]),
+)
+
+
+@given(st.sampled_from(["", "a S 0 =0;", OPEN, CLOSED]), st.lists(_LINES, max_size=16))
+def test_any_segments_are_all_counted_and_findings_name_real_frames(opening, lines):
+    frames = script(opening + ";".join(lines))
+    results = judge(frames, ladder=1)
+    assert sum(result.segments for result in results) == len(frames)
+    assert all(1 <= f.frame <= len(frames) for result in results for f in result.findings)

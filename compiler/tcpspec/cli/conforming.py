@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import json
 import os
@@ -56,8 +57,8 @@ def conform(
         if svg and capture != "-" and svg.exists() and svg.samefile(capture):
             raise UsageError(f"--svg would overwrite the capture {name}")
         file = CaptureFile(source, name, warnings.append)
-        rules = load_rules(spec)
-        with _progress(lambda: file.octets_read, size) as watched:
+        with _collecting_rarely(), _progress(lambda: file.octets_read, size) as watched:
+            rules = load_rules(spec)
             for result in check(rules, watched(segments(file, warnings.append)), chosen):
                 verdicts[result.verdict] += 1
                 printer.connection(result, _draw(result, svg))
@@ -77,6 +78,17 @@ def load_rules(spec: str) -> Rules:
 
     loaded = load_spec(spec)
     return Rules(loaded, load_module(loaded.name, compile_spec(loaded, Build.TRACED)))
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Connections hold no cycles, so looking for them would only cost time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

@@ -1,21 +1,25 @@
 """One incarnation of a connection: both directions, both ends, and its result."""
 
-from ipaddress import ip_address
+import socket
 
 from tcpspec.conform.end import End
 from tcpspec.conform.flow import FAR, Flow
+from tcpspec.conform.incarnations import (
+    NEAR,
+    answers_unseen_syn,
+    handshake_first,
+    is_later,
+    is_stray,
+)
 from tcpspec.conform.ladder import LadderRecorder
 from tcpspec.conform.results import Result
 from tcpspec.conform.rules import Rules
 from tcpspec.conform.segment import ACK, FIN, HALF, MASK, RST, SYN, Checksum, Segment, signed
 from tcpspec.conform.shadow import LONGEST
-from tcpspec.conform.stream import LONGEST_JUMP
-from tcpspec.conform.suspicions import SHORTEST_TIMEOUT
 
 _PROLOGUE = 12
 """How many segments may wait for a handshake that was recorded out of order."""
-_NEAR = 2**20
-_SLIP = 16  # An ACK this near to the ISS is a miscount, not the answer to another SYN.
+_IPV4_ROUTE = 12
 _LARGEST_ON_ETHERNET = 1460
 _MOST_DAMAGED_IN_A_ROW = 3
 _RIGHT, _WRONG = Checksum.RIGHT, Checksum.WRONG
@@ -27,8 +31,10 @@ def reverse(route: bytes) -> bytes:
 
 
 def _source(route: bytes) -> str:
-    address, port = ip_address(route[: len(route) // 2 - 2]), int.from_bytes(route[-4:-2])
-    return f"{address}:{port}" if address.version == 4 else f"[{address}]:{port}"
+    port = int.from_bytes(route[-4:-2])
+    if len(route) == _IPV4_ROUTE:
+        return f"{socket.inet_ntoa(route[:4])}:{port}"
+    return f"[{socket.inet_ntop(socket.AF_INET6, route[:16])}]:{port}"
 
 
 class Connection:
@@ -41,7 +47,7 @@ class Connection:
         self.closing = False
         """Whether a FIN or a RST was seen."""
         a, b = Flow(), Flow()
-        ipv6 = len(first.route) > 12
+        ipv6 = len(first.route) != _IPV4_ROUTE
         self._ends = End(rules, 0, a, b, ipv6), End(rules, 1, b, a, ipv6)
         self._waiting: list[Segment] | None = []
         self._trust = [0, 0]
@@ -68,7 +74,7 @@ class Connection:
         for segment in waiting:
             if segment.checksum is _RIGHT:
                 self._trust[segment.route != self.route] = _MOST_DAMAGED_IN_A_ROW
-        for segment in _handshake_first(waiting):
+        for segment in handshake_first(waiting):
             self._follow(segment)
 
     def _follow(self, segment: Segment) -> None:
@@ -82,12 +88,12 @@ class Connection:
             self._trust[index] = _MOST_DAMAGED_IN_A_ROW
         if segment.checksum is _WRONG and self._is_damaged(segment, index):
             self._set_aside(end, f"frame {segment.frame} has a wrong checksum")
-        elif start - own.reach > LONGEST and _is_later(segment, own, peer):
+        elif start - own.reach > LONGEST and is_later(segment, own, peer):
             self._set_aside(end, f"frame {segment.frame} seems to be of a later connection")
-        elif ctl & SYN and _answers_unseen_syn(segment, own, peer):
+        elif ctl & SYN and answers_unseen_syn(segment, own, peer):
             own.recent.append(segment)
             end.ledger.doubt("stray", f"frame {segment.frame} answers a SYN that was not captured")
-        elif (start != own.reach or not own.begun) and _is_stray(segment, own, peer):
+        elif (start != own.reach or not own.begun) and is_stray(segment, own, peer):
             own.recent.append(segment)
             end.ledger.notes.setdefault(
                 "stray", f"frame {segment.frame} is taken for part of an earlier connection"
@@ -118,10 +124,10 @@ class Connection:
         """Whether nothing new is to be expected."""
         if self._waiting is not None:
             return self.closing
-        flows = [end.own for end in self._ends]
-        return any(flow.reset for flow in flows) or all(
-            flow.fin is not None or not flow.begun for flow in flows
-        )
+        a, b = self._ends[0].own, self._ends[1].own
+        if a.reset or b.reset:
+            return True
+        return (a.fin is not None or not a.begun) and (b.fin is not None or not b.begun)
 
     @property
     def is_unanswered(self) -> bool:
@@ -172,7 +178,7 @@ class Connection:
             ]
             if counts and known:
                 distances.append(min(known))
-        return sum(distances) / len(distances) if distances else _NEAR
+        return sum(distances) / len(distances) if distances else NEAR
 
     # The end
 
@@ -193,7 +199,7 @@ class Connection:
             names,
             self.first_frame,
             self.segments,
-            (ends[0].states(), ends[1].states()),
+            (ends[0].settle(), ends[1].settle()),
             tuple(findings),
             tuple(reasons),
             tuple(notes),
@@ -215,60 +221,3 @@ class Connection:
                     f"SEQ {left} to {right - 1} from {name} is acknowledged, but not in the capture"
                 )
         return gaps
-
-
-def _answers_unseen_syn(segment: Segment, own: Flow, peer: Flow) -> bool:
-    """Whether a SYN-ACK is far from the SYN, and is too late or one too many to be its answer."""
-    if segment.ctl & (ACK | RST) != ACK or peer.syn is None:
-        return False
-    if abs(segment.acked - peer.syn.start) <= LONGEST or segment.acked == peer.reach:
-        return False
-    if own.syn is not None:
-        return own.syn.seq != segment.seq
-    return segment.time - peer.syns[-1].time >= SHORTEST_TIMEOUT
-
-
-def _is_later(segment: Segment, own: Flow, peer: Flow) -> bool:
-    """Whether both its numbers leap ahead, though the connection was ending."""
-    ending = any(flow.fin is not None or flow.reset for flow in (own, peer))
-    leaps = segment.ctl & (SYN | ACK) == ACK and segment.acked - peer.reach > LONGEST
-    return ending and leaps and own.begun and peer.begun
-
-
-def _is_stray(segment: Segment, own: Flow, peer: Flow) -> bool:
-    """Whether neither of its numbers has to do with this incarnation's SYNs."""
-    if segment.ctl & (SYN | RST | ACK) != ACK or peer.syn is None:
-        return False
-    if not own.begun:
-        limit = _NEAR if peer.high_ack == -FAR else LONGEST_JUMP
-        return not peer.origin < segment.acked <= peer.reach + limit
-    return (
-        own.syn is not None
-        and not peer.origin < segment.acked <= peer.reach + LONGEST_JUMP
-        and not own.origin <= segment.start <= own.reach + LONGEST_JUMP
-    )
-
-
-def _handshake_first(segments: list[Segment]) -> list[Segment]:
-    """The SYNs, then the SYN-ACK that the connection went on with, then the rest in order."""
-    kinds = SYN | ACK | RST
-    syns = [each for each in segments if each.ctl & kinds == SYN]
-    answers = [each for each in segments if each.ctl & kinds == SYN | ACK]
-    others = [each for each in segments if each.ctl & kinds == ACK]
-
-    def lag(answer: Segment) -> int:
-        numbers = (each.seq if each.route == answer.route else each.ack for each in others)
-        return min(((number - answer.seq - 1) & MASK for number in numbers), default=0)
-
-    first = [min(answers, key=lag)] if answers else []
-    # Both ends may go on from a SYN that was missed. The SYNs seen are then an earlier attempt.
-    stale = [
-        syn
-        for syn in syns
-        for answer in first
-        if syn.route != answer.route
-        and abs(signed(answer.ack - syn.seq)) > syn.data + _SLIP
-        and any(each.route == syn.route and each.seq == answer.ack for each in others)
-    ]
-    first = [each for each in syns if each not in stale] + first
-    return first + [each for each in segments if each not in first and each not in stale]

@@ -146,7 +146,7 @@ class End:
             self._hear_syn_ack(segment.acked - 2)
             stream.low_ack = self._lowest_ack(segment)
             stream.high_ack = segment.acked - 1 if peer.syn is None else peer.syn.start
-        elif segment.data and peer.begun and peer.high_ack == -FAR and not peer.syns[0].data:
+        elif segment.data and peer.syn and peer.high_ack == -FAR and not peer.syn.data:
             self.ledger.doubt(
                 "early",
                 f"frame {segment.frame} has data before the handshake is complete, "
@@ -170,9 +170,9 @@ class End:
         is_answer = self._answers(segment)
         if not is_answer and not self._aborts(segment):
             self._judge_reset(segment)
-        elif self._streaming and self._reset_at is None and stream.low < segment.start:
-            if segment.start <= stream.high and peer.begun:
-                self._reset_at = (stream.edge + 1 if is_answer else stream.high, peer.reach)
+        elif self._streaming and peer.begun and stream.low < segment.start <= stream.high:
+            most = stream.edge + 1 if is_answer else stream.high
+            self._reset_at = self._reset_at or (most, peer.reach)
 
     def _triggers(self, segment: Segment) -> Iterator[Callable[[Shadow], None]]:
         """The segments that a RST may answer, the likeliest first."""
@@ -225,7 +225,9 @@ class End:
         own, peer, ledger = self.own, self.peer, self.ledger
         if not self._opened and peer.syn is None:
             return  # Any RST may end a connection of which nothing is known.
-        if self._opened:
+        if segment.ctl & ACK and not segment.seq and self._may_refuse_unseen_syn(segment):
+            excused = True
+        elif self._opened:
             near = self.stream.low <= segment.start <= self.stream.high + LONGEST
             unseen = own.syn is None or peer.syn is None or ledger.incomplete
             excused = unseen or (near and self.stream.fin is None)
@@ -243,6 +245,13 @@ class End:
             causes = [seen for seen in peer.recent if not seen.ctl & RST] or peer.syns
             move = partial(shadow.arrive_as_seen, causes[-1])
         ledger.convict(ledger.describe(segment, "sends a wrong RST", shadow, move))
+
+    def _may_refuse_unseen_syn(self, segment: Segment) -> bool:
+        """Whether a closed port's answer is more than this end's first word on the SYN seen."""
+        syn = self.peer.syn
+        if syn is None or syn.ctl & ACK or self._opened:
+            return True
+        return bool(self.own.recent) and abs(segment.acked - syn.start) > LONGEST
 
     def _may_follow_lost_syn(self, segment: Segment) -> bool:
         """Whether it may come from an end whose SYN-ACK the capture does not show."""
@@ -275,25 +284,31 @@ class End:
 
     # What is left
 
-    def states(self) -> tuple[str, ...]:
-        """The states so far, if all that the peer has sent arrives."""
-        shadow, names = self.shadow, self.rules.spec.states
-        before, flags = shadow.save(), (self._has_peer_syn, self.stream.mss)
+    def settle(self) -> tuple[str, ...]:
+        """The states passed through, once all that the peer has sent arrives."""
         if self._opened and not self.ledger.stopped:
-            self._settle()
-        states = shadow.states if self._opened or self.ledger.stopped or self.own.reset else ()
-        shadow.restore(before)
-        self._has_peer_syn, self.stream.mss = flags
-        return tuple(names[state] for state in states)
+            self._take_the_rest()
+        elif not (self._opened or self.ledger.stopped or self.own.reset):
+            return ()
+        return tuple([self.rules.spec.states[state] for state in self.shadow.states])
 
-    def _settle(self) -> None:
+    def preview(self) -> tuple[str, ...]:
+        """What `settle` would give now."""
+        before, flags = self.shadow.save(), (self._has_peer_syn, self.stream.mss)
+        states = self.settle()
+        self.shadow.restore(before)
+        self._has_peer_syn, self.stream.mss = flags
+        return states
+
+    def _take_the_rest(self) -> None:
         shadow, stream, peer = self.shadow, self.stream, self.peer
         if not self._has_peer_syn and peer.syn is not None and peer.high_ack > -FAR:
             self._hear_syn_ack(0)
         if self._has_peer_syn and peer.high_ack > stream.low and self.own.reset is None:
             if peer.fin is not None and 0 <= signed(peer.fin - shadow.tcb.rcv_nxt) < LONGEST_JUMP:
                 shadow.take(peer.fin + 1, stream.edge, stream.fin is not None)
-            shadow.acknowledge(peer.high_ack, stream.edge)
+            if peer.high_ack <= stream.high:
+                shadow.acknowledge(peer.high_ack, stream.edge)
         if self.own.reset is not None and (self._streaming or self._has_peer_syn):
             shadow.run(self.rules.abort)
         elif peer.reset is not None:

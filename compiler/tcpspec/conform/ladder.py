@@ -30,20 +30,19 @@ class LadderRecorder:
             return
         end = self._ends[sender]
         text = end.ledger.show(segment.ctl, segment.seq, segment.ack, segment.data)
-        a, b = ((each.states() or (_UNKNOWN,))[-1] for each in self._ends)
+        a, b = ((each.preview() or (_UNKNOWN,))[-1] for each in self._ends)
         row = Row(int(sender), f"#{segment.frame} {text}", (a, b), "sent", "arrives")
         rows.append((segment.frame, row))
 
     def finish(self, names: tuple[str, str], findings: Sequence[Finding]) -> Ladder:
-        by_frame = {finding.frame: finding for finding in findings}
+        wrong = {finding.frame for finding in findings}
         rows = [
-            replace(row, remarks=(f"the sender breaks {found.rule}: {found.problem}",))
-            if (found := by_frame.get(frame))
-            else row
+            replace(row, text=f"{row.text} (!)") if frame in wrong else row
             for frame, row in (*self._head, *self._tail)
         ]
-        footer = ["#N is the frame. Each state is the one reached if all so far has arrived."]
+        footer = [f"(!) #{each.frame} {each.problem}: rule {each.rule}." for each in findings]
+        footer.append("#N is the frame. Each state is the one reached if all so far has arrived.")
         if self._count > len(rows):
             footer.append(f"Segments left out: {self._count - len(rows)} of {self._count}.")
-        a, b = ((end.states() or (_UNKNOWN,))[0] for end in self._ends)
+        a, b = ((end.preview() or (_UNKNOWN,))[0] for end in self._ends)
         return Ladder(tuple(rows), (a, b), names, footer=tuple(footer))

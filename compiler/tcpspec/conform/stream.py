@@ -7,7 +7,7 @@ the peer's stream arrived as far as its ACK, the peer's best window arrived, and
 far as its end. Choosing the least keeps every later segment possible, so nothing is undone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -19,8 +19,9 @@ from tcpspec.conform.shadow import LONGEST, Shadow, Snapshot
 from tcpspec.conform.sizes import Oversize, classify
 from tcpspec.conform.suspicions import SHORTEST_TIMEOUT, Overrun, UnsentAck
 
-LONGEST_JUMP = 2**28
+LONGEST_JUMP = 2**26
 """The most unseen octets that are run through the rules."""
+_LONGEST_SEARCHED = 2**20
 _MOST_SUSPICIONS = 16
 _PAST_THE_WINDOW = "sends past the window"
 
@@ -45,9 +46,8 @@ class Stream:
 
     def follow(self, segment: Segment) -> None:
         self._offloaded = segment.data > self.mss and self._excuse_size(segment)
-        if segment.acked <= self.high_ack and self._is_old(segment):
-            if segment.acked >= self.low_ack:
-                return
+        if self.low_ack <= segment.acked <= self.high_ack and self._is_old(segment):
+            return
         peer, before = self.peer, self.shadow.save()
         upto = segment.acked if segment.acked < peer.reach or not peer.begun else peer.reach
         if segment.end - self.high > LONGEST_JUMP or upto - self.high_ack > LONGEST_JUMP:
@@ -168,7 +168,7 @@ class Stream:
             shadow.restore(before)
             if self.attempt(segment, *reading):
                 return True
-        if self.ledger.suspicions:
+        if self.ledger.suspicions or upto - self.high_ack > _LONGEST_SEARCHED:
             return False
         return any(
             is_same(sent, segment)
@@ -189,7 +189,7 @@ class Stream:
     def _moves(self, segment: Segment, upto: int, before: Snapshot) -> Iterator[None]:
         """Make each single move in turn, for rules that send the segment for a reason of theirs."""
         shadow, rules = self.shadow, self.shadow.rules
-        moves = [
+        moves: list[Callable[[], object]] = [
             partial(shadow.write, segment.data, self.edge, False),
             partial(shadow.close, self.edge, False),
             *(partial(shadow.expire, timer) for timer in rules.timers),
@@ -227,7 +227,7 @@ class Stream:
         if unsent and len(suspicions) < _MOST_SUSPICIONS:
             suspicions.append(UnsentAck(finding, segment, self.own, peer))
         if over and not any(isinstance(suspicion, Overrun) for suspicion in suspicions):
-            skips = segment.data > 0 and segment.start > self.high
+            skips = segment.start > self.high
             suspicions.append(Overrun(finding, segment, peer, not self._offloaded, skips))
 
     def _judge_jump(self, segment: Segment, upto: int) -> None:

@@ -10,6 +10,7 @@ SKEW = 0.0005
 """Seconds by which a capture may record the two directions out of order."""
 SHORTEST_TIMEOUT = 0.1
 """Seconds. No probe or keep-alive comes sooner."""
+_UNSCALED_WINDOW = 65_535
 _LONGEST_UNANSWERED = 32  # A sender that goes on for more segments is hearing from its peer.
 
 
@@ -30,7 +31,10 @@ class UnsentAck:
         self._reach = peer.reach
         self._ends_handshake = own.syn is not None and own.high_ack < peer.origin
         has_window = own.shift is not None and own.edge > peer.origin
-        self._past_window = has_window and segment.acked > own.edge + 1
+        limit = max(own.edge, peer.reach + _UNSCALED_WINDOW) + 1
+        # A leap in the IPv4 identification shows that its own window updates may be missing too.
+        leaps = bool(own.recent) and (segment.ident - own.recent[-1].ident) % 2**16 > 1
+        self._past_window = has_window and not leaps and segment.acked > limit
         self._contradicted = False
 
     def hear_own(self, segment: Segment) -> None:

@@ -14,6 +14,7 @@ _TCP, _FRAGMENT, _AUTHENTICATION = 6, 44, 51
 _EXTENSIONS = (0, 43, 60, 135, _FRAGMENT, _AUTHENTICATION)
 _END, _NOP, _MSS, _SCALE, _SACK_PERMITTED, _TIMESTAMPS = 0, 1, 2, 3, 4, 8
 _MOST_DATAGRAMS_IN_PIECES = 1024
+_LOW_6144_BITS, _LOW_3072_BITS = 2**6144 - 1, 2**3072 - 1
 
 _ipv4_fields = struct.Struct("!2xHHHxB2x8s").unpack_from
 _ipv6_fields = struct.Struct("!4xHBx32s").unpack_from
@@ -140,7 +141,11 @@ def _checksum(addresses: bytes, saved: bytes, length: int) -> Checksum:
         return _OFFLOADED
     if len(saved) < length:
         return _UNKNOWN
-    words = int.from_bytes(saved) % 0xFFFF << 8 * (length & 1)
+    words = int.from_bytes(saved)
+    if length > 1024:  # Adding the parts keeps the remainder, and is faster than dividing.
+        words = (words >> 6144) + (words & _LOW_6144_BITS)
+        words = (words >> 3072) + (words & _LOW_3072_BITS)
+    words = words % 0xFFFF << 8 * (length & 1)
     return _WRONG if (words + pseudo + length) % 0xFFFF else _RIGHT
 
 
