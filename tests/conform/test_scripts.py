@@ -225,3 +225,12 @@ def test_any_segments_are_all_counted_and_findings_name_real_frames(opening, lin
     results = judge(frames, ladder=1)
     assert sum(result.segments for result in results) == len(frames)
     assert all(1 <= f.frame <= len(frames) for result in results for f in result.findings)
+
+
+def test_a_reset_goes_to_the_incarnation_whose_ack_it_answers():
+    old = "b . -9000000 -65537 len=9;"
+    results = judge(script(f"{old} a S 0 =0; {old} a R -65537 =0; {OPEN}"))
+    assert [(result.segments, result.verdict) for result in results] == [
+        (3, "conforms"),
+        (4, "conforms"),
+    ]

@@ -164,21 +164,21 @@ class Connection:
     def distance(self, segment: Segment) -> float:
         """How far the segment's numbers lie from this connection's."""
         distances = []
-        seq_counts = not (segment.ctl & ACK and segment.ctl & (SYN | RST))
-        for number, route, counts in (
-            (segment.seq, segment.route, seq_counts),
-            (segment.ack, reverse(segment.route), segment.ctl & ACK),
-        ):
-            flow = self._ends[route != self.route].own
-            known = [flow.distance(number)] if flow.begun else []
-            known += [
-                max(abs(signed(number - each.seq)) - each.data - 1, 0)
-                for each in self._waiting or ()
-                if each.route == route and not each.ctl & RST
-            ]
-            if counts and known:
-                distances.append(min(known))
+        if not (segment.ctl & ACK and segment.ctl & (SYN | RST)):
+            distances += self._nearest(segment.seq, segment.route)
+        if segment.ctl & ACK:
+            distances += self._nearest(segment.ack, reverse(segment.route))
         return sum(distances) / len(distances) if distances else NEAR
+
+    def _nearest(self, number: int, route: bytes) -> list[int]:
+        """The distance to what one end has sent, or else has had acknowledged, if that is known."""
+        end = self._ends[route != self.route]
+        if end.own.begun:
+            return [end.own.distance(number)]
+        seen = [each for each in self._waiting or end.peer.recent if not each.ctl & RST]
+        used = [(each.seq, each.data + 1) for each in seen if each.route == route]
+        used = used or [(each.ack, 0) for each in seen if each.ctl & ACK]
+        return sorted(max(abs(signed(number - seq)) - length, 0) for seq, length in used)[:1]
 
     # The end
 

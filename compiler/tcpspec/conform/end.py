@@ -230,7 +230,8 @@ class End:
         elif self._opened:
             near = self.stream.low <= segment.start <= self.stream.high + LONGEST
             unseen = own.syn is None or peer.syn is None or ledger.incomplete
-            excused = unseen or (near and self.stream.fin is None)
+            # Until it is synchronized, an end resets whatever an earlier connection left behind.
+            excused = unseen or not self._streaming or (near and self.stream.fin is None)
         else:
             excused = self._may_follow_lost_syn(segment)
         if excused:
