@@ -22,7 +22,13 @@ def is_unicast(address: bytes) -> bool:
     """Whether one remote host can have this address (RFC 1122 3.2.1.3, RFC 4291 2.5)."""
     if len(address) == 4:
         return 0 < address[0] < 224 and address[0] != 127
-    return address[0] != 0xFF and int.from_bytes(address) > 1
+    value = int.from_bytes(address)
+    return address[0] != 0xFF and value > 1 and value >> 32 != 0xFFFF  # the last: IPv4-mapped
+
+
+def is_link_local(address: bytes) -> bool:
+    """Whether this is an IPv6 address that is on every link (RFC 4861 5.1)."""
+    return len(address) == 16 and address[:2] == b"\xfe\x80"
 
 
 class Interface(NamedTuple):
@@ -36,10 +42,12 @@ class Interface(NamedTuple):
         return 8 * len(self.address) - self.prefix
 
     @property
-    def broadcast(self) -> bytes | None:
+    def reserved(self) -> set[bytes]:
+        """The IPv4 network's first and last address, which no host has (RFC 1122 3.2.1.3)."""
         if len(self.address) != 4 or self.host_bits < 2:
-            return None
-        return (int.from_bytes(self.address) | (1 << self.host_bits) - 1).to_bytes(4)
+            return set()
+        first = int.from_bytes(self.address) >> self.host_bits << self.host_bits
+        return {first.to_bytes(4), (first + (1 << self.host_bits) - 1).to_bytes(4)}
 
     def on_link(self, other: bytes) -> bool:
         difference = int.from_bytes(self.address) ^ int.from_bytes(other)
@@ -58,6 +66,9 @@ def parse_interfaces(cidrs: str | Sequence[str]) -> list[Interface]:
     interfaces = [_parse_interface(cidr) for cidr in ([cidrs] if isinstance(cidrs, str) else cidrs)]
     if not interfaces:
         raise SetupError("the stack needs an address, such as 192.0.2.2/24")
+    addresses = [interface.address for interface in interfaces]
+    if twice := [address for address in addresses if addresses.count(address) > 1]:
+        raise SetupError(f"the address {show(twice[0])} is given twice")
     return interfaces
 
 
@@ -72,6 +83,6 @@ def _parse_interface(cidr: str) -> Interface:
         ) from None
     if interface.prefix < 0 or interface.host_bits < 0:
         raise SetupError(f"the prefix length of {cidr} must be 0 to {8 * len(interface.address)}")
-    if not is_unicast(interface.address) or interface.address == interface.broadcast:
+    if not is_unicast(interface.address) or interface.address in interface.reserved:
         raise SetupError(f"{text} cannot be the address of a host on a link")
     return interface

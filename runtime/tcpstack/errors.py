@@ -7,3 +7,11 @@ class SetupError(Exception):
 
 class Malformed(Exception):
     """A codec refuses a packet. The IP layer counts the reason and drops the packet."""
+
+
+class Refused(Malformed):
+    """A malformed packet whose sender is owed an ICMP error. `pointer` is the offending octet."""
+
+    def __init__(self, reason: str, kind: int, code: int = 0, pointer: int = 0) -> None:
+        super().__init__(reason)
+        self.kind, self.code, self.pointer = kind, code, pointer

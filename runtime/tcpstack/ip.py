@@ -5,16 +5,18 @@ from __future__ import annotations
 import errno
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Protocol
 
 from tcpstack.address import Interface, is_unicast, show
-from tcpstack.errors import Malformed
+from tcpstack.errors import Malformed, Refused
 from tcpstack.link.base import Link
 from tcpstack.timers import Timers
 from tcpstack.wire import icmp, ipv4, ipv6
 from tcpstack.wire.fragments import Reassembler
 
-CONGESTION_EXPERIENCED = 3  # in the low two bits of the type of service (RFC 3168 5)
+# ICMP errors: ten at once, then one in 100 milliseconds (RFC 4443 2.4).
+ERROR_BURST, ERROR_INTERVAL = 10, 100
 
 _IS_FRAGMENT = ipv4.MORE_FRAGMENTS | ipv4.OFFSET_MASK
 _MAX_KNOWN_PAIRS = 4096
@@ -54,10 +56,12 @@ class IpLayer:
         self.interfaces, self.timers = interfaces, timers
         self.counters = link.counters
         self.addresses = [interface.address for interface in interfaces]
-        self._broadcasts = {interface.broadcast for interface in interfaces}
+        self._reserved = {each for interface in interfaces for each in interface.reserved}
         self._handlers: dict[int, Handler] = {}
         self._known_pairs: set[bytes] = set()
         self._fragments = Reassembler()
+        self._watching = False  # whether an alarm is set for the fragments
+        self._errors_until = 0.0  # when the ICMP errors sent so far are paid for
         self.attach(link)
 
     def attach(self, link: Link) -> None:
@@ -70,9 +74,7 @@ class IpLayer:
     def is_peer(self, address: bytes) -> bool:
         """Whether `address` can be one other host."""
         return (
-            is_unicast(address)
-            and address not in self._broadcasts
-            and address not in self.addresses
+            is_unicast(address) and address not in self._reserved and address not in self.addresses
         )
 
     def source_for(self, destination: bytes) -> bytes:
@@ -94,29 +96,25 @@ class IpLayer:
         try:
             version = frame[at] >> 4 if len(frame) > at else 0
             if version == 4:
-                protocol, start, end, addresses, tos, security, ident, fragment = ipv4.decode(
-                    frame, at
-                )
+                protocol, start, end, addresses, tos, security, _, fragment = ipv4.decode(frame, at)
                 fragment &= _IS_FRAGMENT
             elif version == 6:
                 protocol, start, end, addresses, tos = ipv6.decode(frame, at)
-                security, ident, fragment = 0, 0, protocol == ipv6.FRAGMENT
+                security, fragment = 0, protocol == ipv6.FRAGMENT
             else:
                 raise Malformed("ip_version")
             if addresses not in self._known_pairs:
                 self._check_addresses(addresses)
             if fragment:
-                payload = frame[start:end]
-                if version == 4:
-                    self._fragment_v4(payload, addresses, tos, security, protocol, ident, fragment)
-                else:
-                    self._fragment_v6(payload, addresses, tos)
+                self._reassemble(frame[at:end])
             elif handler := self._handlers.get(protocol):
                 handler.receive(frame, start, end, addresses, tos, security, verified)
             else:
-                self._dispatch(protocol, frame[start:end], addresses, tos, security)
+                self._receive_other(protocol, frame[at:end], start - at, addresses)
         except Malformed as reason:
             self.counters[f"dropped_{reason}"] += 1
+            if isinstance(reason, Refused):
+                self._complain(frame[at:], reason.kind, reason.code, reason.pointer)
 
     def flush(self) -> None:
         for handler in self._handlers.values():
@@ -132,58 +130,61 @@ class IpLayer:
             self._known_pairs.clear()
         self._known_pairs.add(addresses)
 
-    def _fragment_v4(
-        self,
-        data: bytes,
-        addresses: bytes,
-        tos: int,
-        security: int,
-        protocol: int,
-        ident: int,
-        fragment: int,
-    ) -> None:
-        key = (addresses, protocol, ident, security)
-        offset, more = (fragment & ipv4.OFFSET_MASK) * 8, bool(fragment & ipv4.MORE_FRAGMENTS)
-        if offset + len(data) > 65535 - ipv4.HEADER_SIZE:
-            raise Malformed("fragment_length")
-        if whole := self._reassemble(key, offset, data, more, tos):
-            self._dispatch(protocol, whole[0], addresses, whole[1], security)
+    def _reassemble(self, fragment: bytes) -> None:
+        whole = self._fragments.add(fragment, self.timers.now)
+        self._watch_fragments()
+        if whole is not None:
+            self.counters["reassembled"] += 1
+            if whole[0] >> 4 == 6 and ipv6.FRAGMENT in [each[0] for each in ipv6.chain(whole)]:
+                raise Malformed("ip_extension")  # RFC 8200 4.1: it occurs at most once
+            self.receive(whole)
 
-    def _fragment_v6(self, data: bytes, addresses: bytes, tos: int) -> None:
-        size = ipv6.FRAGMENT_HEADER.size
-        if len(data) < size:
-            raise Malformed("ip_extension")
-        protocol, position, ident = ipv6.FRAGMENT_HEADER.unpack_from(data)
-        offset, more, data = position & ~7, bool(position & 1), data[size:]
-        if offset or more:  # otherwise it is whole already (RFC 8200 4.5)
-            if not offset:  # only the first fragment's "next header" counts, so carry it along
-                data = bytes([protocol]) + bytes(7) + data
-            whole = self._reassemble((addresses, ident), offset and offset + 8, data, more, tos)
-            if whole is None:
+    def _watch_fragments(self) -> None:
+        if not self._watching and (when := self._fragments.next_expiry()) is not None:
+            self._watching = True
+            self.timers.after(max(when - self.timers.now, 1), self._expire_fragments)
+
+    def _expire_fragments(self) -> None:
+        self._watching = False
+        for first in self._fragments.expire(self.timers.now):
+            self._complain(first, icmp.TIME_EXCEEDED[first[0] >> 4], icmp.REASSEMBLY_TIMEOUT)
+        self._watch_fragments()
+
+    def _receive_other(self, protocol: int, packet: bytes, start: int, addresses: bytes) -> None:
+        v4 = len(addresses) == 8
+        if protocol == (icmp.V4 if v4 else icmp.V6):
+            self._receive_icmp(protocol, packet[start:], addresses)
+        elif v4:  # RFC 1122 3.2.2.1
+            raise Refused("unknown_protocol", icmp.UNREACHABLE_V4, icmp.PROTOCOL_UNREACHABLE)
+        elif protocol != ipv6.NO_NEXT_HEADER:  # RFC 8200 4
+            *_, (_, named_at, _) = ipv6.chain(packet)
+            raise Refused("unknown_protocol", ipv6.PARAMETER_PROBLEM, ipv6.UNKNOWN_HEADER, named_at)
+
+    def _complain(self, packet: bytes, kind: int, code: int, pointer: int = 0) -> None:
+        """Send an ICMP error about `packet`, where RFC 1122 3.2.2 and RFC 4443 2.4 allow one."""
+        v4 = packet[0] >> 4 == 4
+        ours, theirs = (packet[16:20], packet[12:16]) if v4 else (packet[24:40], packet[8:24])
+        if ours not in self.addresses or self.link.is_shared(ours) or not self.is_peer(theirs):
+            return
+        now = self.timers.now
+        if icmp.may_draw_error(packet) and self._errors_until < now + ERROR_BURST * ERROR_INTERVAL:
+            self._errors_until = max(self._errors_until, now) + ERROR_INTERVAL
+            self.counters["icmp_errors_sent"] += 1
+            message = icmp.encode_error(ours + theirs, kind, code, pointer, packet)
+            self.send(ours + theirs, icmp.V4 if v4 else icmp.V6, message)
+
+    def undeliverable(self, packet: bytes) -> None:
+        """The link found no neighbour for a packet of ours: a soft error (RFC 4861 7.2.2)."""
+        if packet[0] >> 4 == 4:
+            protocol, addresses, start = packet[9], packet[12:20], (packet[0] & 15) * 4
+            if int.from_bytes(packet[6:8]) & ipv4.OFFSET_MASK:
                 return
-            protocol, data, tos = whole[0][0], whole[0][8:], whole[1]
-        protocol, start = ipv6.skip_extensions(data, protocol, 0, len(data))
-        self._dispatch(protocol, data[start:], addresses, tos, 0)
-
-    def _reassemble(
-        self, key: tuple[object, ...], offset: int, data: bytes, more: bool, tos: int
-    ) -> tuple[bytes, int] | None:
-        congested = tos & 3 == CONGESTION_EXPERIENCED
-        whole = self._fragments.add(key, offset, data, more, congested, self.timers.now)
-        if whole is None:
-            return None
-        self.counters["reassembled"] += 1
-        return whole[0], tos | CONGESTION_EXPERIENCED if whole[1] else tos
-
-    def _dispatch(
-        self, protocol: int, payload: bytes, addresses: bytes, tos: int, security: int
-    ) -> None:
-        if handler := self._handlers.get(protocol):
-            handler.receive(payload, 0, len(payload), addresses, tos, security, False)
-        elif protocol == (icmp.V4 if len(addresses) == 8 else icmp.V6):
-            self._receive_icmp(protocol, payload, addresses)
         else:
-            raise Malformed("unknown_protocol")
+            protocol, addresses, start = packet[6], packet[8:40], ipv6.HEADER_SIZE
+        if handler := self._handlers.get(protocol):
+            with suppress(Malformed):
+                handler.receive_error(icmp.Report("soft", 0, protocol, addresses, packet[start:]))
+            handler.flush()
 
     def _receive_icmp(self, protocol: int, message: bytes, addresses: bytes) -> None:
         icmp.verify(addresses, message)

@@ -18,7 +18,10 @@ amendment congestion_control cite "RFC 5681" {
     # A duplicate ACK without SACK blocks: one segment has left the network.
     action note_duplicate_ack
 
-    # A loss was found without a timeout: reduce the congestion window.
+    # There was a sign of congestion, other than a timeout: reduce the congestion window.
+    action congestion_experienced
+
+    # A loss was found without a timeout: the congestion window stays as it is until the repair.
     action enter_recovery
 
     # All that was in flight at the loss, or at the timeout, is acknowledged.
@@ -30,6 +33,7 @@ amendment congestion_control cite "RFC 5681" {
     fields tcb {
         duplicate_acks: 0..DUPLICATE_THRESHOLD = 0
         to_recover: 0..MAX_BUFFER + 2 = 0   # From SND.UNA to the end of the recovery (RFC 6582).
+        just_recovered: bool = false        # SND.UNA is exactly at the end of the last recovery.
     }
 
     def recovering = to_recover > 0
@@ -37,6 +41,17 @@ amendment congestion_control cite "RFC 5681" {
 
     proc begin_recovery {
         to_recover <- SND.NXT - SND.UNA
+        just_recovered <- false
+    }
+
+    proc slow_down {
+        congestion_experienced
+    }
+
+    proc begin_fast_recovery {
+        slow_down
+        begin_recovery
+        enter_recovery
     }
 
     amend proc resend(offset: length, length: 0..65_535) {
@@ -44,18 +59,18 @@ amendment congestion_control cite "RFC 5681" {
         resent(offset, length)
     }
 
-    # With SACK blocks, the scoreboard decides what is lost. Without, the third duplicate does.
+    # With SACK blocks, the scoreboard decides what is lost. Without, the third duplicate does,
+    # unless it may answer a needless retransmission of the last recovery (RFC 6582 3.2, step 2).
     amend proc process_duplicate_ack cite "RFC 5681 3.2" {
         let duplicate = not all_acknowledged and SEG.LEN == 0 and SND.WND > 0
             and (SEG.BLOCKS > 0 or offered_window == SND.WND)
         inherited
         if duplicate {
             duplicate_acks <- min(duplicate_acks + 1, DUPLICATE_THRESHOLD)
-            if SEG.BLOCKS == 0 {
+            if SEG.BLOCKS == 0 and not just_recovered {
                 note_duplicate_ack
                 if duplicate_acks == DUPLICATE_THRESHOLD and not recovering {
-                    begin_recovery
-                    enter_recovery
+                    begin_fast_recovery
                     resend_oldest
                 }
             }
@@ -67,6 +82,7 @@ amendment congestion_control cite "RFC 5681" {
         let advance = SEG.ACK - SND.UNA
         inherited
         duplicate_acks <- 0
+        just_recovered <- to_recover == advance
         if to_recover > advance {
             to_recover <- to_recover - advance
             if not sacking { resend_oldest }
@@ -89,10 +105,7 @@ amendment congestion_control cite "RFC 5681" {
     {
         let offset = lost_offset
         let length = min(lost_length, burst_size)
-        if not recovering {
-            begin_recovery
-            enter_recovery
-        }
+        if not recovering { begin_fast_recovery }
         resend(offset, length)
     }
 }

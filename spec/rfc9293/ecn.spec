@@ -3,9 +3,6 @@
 amendment explicit_congestion_notification cite "RFC 3168 6.1" {
     input offer_ecn: bool example false
 
-    # The peer saw a mark: reduce the congestion window as for a loss.
-    action congestion_experienced
-
     segment {
         flags ECE, CWR
         CE: bool                        # From the IP header: congestion experienced.
@@ -34,6 +31,14 @@ amendment explicit_congestion_notification cite "RFC 3168 6.1" {
         if ecn { note_reduction }
     }
 
+    # A loss among the text that was in flight at a reduction brings no second one.
+    amend proc slow_down cite "RFC 3168 6.1.2" {
+        if reduced_for =< 1 {
+            inherited
+            if ecn { note_reduction }
+        }
+    }
+
     amend proc advance_una {
         if reduced_for > 0 { reduced_for <- max(reduced_for - (SEG.ACK - SND.UNA), 0) }
         inherited
@@ -48,10 +53,7 @@ amendment explicit_congestion_notification cite "RFC 3168 6.1" {
                     echoing <- true
                     ack_due <- true
                 }
-                if SEG.ECE and reduced_for == 0 {
-                    note_reduction
-                    congestion_experienced
-                }
+                if SEG.ECE and reduced_for == 0 { slow_down }
             }
         }
     }

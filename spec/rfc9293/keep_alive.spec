@@ -11,13 +11,16 @@ amendment keep_alives cite "RFC 9293 3.8.4" {
 
     fields tcb {
         unanswered: 0..KEEP_ALIVE_PROBES = 0
+        idle_time: 0..2**40 = 0         # The value of keep_alive when the wait began.
         timer KEEP-ALIVE as last_resort
     }
 
     output await_silence in may_idle
-        when keep_alive > 0 and all_acknowledged and not running KEEP-ALIVE
+        when keep_alive > 0 and all_acknowledged
+            and (not running KEEP-ALIVE or idle_time != keep_alive)
         cite "RFC 9293 3.8.4"
     {
+        idle_time <- keep_alive
         start KEEP-ALIVE for keep_alive
     }
 

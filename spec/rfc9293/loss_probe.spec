@@ -3,11 +3,34 @@
 
 amendment tail_loss_probe cite "RFC 8985 7" {
     # The probe timeout; 0 for no probe.
-    input pto: 0..2 * MSL example 0
+    input pto: 0..240_000 example 0
 
     fields tcb {
         tail_probed: bool = false
+        probe_in_doubt: bool = false    # It is not yet known whether a probe repaired a loss.
+        TLP.END: seq = 0                # Where that probe ended.
         timer LOSS-PROBE
+    }
+
+    amend proc begin_recovery {
+        inherited
+        probe_in_doubt <- false
+    }
+
+    # Unless the peer shows that it got the probe's text twice, the first copy was lost.
+    on SEGMENT {
+        step judge_probe before check_ack in sending cite "RFC 8985 7.4.2" {
+            if probe_in_doubt and SEG.ACK >= TLP.END {
+                let came_twice = SEG has DSACK and SEG.DSACK == TLP.END
+                    or SEG.ACK == SND.UNA and SEG.LEN == 0 and SEG.BLOCKS == 0
+                if came_twice {
+                    probe_in_doubt <- false
+                } else if SEG.ACK > TLP.END {
+                    probe_in_doubt <- false
+                    slow_down
+                }
+            }
+        }
     }
 
     amend proc advance_una {
@@ -28,6 +51,10 @@ amendment tail_loss_probe cite "RFC 8985 7" {
         step probe_tail in sending cite "RFC 8985 7.3" {
             let length = min(unacked, SND.MSS)
             tail_probed <- true
+            if not recovering and not probe_in_doubt {
+                probe_in_doubt <- true
+                TLP.END <- SND.NXT
+            }
             resend(unacked - length, length)
         }
 

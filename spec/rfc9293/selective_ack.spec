@@ -13,6 +13,7 @@ amendment selective_acks cite "RFC 2018" {
     segment {
         SACK_PERMITTED: bool
         BLOCKS: 0..4                    # How many SACK blocks arrived.
+        DSACK: optional seq             # Where the first ends, if it lies below SEG.ACK (RFC 2883).
         local REPORT: bool              # Attach blocks, if there is anything to report.
     }
 

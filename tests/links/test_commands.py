@@ -214,6 +214,18 @@ def test_a_failed_connection_exits_with_1():
         assert b"Connection reset" in process.stderr.read()
 
 
+def test_a_transfer_that_is_cut_short_does_not_exit_with_0():
+    with Network("tun") as network, Path("/dev/full").open("wb") as full:
+        process = start(network, "listen", "9000", stdin=PIPE, stdout=DEVNULL)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(20), process.stderr.read()) == (130, b"")
+        process = start(network, "listen", "9000", stdin=PIPE, stdout=full)
+        with dial(network, 9000) as sock:
+            sock.sendall(b"x")
+            assert process.wait(20) == 1
+        assert process.stderr.read().startswith(b"error: standard output: No space")
+
+
 def test_an_edited_spec_changes_the_packets(tmp_path):
     edition = (
         f'include "{ROOT / "tcp793.spec"}"\namend def advertised_window = min(RCV.WND, 1234)\n'
@@ -236,6 +248,9 @@ def test_an_edited_spec_changes_the_packets(tmp_path):
         ("listen 7 --addr 192.0.2.2/24", "choose one link"),
         ("listen 7 --tun tun0", "give the stack an address"),
         ("listen 7 --tun tun0 --addr 192.0.2.2", "prefix length"),
+        ("listen 7 --tun tun0 --addr 192.0.2.2/24 --timeout 0", "--timeout must be"),
+        ("connect 192.0.2 7 --tun tun0 --addr 192.0.2.2/24", "not an address or a host name"),
+        ("connect a..b 7 --tun tun0 --addr 192.0.2.2/24", "not an address or a host name"),
         ("listen 7 --raw nothing --addr 192.0.2.2/24", "no interface nothing"),
     ],
 )

@@ -13,6 +13,7 @@ from scapy.layers.l2 import ARP, Ether
 from tcpstack.address import pack, parse_interfaces
 from tcpstack.errors import Malformed
 from tcpstack.link import ethernet
+from tcpstack.timers import Timers
 
 OURS, THEIRS, MOVED = "02:00:00:00:00:02", "02:00:00:00:00:01", "02:00:00:00:00:09"
 US4, PEER4, US6, PEER6 = map(pack, ["192.0.2.2", "192.0.2.1", "2001:db8::2", "2001:db8::1"])
@@ -24,14 +25,14 @@ def mac(text):
 
 class Host(ethernet.Neighbours):
     def __init__(self, silent=()):
-        self.sent, self.now = [], 0.0
+        self.sent, self.timers = [], Timers()
         super().__init__(
             mac(OURS),
             parse_interfaces(["192.0.2.2/25", "2001:db8::2/64"]),
             silent,
             [PEER4],
             lambda frame: self.sent.append(Ether(frame)),
-            lambda: self.now,
+            self.timers,
         )
 
     def take(self, packet):
@@ -62,24 +63,58 @@ def test_requests_for_others_and_for_the_kernel_are_not_answered():
 
 def test_packets_wait_for_the_answer_and_requests_are_paced():
     host, released = Host(), []
-    host.now = -10
-    host.when_resolved(PEER4, lambda: released.append("stale"))
-    for host.now in (0, 0.5, 1.0):
+    for _ in range(3):
         assert host.header(US4, PEER4) is None
-        host.when_resolved(PEER4, lambda: released.append(host.header(US4, PEER4)[:6]))
+        host.when_resolved(PEER4, released.append)
+        host.timers.advance(600)
     assert [(frame.dst, frame.pdst) for frame in host.sent] == [("ff:" * 5 + "ff", "192.0.2.1")] * 2
-    host.take(arp(2))
-    assert released == [mac(THEIRS)] * 3
+    host.take(arp(2)).timers.advance(10_000)
+    assert ([header[:6] for header in released], len(host.sent)) == ([mac(THEIRS)] * 3, 2)
+
+
+def test_after_three_requests_each_neighbours_packets_are_given_up():
+    host, results = Host(), []
+    for source, hop, count in [(US6, PEER6, 1), (US4, PEER4, 1000)]:
+        assert host.header(source, hop) is None
+        for _ in range(count):
+            host.when_resolved(hop, lambda header, hop=hop: results.append((hop, header)))
+    host.timers.advance(2999)
+    assert (len(host.sent), results) == (6, [])
+    host.timers.advance(10_000)
+    assert results == [(PEER6, None)] + [(PEER4, None)] * (ethernet.MAX_WAITING - 1)
+    assert len(host.sent) == 6
 
 
 def test_an_old_entry_is_asked_for_again_and_dropped_if_nobody_answers():
     host = Host().take(arp(2))
-    host.now = 100
+    host.timers.advance(100_000)
     assert host.header(US4, PEER4)
-    assert len(host.sent) == 1
-    host.now = 101
+    host.timers.advance(3000)
+    assert [frame.dst for frame in host.sent] == [THEIRS] * 3
     assert host.header(US4, PEER4) is None
     assert host.take(arp(2, hwsrc=MOVED)).header(US4, PEER4)[:6] == mac(MOVED)
+
+
+def advertisement(**flags):
+    return IPv6(src="2001:db8::1", dst="2001:db8::2") / ICMPv6ND_NA(tgt="2001:db8::1", **flags)
+
+
+def test_only_a_solicited_advertisement_confirms_a_neighbour():
+    host = Host().take(solicitation() / ICMPv6NDOptSrcLLAddr(lladdr=THEIRS))
+    host.timers.advance(2000)
+    host.take(advertisement(S=0) / ICMPv6NDOptDstLLAddr(lladdr=THEIRS)).header(US6, PEER6)
+    _, probe = host.sent
+    assert (probe.dst, probe[IPv6].dst, probe.tgt) == (THEIRS, "2001:db8::1", "2001:db8::1")
+    host.take(advertisement(S=1, O=0)).timers.advance(10_000)
+    assert (host.header(US6, PEER6)[:6], len(host.sent)) == (mac(THEIRS), 2)
+
+
+def test_neither_a_solicitation_for_another_nor_a_mere_offer_changes_an_entry():
+    host = Host().take(solicitation() / ICMPv6NDOptSrcLLAddr(lladdr=THEIRS))
+    other = IPv6(src="2001:db8::1", dst="ff02::1:ff00:3") / ICMPv6ND_NS(tgt="2001:db8::3")
+    host.take(other / ICMPv6NDOptSrcLLAddr(lladdr=MOVED))
+    host.take(advertisement(O=0) / ICMPv6NDOptDstLLAddr(lladdr=MOVED))
+    assert host.header(US6, PEER6)[:6] == mac(THEIRS)
 
 
 def test_only_far_destinations_go_by_the_gateway():
@@ -106,6 +141,14 @@ def test_our_address_is_defended_against_a_duplicate():
     assert (reply.dst, reply[IPv6].dst, reply.S) == ("33:33:00:00:00:01", "ff02::1", 0)
 
 
-def test_a_solicitation_from_beyond_the_link_is_refused():
+@pytest.mark.parametrize(
+    "packet",
+    [
+        solicitation(hlim=254),
+        solicitation(src="ff02::1"),
+        solicitation() / ICMPv6NDOptSrcLLAddr(lladdr="ff:ff:ff:ff:ff:ff"),
+    ],
+)
+def test_a_solicitation_from_beyond_the_link_or_from_a_group_is_refused(packet):
     with pytest.raises(Malformed):
-        Host().take(solicitation(hlim=254))
+        Host().take(packet)

@@ -2,9 +2,13 @@
 
 import asyncio
 import ctypes
+import errno
 import json
+import socket
 
 import pytest
+from scapy.layers.inet import ICMP, IP
+from scapy.layers.l2 import Ether
 
 from tcpstack import SetupError, Stack
 from tcpstack.link import tun
@@ -86,6 +90,10 @@ def test_a_raw_link_outlasts_its_interface_going_down():
         (lambda: Stack.raw("down", CIDRS), "ip link set down up"),
         (lambda: Stack.raw("wire", CIDRS, gateway="192.0.2.200"), "not in the stack's network"),
         (lambda: Stack.raw("wire", CIDRS, gateway="router"), "not an IPv4 or IPv6 address"),
+        (lambda: Stack.raw("wire", CIDRS, gateway=OURS[4]), "not another host's address"),
+        (lambda: Stack.tun("asleep", CIDRS), "ip link set asleep up"),
+        (lambda: Stack.tun("\udcff", CIDRS), "cannot name a device"),
+        (lambda: Stack.tun("new0", ["2001:db8::1/64", "2001:db8::2/64"]), "set up new0 first"),
         (lambda: Stack.tun("wire", CIDRS), "not a single-queue TUN device"),
         (lambda: Stack.tun("a name/with spaces", CIDRS), "cannot name a device"),
         (lambda: Stack.tun("new0", "192.0.2.2/32"), "shorter prefix"),
@@ -98,6 +106,7 @@ def test_a_mistake_is_explained_and_leaves_nothing(namespace, make, message):
         "ip link add name wire type veth peer name down",
         "ip link set wire up",
         "ip addr add 192.0.2.77/24 dev wire",
+        "ip tuntap add asleep mode tun",
     )
     with pytest.raises(SetupError, match=message):
         namespace.call(make)
@@ -134,3 +143,40 @@ def test_a_far_host_needs_a_gateway_which_may_be_the_kernels():
             network.ours.call(asyncio.run, reach())
         network.ours.sh(*(f"ip route add default via {router}" for router in KERNEL.values()))
         network.ours.call(asyncio.run, reach())
+
+
+def test_an_absent_neighbour_is_unreachable():
+    async def test(stack):
+        attempts = [stack.open_connection(host, 9) for host in ("192.0.2.99", "2001:db8::99")]
+        errors = await asyncio.gather(*attempts, return_exceptions=True)
+        assert [error.errno for error in errors] == [errno.EHOSTUNREACH] * 2
+        assert stack.counters["connections"] == 0
+
+    with Network("raw") as network:
+        network.run(test)
+
+
+def test_the_kernel_reports_our_multicast_group_while_the_stack_runs():
+    def joined():
+        return "ff02::1:ff00:2" in network.ours.sh("ip -6 maddr show dev wire").split()
+
+    async def test(stack):
+        return joined()
+
+    with Network("raw") as network:
+        assert (network.run(test), joined()) == (True, False)
+
+
+def test_a_unicast_packet_in_a_broadcast_frame_is_ignored():
+    async def test(stack):
+        ours = json.loads(network.ours.sh("ip -j link show wire"))[0]["address"]
+        with network.near.call(socket.socket, socket.AF_PACKET, socket.SOCK_RAW) as sender:
+            for mac in ("ff:ff:ff:ff:ff:ff", ours):
+                frame = Ether(src="02:00:00:00:00:01", dst=mac) / IP(src=KERNEL[4], dst=OURS[4])
+                network.near.call(sender.sendto, bytes(frame / ICMP()), ("wire", 0))
+        while not stack.counters["pings"]:
+            await asyncio.sleep(0.01)
+        assert stack.counters["pings"] == 1
+
+    with Network("raw") as network:
+        network.run(test)

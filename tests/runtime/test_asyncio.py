@@ -1,6 +1,7 @@
 """Streams and transports, on a simulated wire in virtual time."""
 
 import asyncio
+import errno
 import functools
 import subprocess
 import sys
@@ -104,6 +105,38 @@ async def test_the_usual_exceptions(a, b):
     await b.start_server(echo, port=7)
     with pytest.raises(OSError, match="listener already"):
         await b.start_server(echo, port=7)
+
+
+@simulated
+async def test_addresses_are_given_and_read_as_in_asyncio(a, b):
+    server = await b.start_server(echo, "0.0.0.0", 0, reuse_address=True)
+    address = server.sockets[0].getsockname()
+    _, writer = await a.open_connection(*address, local_addr=("0.0.0.0", 4000))
+    assert (address, writer.get_extra_info("sockname")) == ((B, server.port), (A, 4000))
+    with pytest.raises(OSError, match="exists") as caught:
+        await a.open_connection(*address, local_addr=("", 4000))
+    assert caught.value.errno == errno.EADDRINUSE
+    server.close()
+    assert server.sockets == ()
+
+
+@simulated
+async def test_a_reset_after_both_have_closed_is_not_an_orderly_end(a, b):
+    reader, writer, _, theirs = await connected(a, b)
+    theirs.write_eof()
+    assert await reader.read() == b""
+    writer.write(b"never read")
+    writer.write_eof()
+    theirs.transport.abort()
+    with pytest.raises(ConnectionResetError):
+        await writer.wait_closed()
+
+
+@simulated
+async def test_a_tls_handshake_can_time_out(a, b):
+    server = await b.create_server(asyncio.Protocol)
+    with pytest.raises(ConnectionAbortedError, match="longer than 2"):
+        await a.open_connection(B, server.port, ssl=True, ssl_handshake_timeout=2)
 
 
 @simulated

@@ -55,6 +55,25 @@ def test_send_makes_a_fully_specified_passive_open_active(spec):
 
 
 @each_spec
+def test_open_makes_a_listening_connection_active(spec):
+    pair = Pair(spec)
+    listener = pair.b.listen((None, PORT))
+    vague = pair.a.open((None, 4000), active=False)
+    exact = pair.a.open((None, 4001), (B, PORT), active=False)
+    with pytest.raises(CallError, match="foreign socket unspecified"):
+        vague.open()
+    vague.set_dscp(0)
+    vague.open((B, PORT))
+    exact.open()
+    pair.run()
+    assert [each.foreign for each in iter(listener.accept, None)] == [(A, 4000), (A, 4001)]
+    assert pair.a.waiters.all() == []
+    with pytest.raises(CallError, match="connection already exists"):
+        vague.open((B, PORT + 1))
+    assert (vague.state, vague.foreign) == ("ESTABLISHED", (B, PORT))
+
+
+@each_spec
 def test_simultaneous_open_and_close(spec):
     pair = Pair(spec)
     ends = [pair.a.open((None, 1), (B, 2)), pair.b.open((None, 2), (A, 1))]
@@ -103,6 +122,21 @@ def test_open_refuses_what_is_not_another_host(address):
     with pytest.raises(OSError, match="not another host"):
         pair.a.open(foreign=(address, PORT))
     assert pair.log == []
+
+
+@pytest.mark.parametrize(
+    ("source", "destination"),
+    [
+        *[(A, group) for group in ("192.0.2.255", "255.255.255.255", "224.0.0.1")],
+        *[(nobody, B) for nobody in ("192.0.2.255", "192.0.2.0", "224.0.0.1", "127.0.0.1")],
+        *[(A6, "ff02::1"), ("ff02::1", B6), ("::", B6), ("::ffff:192.0.2.1", B6)],
+    ],
+)
+def test_a_syn_that_is_not_between_two_hosts_is_ignored(source, destination):
+    peer = Scripted()
+    peer.b.listen((None, PORT))
+    assert peer.inject(packet(SYN, source=source, destination=destination)) == []
+    assert peer.inject(packet(SYN))
 
 
 def test_the_local_address_is_chosen_or_checked():
@@ -241,6 +275,7 @@ def test_a_new_syn_may_reopen_from_time_wait():
         ({"spec": "tcp999"}, "tcp9293 or tcp793"),
         ({"spec": ModuleType("empty")}, "no event OPEN"),
         ({"congestion": "bbr"}, "cubic or newreno"),
+        ({"secret": bytes(33)}, "at most 32 octets"),
         ({"receive_buffer": 0}, "receive_buffer must be from 1"),
     ],
 )
@@ -275,6 +310,13 @@ def test_a_zero_window_still_takes_urg_and_rst(spec):
     assert connection.last_signal == "urgent data"
     peer.inject(packet(RST, 11))
     assert connection.last_signal == "connection reset"
+
+
+def test_each_advance_of_the_urgent_pointer_is_signalled():
+    peer = Scripted()
+    connection = peer.accept()
+    peer.inject(*(packet(ACK | URG, 1, 1, up=pointer) for pointer in (5, 5, 9)))
+    assert connection.signals.count("urgent data") == 2
 
 
 def test_a_connection_keeps_the_address_that_it_was_reached_at():

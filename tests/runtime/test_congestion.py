@@ -5,7 +5,7 @@ import pytest
 from tcpstack.tcp.congestion import Cubic, NewReno
 from tcpstack.tcp.rto import RoundTrip
 from tcpstack.tcp.scoreboard import Scoreboard
-from tcpstack.wire import icmp, ipv4
+from tcpstack.wire import icmp, ipv4, tcp
 from tcpstack.wire.tcp import ACK, CWR, ECE
 from tests.support.hosts import B6, PORT, SECOND, A, B, Pair, Scripted, in_ip, packet
 
@@ -100,6 +100,68 @@ def test_a_lost_tail_or_retransmission_needs_no_timeout(losses):
     assert pair.timers.now < SECOND
 
 
+SACK_PERMITTED = b"\2\4\3\xe8\1\1\4\2"
+
+
+def sack(ack, *blocks):
+    return packet(ACK, 1, ack, options=tcp.sack_option(blocks, 40))
+
+
+@pytest.mark.parametrize(
+    ("evidence", "reduced"),
+    [([], True), ([sack(2001, (1001, 2001))], False), ([packet(ACK, 1, 2001)], False)],
+    ids=["none", "D-SACK", "duplicate ACK"],
+)
+def test_a_probe_counts_as_a_loss_unless_its_text_came_twice(evidence, reduced):
+    peer = Scripted()
+    connection = peer.accept(SACK_PERMITTED)
+    connection.send(DATA[:2000])
+    assert [sent.segment.seq for sent in peer.run(100)] == [1001]
+    peer.inject(packet(ACK, 1, 2001), *evidence)
+    connection.send(DATA[:8000])
+    peer.inject(packet(ACK, 1, 3001))
+    assert (connection.status().cwnd < 10_000) == reduced
+
+
+def test_three_sacks_of_small_segments_bring_a_fast_retransmit():
+    peer = Scripted()
+    connection = peer.accept(SACK_PERMITTED)
+    for _ in range(4):
+        connection.send(DATA[:10])
+    answers = [peer.inject(sack(1, (11, end))) for end in (21, 31, 31, 41)]
+    assert [[segment.seq for segment in answer] for answer in answers] == [[], [], [], [1]]
+
+
+def test_duplicates_that_a_timeout_caused_bring_no_fast_retransmit():
+    peer = Scripted()
+    connection = peer.accept()
+    connection.send(DATA[:5000])
+    peer.run(300)
+    peer.inject(packet(ACK, 1, 5001))
+    connection.send(DATA[:1000])
+    assert peer.inject(*[packet(ACK, 1, 5001)] * 3) == []
+
+
+def test_the_backed_off_timeout_stays_until_there_is_a_sample():
+    peer = Scripted()
+    connection = peer.accept()
+    connection.send(DATA[:5000])
+    peer.run(300)
+    peer.inject(packet(ACK, 1, 1001))
+    assert connection.status().rto == 0.4
+
+
+def test_a_mark_and_a_loss_in_one_window_cost_one_reduction():
+    peer = Scripted(ecn=True, congestion="newreno")
+    connection = peer.b.open((None, PORT), active=False)
+    peer.inject(packet(tcp.SYN | ECE | CWR, options=SACK_PERMITTED), packet(ACK, 1, 1))
+    connection.send(DATA[:10_000])
+    peer.inject(packet(ACK | ECE, 1, 1001))
+    assert connection.status().cwnd == 4500
+    assert peer.inject(sack(1001, (2001, 6001)))[0].seq == 1001
+    assert connection.status().cwnd == 4500
+
+
 def test_a_congestion_mark_reduces_the_window_without_a_loss():
     pair = Pair(ecn=True)
     client, server = pair.connect()
@@ -176,4 +238,17 @@ def test_keep_alive_is_off_until_asked_for_and_outlasts_lost_probes():
     assert peer.run(7199 * SECOND) == []
     assert len(peer.run(200 * SECOND)) == 3
     assert connection.status()[:3] == ("ESTABLISHED", (B, PORT), (A, 4000))
-    peer.until(lambda: connection.failed)
+    connection.set_keep_alive(0)
+    assert peer.run(10 * 3600 * SECOND) == []
+    connection.set_keep_alive()
+    peer.until(lambda: connection.failed, 8000 * SECOND)
+
+
+@pytest.mark.parametrize(("first", "second"), [(7200, 10), (10, 7200)])
+def test_a_new_keep_alive_time_counts_at_once(first, second):
+    peer = Scripted()
+    connection = peer.accept()
+    connection.set_keep_alive(first)
+    connection.set_keep_alive(second)
+    assert peer.run((second - 1) * SECOND) == []
+    assert len(peer.run(2 * SECOND)) == 1

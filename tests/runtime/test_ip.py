@@ -108,7 +108,8 @@ def test_ipv6_extension_headers_are_stepped_over():
 )
 def test_a_bad_packet_is_counted_and_dropped(packet, reason):
     host = Host().take(packet)
-    assert (host.ip.counters, host.got, host.sent) == ({f"dropped_{reason}": 1}, [], [])
+    assert host.ip.counters.pop("icmp_errors_sent", 0) == len(host.sent)
+    assert (host.ip.counters, host.got) == ({f"dropped_{reason}": 1}, [])
 
 
 @given(st.randoms(use_true_random=True), st.booleans())
@@ -132,6 +133,22 @@ def test_overlapping_fragments_drop_the_datagram():
 
 def test_a_congestion_mark_on_one_fragment_survives():
     assert Host().take(piece(0, 8, tos=3), piece(8, 8, False, tos=2)).got == [(bytes(16), 3, 0)]
+
+
+def test_a_congestion_mark_cannot_join_a_fragment_that_is_not_ecn_capable():
+    host = Host().take(piece(0, 8, tos=3), piece(8, 8, False))
+    assert (host.got, host.ip.counters) == ([], {"dropped_fragment_ecn": 1})
+
+
+def test_the_first_fragment_gives_the_header():
+    assert Host().take(piece(0, 8, tos=0xA0), piece(8, 8, False)).got == [(bytes(16), 0xA0, 0)]
+
+
+def test_the_longest_ipv6_payload_is_reassembled():
+    pieces = fragment6(IPv6(**V6) / IPv6ExtHdrFragment(nh=253) / bytes(65527), 1280)
+    last = IPv6(bytes(pieces[-1]))
+    last.plen += 8
+    assert Host().take(*pieces[:-1], bytes(last) + bytes(8)).got == [(bytes(65535), 0, 0)]
 
 
 def test_unfinished_datagrams_are_bounded_in_number_and_time():
@@ -178,7 +195,13 @@ def test_icmp_errors_reach_the_protocol_that_they_quote(message, kind, mtu):
     assert report.quoted[:8] == bytes(ours[TCP])[:8]
 
 
-@pytest.mark.parametrize("cidr", ["192.0.2.2", "192.0.2.2/33", "x/8", "192.0.2.255/24", "::/0", []])
+@pytest.mark.parametrize(
+    "cidr",
+    [
+        *["192.0.2.2", "192.0.2.2/33", "x/8", "192.0.2.255/24", "192.0.2.0/24", "::/0"],
+        *["::ffff:192.0.2.2/120", [], ["192.0.2.2/24", "192.0.2.2/25"]],
+    ],
+)
 def test_a_bad_address_is_refused(cidr):
     with pytest.raises(SetupError, match=r"address|prefix"):
         parse_interfaces(cidr)

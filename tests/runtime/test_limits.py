@@ -102,11 +102,14 @@ def test_a_full_table_refuses_connections_but_gives_up_time_wait():
         clients.append(pair.a.open(foreign=(B, PORT)))
         pair.run(100)
     assert [client.established for client in clients] == [True, True, False]
-    listener.accept().close()
+    oldest = listener.accept()
+    oldest.close()
     pair.run(100)
+    clients[0].send(b"unread")
     clients[0].close()
     pair.until(lambda: clients[2].established, 5 * SECOND)
     assert pair.b.counters["time_wait_cut_short"] == 1
+    assert (oldest.state, oldest.receive()) == ("CLOSED", b"unread")
 
 
 def test_an_idle_connection_takes_under_8_kb_and_a_closed_one_nothing():

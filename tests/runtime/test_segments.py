@@ -79,6 +79,11 @@ def test_an_option_of_illegal_length_drops_the_segment(options):
     assert peer.b.counters == {"dropped_tcp_option": 1}
 
 
+def test_nothing_after_the_end_of_the_options_counts():
+    segment = decode(packet(SYN, options=b"\1\2\4\1\0\0\4\2"))
+    assert (segment.mss, segment.sack_permitted) == (256, False)
+
+
 def test_a_bad_checksum_drops_the_segment():
     peer = Scripted()
     assert peer.inject(packet(SYN, text=b"a")[:-1] + b"b") == []

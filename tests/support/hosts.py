@@ -63,7 +63,7 @@ def drain(connection):
 
 
 class Pair:
-    """Stacks `a` and `b`. `log` has every packet; `lose(sent)` chooses more to drop."""
+    """Stacks `a` and `b`. `log` has every TCP packet; `lose(sent)` chooses more to drop."""
 
     def __init__(self, spec="tcp9293", faults=NO_FAULTS, seed=0, a=None, b=None, **options):
         self.wire = Wire(faults, seed=seed)
@@ -80,6 +80,8 @@ class Pair:
         return Tcp(IpLayer(link, interfaces, self.timers), **options)
 
     def _tap(self, link, packet, fate):
+        if (packet[9] if packet[0] >> 4 == 4 else packet[6]) != tcp.PROTOCOL:
+            return fate
         sent = Sent(self.timers.now, "a" if link is self.wire.a else "b", decode(packet), packet)
         self.log.append(sent)
         return "lost" if self.lose(sent) else fate

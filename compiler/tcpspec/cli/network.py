@@ -114,9 +114,10 @@ def connect(
 
     Example: echo hello | tcpspec connect 192.0.2.1 7 --tun tun0 --addr 192.0.2.2/24
     """
-    from tcpspec.cli.relay import connect_and_relay
+    from tcpspec.cli.relay import check_host, connect_and_relay
     from tcpspec.cli.session import Session
 
+    check_host(host)
     session = Session(tun, raw, addr, gateway, pcap, no_offload, spec, congestion, timeout, trace)
     session.run(lambda stack: connect_and_relay(stack, host, port), f"{host} port {port}")
 

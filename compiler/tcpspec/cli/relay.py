@@ -2,21 +2,36 @@
 
 import asyncio
 import os
+import re
 import select
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
 from tcpspec.cli.session import addresses_of, say
+from tcpspec.errors import UsageError
 from tcpstack import Stack
+from tcpstack.address import pack
 from tcpstack.aio.transport import error_for
 
 CHUNK = 1 << 18
 
 Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+def check_host(host: str) -> None:
+    """Refuse what the resolver would misread: it takes 192.0.2 for 192.0.0.2."""
+    with suppress(ValueError):
+        pack(host)
+        return
+    with suppress(UnicodeError):
+        name = host.encode("idna").decode().removesuffix(".")
+        if re.fullmatch(r"([\w-]+\.)*(?!\d+$|0x)[\w-]+", name):
+            return
+    raise UsageError(f"{host!r} is not an address or a host name, such as 192.0.2.1 or 2001:db8::1")
 
 
 async def connect_and_relay(stack: Stack, host: str, port: int) -> None:
@@ -76,11 +91,21 @@ async def _upload(writer: asyncio.StreamWriter) -> None:
     writer.write_eof()
 
 
+@contextmanager
+def _naming(stream: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, stream) from None
+
+
+@_naming("standard input")
 def _read_input() -> bytes:
     select.select([0], [], [])  # Whoever started us may have left it non-blocking.
     return os.read(0, CHUNK)
 
 
+@_naming("standard output")
 def _write_output(data: bytes) -> None:
     view = memoryview(data)
     while view:

@@ -1,6 +1,7 @@
 """The services of `tcpspec serve`. Each closes when the peer does."""
 
 import asyncio
+import os
 from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
 from functools import partial
@@ -49,7 +50,7 @@ async def _guarded(
 def parse_services(arguments: list[str], root: Path) -> dict[int, tuple[str, Service]]:
     """The name and handler for each port."""
     known: dict[str, Service] = {"echo": echo, "discard": discard, "chargen": chargen}
-    known["http"] = partial(serve_files, root.resolve())
+    known["http"] = partial(serve_files, Path(os.path.realpath(root)))
     services: dict[int, tuple[str, Service]] = {}
     for argument in arguments:
         name, _, digits = argument.partition(":")
@@ -61,7 +62,7 @@ def parse_services(arguments: list[str], root: Path) -> dict[int, tuple[str, Ser
             raise UsageError(f"{argument!r} needs a port from 1 to 65535, as in {name}:8000")
         if port in services:
             raise UsageError(f"port {port} is given twice")
-        if name == "http" and not root.is_dir():
+        if name == "http" and not os.path.isdir(root):  # noqa: PTH112 (`is_dir` can raise)
             raise UsageError(f"--root {root} is not a directory")
         services[port] = (name, known[name])
     return services

@@ -1,11 +1,24 @@
 """A listening port, as an asyncio server."""
 
 import asyncio
-from collections.abc import Callable
+import socket
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
+from tcpstack.address import show
 from tcpstack.aio.transport import Transport
 from tcpstack.tcp.connection import Connection
 from tcpstack.tcp.listener import Listener
+
+
+class ListeningSocket(NamedTuple):
+    """As much of a socket as it takes to learn where a server listens."""
+
+    family: socket.AddressFamily
+    name: tuple[str, int]
+
+    def getsockname(self) -> tuple[str, int]:
+        return self.name
 
 
 class Server(asyncio.AbstractServer):
@@ -16,7 +29,9 @@ class Server(asyncio.AbstractServer):
         loop: asyncio.AbstractEventLoop,
         listener: Listener,
         protocol_factory: Callable[[], asyncio.BaseProtocol],
+        addresses: Sequence[bytes],
     ) -> None:
+        self._addresses = addresses
         self._loop, self._listener, self._protocol_factory = loop, listener, protocol_factory
         self._closed = asyncio.Event()
         listener.on_connection = self._accept
@@ -25,6 +40,12 @@ class Server(asyncio.AbstractServer):
     @property
     def port(self) -> int:
         return self._listener.port
+
+    @property
+    def sockets(self) -> tuple[ListeningSocket, ...]:
+        families = {4: socket.AF_INET, 16: socket.AF_INET6}
+        addresses = self._addresses if self.is_serving() else ()
+        return tuple(ListeningSocket(families[len(a)], (show(a), self.port)) for a in addresses)
 
     def _accept(self, connection: Connection) -> None:
         try:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import asyncio
 import errno
+import os
 import socket
 from asyncio import sslproto
 from collections import Counter
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
-from os import PathLike
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 from tcpstack.address import pack, parse_interfaces
@@ -32,10 +32,15 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound=asyncio.BaseProtocol)
 Addresses = str | Sequence[str]
-Capture = str | PathLike[str] | None
+Capture = str | os.PathLike[str] | None
 Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None] | None]
 
 _STREAM_LIMIT = 2**16
+_REFUSALS = {
+    "error: insufficient resources": errno.ENOBUFS,
+    "error: connection already exists": errno.EADDRINUSE,
+    "error: foreign socket unspecified": errno.EINVAL,
+}
 
 
 class Stack:
@@ -98,8 +103,9 @@ class Stack:
             gateways = [pack(text) for text in ([gateway] if isinstance(gateway, str) else gateway)]
         except ValueError as error:
             raise SetupError(f"the gateway {error}") from None
-        link = RawLink(name, parse_interfaces(address), gateways, offload)
-        return cls(link, address, pcap=pcap, **options)
+        timers = Timers()
+        link = RawLink(name, parse_interfaces(address), timers, gateways, offload)
+        return cls(link, address, timers=timers, pcap=pcap, **options)
 
     @classmethod
     def simulated(
@@ -193,6 +199,7 @@ class Stack:
         *,
         ssl: SSLContext | bool | None = None,
         server_hostname: str | None = None,
+        ssl_handshake_timeout: float | None = None,
         local_addr: tuple[str | None, int] | None = None,
         precedence: int = 0,
         security: int = 0,
@@ -203,15 +210,14 @@ class Stack:
         loop = self._running_loop()
         try:
             connection = self.tcp.open(
-                local_addr or (None, 0),
+                _local(*local_addr[:2]) if local_addr else (None, 0),
                 (address, port),
                 precedence=precedence,
                 security=security,
                 timeout=user_timeout,
             )
         except CallError as error:
-            code = errno.ENOBUFS if "resources" in error.response else errno.EACCES
-            raise OSError(code, error.response) from None
+            raise OSError(_REFUSALS.get(error.response, errno.EACCES), error.response) from None
         try:
             await _established(loop, connection)
             protocol = protocol_factory()
@@ -222,7 +228,7 @@ class Stack:
             handshake = loop.create_future()
             context: Any = None if ssl is True else ssl
             name = host if server_hostname is None else server_hostname
-            tls = sslproto.SSLProtocol(loop, protocol, context, handshake, False, name)
+            tls = _tls(loop, protocol, context, handshake, name, ssl_handshake_timeout)
             secure: Any = tls._app_transport
             Transport(loop, connection, tls).start()
             await handshake
@@ -249,22 +255,29 @@ class Stack:
         *,
         backlog: int = 100,
         ssl: SSLContext | None = None,
+        ssl_handshake_timeout: float | None = None,
+        reuse_address: bool | None = None,
         precedence: int = 0,
         security: int = 0,
         user_timeout: float | None = None,
     ) -> Server:
-        """As `loop.create_server`. Without `host` it listens on all the stack's addresses."""
+        """As `loop.create_server`. Without `host` it listens on all the stack's addresses.
+
+        `reuse_address` changes nothing: old connections never keep a port from being listened on.
+        """
         loop = self._running_loop()
+        if isinstance(ssl, bool):
+            raise TypeError("ssl must be an SSLContext or None")
 
         def with_tls() -> asyncio.BaseProtocol:
-            assert ssl is not None
-            return sslproto.SSLProtocol(loop, protocol_factory(), ssl, None, True)  # type: ignore[arg-type]
+            return _tls(loop, protocol_factory(), ssl, None, None, ssl_handshake_timeout)
 
-        local = (None if host in ("", "0.0.0.0", "::") else host, port)
+        local = _local(host, port)
         listener = self.tcp.listen(
             local, backlog=backlog, precedence=precedence, security=security, timeout=user_timeout
         )
-        return Server(loop, listener, with_tls if ssl else protocol_factory)
+        addresses = [each for each in self.ip.addresses if listener.pattern.local in (None, each)]
+        return Server(loop, listener, with_tls if ssl else protocol_factory, addresses)
 
     async def open_connection(
         self, host: str, port: int, *, limit: int = _STREAM_LIMIT, **keywords: Any
@@ -310,14 +323,38 @@ class Stack:
         return await self.create_server(factory, host, port, **keywords)
 
 
+def _local(host: str | None, port: int) -> tuple[str | None, int]:
+    return None if host in ("", "0.0.0.0", "::") else host, port
+
+
+def _tls(
+    loop: asyncio.AbstractEventLoop,
+    protocol: asyncio.BaseProtocol,
+    context: Any,
+    handshake: Any,
+    server_hostname: str | None,
+    timeout: Any,
+) -> sslproto.SSLProtocol:
+    """The client's side if there is a future for the `handshake`, or else the server's."""
+    server_side = handshake is None
+    return sslproto.SSLProtocol(
+        loop, protocol, context, handshake, server_side, server_hostname, True, timeout
+    )
+
+
 async def _established(loop: asyncio.AbstractEventLoop, connection: Connection) -> None:
+    """Like a socket's `connect`, this gives up when told that the peer cannot be reached."""
     settled = loop.create_future()
 
     def changed() -> None:
-        if (connection.established or connection.is_closed) and not settled.done():
+        unreachable = connection.last_signal == "destination unreachable"
+        if (connection.established or connection.is_closed or unreachable) and not settled.done():
             settled.set_result(None)
 
     connection.on_change = changed
     await settled
-    if not connection.established:
+    if connection.established:
+        return
+    if connection.is_closed:
         raise error_for(connection)
+    raise OSError(errno.EHOSTUNREACH, os.strerror(errno.EHOSTUNREACH))

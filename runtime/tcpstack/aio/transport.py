@@ -24,7 +24,9 @@ _ERRORS = {
 
 def error_for(connection: Connection) -> OSError:
     """The exception that a socket would raise for the way this connection ended."""
-    code = _ERRORS.get(connection.last_signal, errno.ECONNABORTED)
+    # Once both ends have closed, a RST ends the connection without a signal.
+    unsignalled = errno.ECONNABORTED if connection.failed else errno.ECONNRESET
+    code = _ERRORS.get(connection.last_signal, unsignalled)
     if code == errno.ECONNRESET and not connection.established:
         code = errno.ECONNREFUSED
     return OSError(code, os.strerror(code))
@@ -99,8 +101,15 @@ class Transport(transports._FlowControlMixin):
                 self._read()
             if self._waiting and not self._lost:
                 self._send_waiting()
+            elif self._eof_written:
+                self._notice_late_reset()
         except Exception as error:
             self._protocol_failed(error)
+
+    def _notice_late_reset(self) -> None:
+        connection = self._connection
+        if connection.is_closed and not connection.fin_acknowledged and self._got_eof:
+            self._force_close(error_for(connection))
 
     def _take_signals(self) -> None:
         connection = self._connection

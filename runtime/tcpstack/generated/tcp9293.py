@@ -39,7 +39,12 @@ URG: Final = 32
 ECE: Final = 64
 CWR: Final = 128
 
-STATES: Final = ("CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT")
+STATES: Final = (
+    (
+        "CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2",
+        "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT",
+    )
+)
 FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG", "ECE", "CWR")
 
 
@@ -56,12 +61,15 @@ class Tcb:
         "ecn",
         "fin_sent",
         "foreign_known",
+        "idle_time",
         "irs",
         "iss",
+        "just_recovered",
         "last_ack_sent",
         "max_snd_wnd",
         "opened_passively",
         "owed",
+        "probe_in_doubt",
         "push_seen",
         "pushed",
         "rcv_buff",
@@ -97,6 +105,7 @@ class Tcb:
         "tail_probed",
         "tcb_prc",
         "tcb_security",
+        "tlp_end",
         "to_recover",
         "ts_recent",
         "ts_recent_at",
@@ -153,19 +162,23 @@ class Tcb:
         self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/timestamps.spec:21)
         self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/timestamps.spec:22)
         self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/timestamps.spec:23)
-        self.sacking: bool = False  # sacking: bool (spec/rfc9293/selective_ack.spec:20)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/selective_ack.spec:21)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/delayed_ack.spec:11)
-        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/congestion.spec:31)
-        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/congestion.spec:32)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/congestion.spec:34)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/congestion.spec:35)
+        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/congestion.spec:36)
         self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/loss_probe.spec:9)
-        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/loss_probe.spec:10)
-        self.ecn: bool = False  # ecn: bool (spec/rfc9293/ecn.spec:16)
-        self.echoing: bool = False  # echoing: bool (spec/rfc9293/ecn.spec:17)
-        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/ecn.spec:18)
-        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/ecn.spec:19)
+        self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/loss_probe.spec:10)
+        self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/loss_probe.spec:11)
+        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/loss_probe.spec:12)
+        self.ecn: bool = False  # ecn: bool (spec/rfc9293/ecn.spec:13)
+        self.echoing: bool = False  # echoing: bool (spec/rfc9293/ecn.spec:14)
+        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/ecn.spec:15)
+        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/ecn.spec:16)
         self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/keep_alive.spec:13)
-        self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/keep_alive.spec:14)
+        self.idle_time: int = 0  # idle_time: 0..1099511627776 (spec/rfc9293/keep_alive.spec:14)
+        self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/keep_alive.spec:15)
 
 
 class Segment(Protocol):
@@ -192,6 +205,8 @@ class Segment(Protocol):
     sack_permitted: bool
     # How many SACK blocks arrived.
     blocks: int
+    # Where the first ends, if it lies below SEG.ACK (RFC 2883).
+    dsack: int | None
     # From the IP header: congestion experienced.
     ce: bool
 
@@ -326,6 +341,7 @@ class Host(Protocol):
         tsecr: int = 0,
         sack_permitted: bool = False,
         blocks: int = 0,
+        dsack: int | None = None,
         report: bool = False,
         ce: bool = False,
         ect: bool = False,
@@ -388,7 +404,10 @@ class Host(Protocol):
     # A duplicate ACK without SACK blocks: one segment has left the network.
     def note_duplicate_ack(self, /) -> None: ...
 
-    # A loss was found without a timeout: reduce the congestion window.
+    # There was a sign of congestion, other than a timeout: reduce the congestion window.
+    def congestion_experienced(self, /) -> None: ...
+
+    # A loss was found without a timeout: the congestion window stays as it is until the repair.
     def enter_recovery(self, /) -> None: ...
 
     # All that was in flight at the loss, or at the timeout, is acknowledged.
@@ -397,18 +416,98 @@ class Host(Protocol):
     # This range of the send buffer was sent again.
     def resent(self, offset: int, length: int, /) -> None: ...
 
-    # The peer saw a mark: reduce the congestion window as for a loss.
-    def congestion_experienced(self, /) -> None: ...
-
     # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
     def path_shrank(self, /) -> None: ...
 
 
-def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+
+
+def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    tcb.retransmissions = 0
+    tcb.max_snd_wnd = 0
+    tcb.scaling = False
+    tcb.snd_shift = 0
+    tcb.rcv_shift = 0
+    tcb.stamping = False
+    tcb.ts_recent = 0
+    tcb.ts_recent_at = 0
+    tcb.last_ack_sent = 0
+    tcb.sacking = False
+    tcb.owed = 0
+    if tcb.running_delayed_ack:
+        tcb.running_delayed_ack = False
+        host.stop_delayed_ack()
+    tcb.duplicate_acks = 0
+    tcb.to_recover = 0
+    tcb.just_recovered = False
+    tcb.tail_probed = False
+    tcb.probe_in_doubt = False
+    tcb.tlp_end = 0
+    if tcb.running_loss_probe:
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
+    tcb.ecn = False
+    tcb.echoing = False
+    tcb.cwr_due = False
+    tcb.reduced_for = 0
+    tcb.unanswered = 0
+    tcb.idle_time = 0
+    if tcb.running_keep_alive:
+        tcb.running_keep_alive = False
+        host.stop_keep_alive()
+    host.flush()
+
+
+def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
+    _shared_end_incarnation(tcb, host)  # spec/rfc793/tcb.spec:134
+    tcb.state = CLOSED
+
+
+def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/tcb.spec:146
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/tcb.spec:147
+
+
+def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
+    host.signal("connection reset")
+    _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:106
+
+
+def _open_in_closed(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in CLOSED."""
     rcv_buff = tcb.rcv_buff
     # open_new (spec/rfc793/calls.spec:25)
-    # check_access (spec/rfc793/calls.spec:26)
     if not host.authorized:
         return "error: connection illegal for this process"
     if not host.room:
@@ -419,20 +518,16 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         return "error: security/compartment not allowed"
     if mode == MODE_ACTIVE and not foreign_specified:
         return "error: foreign socket unspecified"
-    # empty_inbox (spec/rfc793/calls.spec:32)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/calls.spec:32
     tcb.opened_passively = mode == MODE_PASSIVE
     tcb.foreign_known = foreign_specified
     tcb.asked_precedence = precedence
     tcb.tcb_prc = precedence
     tcb.tcb_security = security
     tcb.user_timeout = timeout
-    tcb.rcv_buff = rcv_buff = host.receive_buffer if host.receive_buffer < 268_435_456 else 268_435_456
+    tcb.rcv_buff = rcv_buff = (
+        host.receive_buffer if host.receive_buffer < 268_435_456 else 268_435_456
+    )
     if mode == MODE_PASSIVE:
         tcb.state = LISTEN
     else:
@@ -443,20 +538,33 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
         tcb.opened_passively = False
-        # send_syn (spec/rfc793/calls.spec:19)
         # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
         out_has_tsval = False
         out_tsval = 0
         out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
         out_mss = host.link_mss
-        out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+        out_ws = (
+            0
+            if rcv_buff < 65536
+            else 4
+            if rcv_buff < 1_048_576
+            else 7
+            if rcv_buff < 8_388_608
+            else 10
+            if rcv_buff < 67_108_864
+            else 13
+        )
         if host.offer_timestamps:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval = True
         out_sack_permitted = host.offer_sack
         out_has_ece = host.offer_ecn
         out_has_cwr = host.offer_ecn
-        host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+        host.send(
+            ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss,
+            wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
+            tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
+        )
         # start_timers (spec/rfc793/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -466,8 +574,12 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
     return "ok"
 
 
-def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _open_in_listen(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in LISTEN."""
+    iss = tcb.iss
     rcv_buff = tcb.rcv_buff
     # open_listening (spec/rfc793/calls.spec:44)
     if mode == MODE_PASSIVE:
@@ -476,25 +588,38 @@ def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         return "error: foreign socket unspecified"
     # open_actively (spec/rfc793/calls.spec:47)
     # choose_iss (spec/rfc793/calls.spec:17)
-    tcb.iss = host.new_iss
-    tcb.snd_una = tcb.iss
-    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.iss = iss = host.new_iss
+    tcb.snd_una = iss
+    tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
     tcb.opened_passively = False
-    # send_syn (spec/rfc793/calls.spec:19)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
     out_mss = host.link_mss
-    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    out_ws = (
+        0
+        if rcv_buff < 65536
+        else 4
+        if rcv_buff < 1_048_576
+        else 7
+        if rcv_buff < 8_388_608
+        else 10
+        if rcv_buff < 67_108_864
+        else 13
+    )
     if host.offer_timestamps:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
         out_has_tsval = True
     out_sack_permitted = host.offer_sack
     out_has_ece = host.offer_ecn
     out_has_cwr = host.offer_ecn
-    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    host.send(
+        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss, wnd=out_wnd,
+        mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
+        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
+    )
     # start_timers (spec/rfc793/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -504,7 +629,10 @@ def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
     return "ok"
 
 
-def _open_in_syn_sent_etc(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _open_in_syn_sent_etc(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     # open_existing (spec/rfc793/calls.spec:51)
     return "error: connection already exists"
@@ -525,17 +653,21 @@ OPEN: Final = (
 )
 
 
-def _send_in_closed(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_closed(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in CLOSED."""
     # send_closed (spec/rfc793/calls.spec:57)
-    # check_access (spec/rfc793/calls.spec:58)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
 
 
-def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_listen(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in LISTEN."""
+    iss = tcb.iss
     rcv_buff = tcb.rcv_buff
     unsent = tcb.unsent
     # send_listening (spec/rfc793/calls.spec:62)
@@ -545,25 +677,38 @@ def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, u
         return "error: insufficient resources"
     # open_actively (spec/rfc793/calls.spec:65)
     # choose_iss (spec/rfc793/calls.spec:17)
-    tcb.iss = host.new_iss
-    tcb.snd_una = tcb.iss
-    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.iss = iss = host.new_iss
+    tcb.snd_una = iss
+    tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
     tcb.opened_passively = False
-    # send_syn (spec/rfc793/calls.spec:19)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
     out_mss = host.link_mss
-    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    out_ws = (
+        0
+        if rcv_buff < 65536
+        else 4
+        if rcv_buff < 1_048_576
+        else 7
+        if rcv_buff < 8_388_608
+        else 10
+        if rcv_buff < 67_108_864
+        else 13
+    )
     if host.offer_timestamps:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
         out_has_tsval = True
     out_sack_permitted = host.offer_sack
     out_has_ece = host.offer_ecn
     out_has_cwr = host.offer_ecn
-    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    host.send(
+        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss, wnd=out_wnd,
+        mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
+        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
+    )
     # start_timers (spec/rfc793/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -586,7 +731,9 @@ def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, u
     return "ok"
 
 
-def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_syn_sent_etc(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
     unsent = tcb.unsent
     # send_queue (spec/rfc793/calls.spec:69)
@@ -605,7 +752,9 @@ def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = Fa
     return "ok"
 
 
-def _send_in_fin_wait_1_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_fin_wait_1_etc(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
     # send_closing (spec/rfc793/calls.spec:84)
     return "error: connection closing"
@@ -643,7 +792,6 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
     # receive_closed (spec/rfc793/calls.spec:112)
-    # check_access (spec/rfc793/calls.spec:113)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -672,7 +820,6 @@ def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> st
 def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
     rcv_user = tcb.rcv_user
-    rcv_buff = tcb.rcv_buff
     # receive_text (spec/rfc793/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
@@ -686,11 +833,11 @@ def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) 
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         # open_window (spec/rfc793/calls.spec:107)
-        gain = rcv_buff - rcv_user - tcb.rcv_wnd
-        if tcb.snd_mss <= gain or rcv_buff <= 2 * gain:
-            if 2 * tcb.rcv_wnd <= rcv_buff:
+        gain = tcb.rcv_buff - rcv_user - tcb.rcv_wnd
+        if tcb.snd_mss <= gain or tcb.rcv_buff <= 2 * gain:
+            if 2 * tcb.rcv_wnd <= tcb.rcv_buff:
                 tcb.ack_due = True
-            tcb.rcv_wnd = rcv_buff - rcv_user
+            tcb.rcv_wnd = tcb.rcv_buff - rcv_user
         return "ok"
     # receive_wait (spec/rfc793/calls.spec:117)
     return "queued"
@@ -734,7 +881,6 @@ RECEIVE: Final = (
 def _close_in_closed(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSED."""
     # close_closed (spec/rfc793/calls.spec:140)
-    # check_access (spec/rfc793/calls.spec:141)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -744,66 +890,7 @@ def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in LISTEN, SYN-SENT."""
     # close_unsynchronized (spec/rfc793/calls.spec:145)
     host.signal("error: closing")
-    # delete_tcb (spec/rfc793/calls.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/calls.spec:147
     return "ok"
 
 
@@ -812,7 +899,6 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
     # close_syn_received (spec/rfc793/calls.spec:151)
     if tcb.close_queued:
         return "error: connection closing"
-    # queue_fin (spec/rfc793/calls.spec:153)
     tcb.pushed = tcb.unacked + tcb.unsent
     if tcb.unsent == 0:
         tcb.state = FIN_WAIT_1
@@ -824,7 +910,6 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
 def _close_in_established(tcb: Tcb, host: Host) -> str:
     """CLOSE in ESTABLISHED."""
     # close_established (spec/rfc793/calls.spec:158)
-    # queue_fin (spec/rfc793/calls.spec:159)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = FIN_WAIT_1
     return "ok"
@@ -839,7 +924,6 @@ def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
 def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSE-WAIT."""
     # close_close_wait (spec/rfc793/calls.spec:165)
-    # queue_fin (spec/rfc793/calls.spec:166)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = LAST_ACK
     return "ok"
@@ -863,7 +947,6 @@ CLOSE: Final = (
 def _abort_in_closed(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSED."""
     # abort_closed (spec/rfc793/calls.spec:177)
-    # check_access (spec/rfc793/calls.spec:178)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -871,151 +954,19 @@ def _abort_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     """ABORT in LISTEN."""
+    # abort_listening (spec/rfc793/calls.spec:182)
     host.signal("error: connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-SENT."""
+    # abort_syn_sent (spec/rfc793/calls.spec:186)
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
@@ -1025,148 +976,14 @@ def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
 def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
@@ -1188,7 +1005,6 @@ ABORT: Final = (
 def _status_in_closed(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSED."""
     # status_closed (spec/rfc793/calls.spec:201)
-    # check_access (spec/rfc793/calls.spec:202)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -1271,38 +1087,36 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    seg_ctl = seg.ctl
     # closed (spec/rfc793/segments.spec:115)
-    if not seg_ctl & RST:
-        # answer_with_reset (spec/rfc793/segments.spec:116)
-        if seg_ctl & ACK:
+    if not seg.ctl & RST:
+        if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg.seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (
+                (
+                    seg.seq + (seg.data + (1 if seg.ctl & SYN else 0) + (1 if seg.ctl & FIN else 0))
+                ) & MASK
+            )
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
 
 
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_buff = tcb.rcv_buff
     # listen_check_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST:
         return
     # listen_check_ack (spec/rfc793/segments.spec:126)
     if seg_ctl & ACK:
-        # answer_with_reset (spec/rfc793/segments.spec:128)
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
     # listen_check_security (spec/rfc793/segments.spec:133)
     if seg_ctl & SYN:
         if seg.security != tcb.tcb_security:
-            # refuse_syn (spec/rfc793/segments.spec:136)
-            # answer_with_reset (spec/rfc793/segments.spec:36)
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
     # listen_check_syn (spec/rfc793/segments.spec:143)
@@ -1318,21 +1132,49 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             # record_timestamp (spec/rfc9293/timestamps.spec:34)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
-            tcb.last_ack_sent = (seg_seq + 1) & MASK
-        tcb.irs = seg_seq
-        tcb.rcv_nxt = (seg_seq + 1) & MASK
+            tcb.last_ack_sent = (seg.seq + 1) & MASK
+        tcb.irs = seg.seq
+        tcb.rcv_nxt = (seg.seq + 1) & MASK
         tcb.rcv_read = tcb.rcv_nxt
-        peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
-        tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        peer_mss = (
+            (0 if seg.mss is None else seg.mss)
+            if seg.mss is not None
+            else 1220
+            if host.ipv6
+            else 536
+        )
+        tcb.snd_mss = (
+            max(
+                1,
+                (peer_mss if peer_mss < host.link_mss else host.link_mss) - (
+                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                ),
+            )
+        )
         if seg.ws is not None:
             tcb.scaling = True
-            tcb.snd_shift = (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
-            tcb.rcv_shift = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            tcb.snd_shift = (
+                (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
+            )
+            tcb.rcv_shift = (
+                0
+                if rcv_buff < 65536
+                else 4
+                if rcv_buff < 1_048_576
+                else 7
+                if rcv_buff < 8_388_608
+                else 10
+                if rcv_buff < 67_108_864
+                else 13
+            )
         tcb.sacking = host.offer_sack and seg.sack_permitted
-        tcb.ecn = host.offer_ecn and seg_ctl & ECE != 0 and seg_ctl & CWR != 0
+        tcb.ecn = (
+            host.offer_ecn
+            and seg_ctl & ECE != 0
+            and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
+        )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send_syn_ack (spec/rfc793/segments.spec:148)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
@@ -1343,7 +1185,17 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.ack_due = False
         out_mss = host.link_mss
         if tcb.scaling:
-            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_ws = (
+                0
+                if rcv_buff < 65536
+                else 4
+                if rcv_buff < 1_048_576
+                else 7
+                if rcv_buff < 8_388_608
+                else 10
+                if rcv_buff < 67_108_864
+                else 13
+            )
             out_has_ws = True
         if tcb.stamping:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -1352,11 +1204,15 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+        host.send(
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
+            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
+            tsecr=out_tsecr, sack_permitted=tcb.sacking,
+        )
         # start_timers (spec/rfc793/segments.spec:149)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -1370,105 +1226,33 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_ack = seg.ack
     snd_una = tcb.snd_una
-    snd_nxt = tcb.snd_nxt
-    seg_security = seg.security
-    rcv_user = tcb.rcv_user
     tcb_security = tcb.tcb_security
     seg_seq = seg.seq
-    seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     rcv_buff = tcb.rcv_buff
-    rcv_wnd = tcb.rcv_wnd
-    owed = tcb.owed
     # syn_sent_check_ack (spec/rfc793/segments.spec:157)
-    if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK):
+    if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
-            # answer_with_reset (spec/rfc793/segments.spec:159)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         return
     # syn_sent_check_rst (spec/rfc793/segments.spec:164)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            # abort_connection (spec/rfc793/segments.spec:168)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = 0
-            tcb.sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if tcb.running_retransmission:
-                tcb.running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if tcb.running_persist:
-                tcb.running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if tcb.running_user:
-                tcb.running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if tcb.running_time_wait:
-                tcb.running_time_wait = False
-                host.stop_time_wait()
-            tcb.retransmissions = 0
-            tcb.max_snd_wnd = 0
-            tcb.scaling = False
-            tcb.snd_shift = 0
-            tcb.rcv_shift = 0
-            tcb.stamping = False
-            tcb.ts_recent = 0
-            tcb.ts_recent_at = 0
-            tcb.last_ack_sent = 0
-            tcb.sacking = False
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-            tcb.duplicate_acks = 0
-            tcb.to_recover = 0
-            tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-            if tcb.running_loss_probe:
-                tcb.running_loss_probe = False
-                host.stop_loss_probe()
-            tcb.ecn = False
-            tcb.echoing = False
-            tcb.cwr_due = False
-            tcb.reduced_for = 0
-            tcb.unanswered = 0
-            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-            if tcb.running_keep_alive:
-                tcb.running_keep_alive = False
-                host.stop_keep_alive()
-            host.flush()
-            tcb.state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:168
         return
     # syn_sent_check_security (spec/rfc793/segments.spec:174)
-    wrong_precedence = False if seg_ctl & ACK else False
-    if seg_security != tcb_security or wrong_precedence:
-        # answer_with_reset (spec/rfc793/segments.spec:177)
+    if seg.security != tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (
+                (
+                    seg_seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))
+                ) & MASK
+            )
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
     # syn_sent_check_syn (spec/rfc793/segments.spec:184)
     if not seg_ctl & SYN:
@@ -1483,14 +1267,39 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     tcb.irs = seg_seq
     tcb.rcv_nxt = rcv_nxt = (seg_seq + 1) & MASK
     tcb.rcv_read = rcv_nxt
-    peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
-    tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - ((0 if tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+    peer_mss = (
+        (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
+    )
+    tcb.snd_mss = (
+        max(
+            1,
+            (peer_mss if peer_mss < host.link_mss else host.link_mss) - (
+                (0 if tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+            ),
+        )
+    )
     if seg.ws is not None:
         tcb.scaling = True
-        tcb.snd_shift = (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
-        tcb.rcv_shift = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+        tcb.snd_shift = (
+            (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
+        )
+        tcb.rcv_shift = (
+            0
+            if rcv_buff < 65536
+            else 4
+            if rcv_buff < 1_048_576
+            else 7
+            if rcv_buff < 8_388_608
+            else 10
+            if rcv_buff < 67_108_864
+            else 13
+        )
     tcb.sacking = host.offer_sack and seg.sack_permitted
-    tcb.ecn = host.offer_ecn and seg_ctl & ECE != 0 and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
+    tcb.ecn = (
+        host.offer_ecn
+        and seg_ctl & ECE != 0
+        and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
+    )
     if seg_ctl & ACK:
         # complete_handshake (spec/rfc793/segments.spec:188)
         tcb.syn_acknowledged = True
@@ -1502,12 +1311,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         length = (seg_ack - snd_una) & MASK
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
-        if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
+        if snd_una == tcb.snd_nxt:
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -1518,14 +1325,14 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.just_recovered = tcb.to_recover == advance
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -1536,7 +1343,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval = 0
                 out_tsecr = 0
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
@@ -1549,29 +1356,40 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_has_tsval = True
                     out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+                if tcb.owed > 0:
+                    tcb.owed = 0
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if length_2 > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if (
+                        length_2 > 0
+                        and snd_una == tcb.snd_nxt
+                        and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
+                )
                 host.resent(0, length_2)
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
-        # take_first_window (spec/rfc793/segments.spec:72)
         # take_window (spec/rfc793/segments.spec:64)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
@@ -1582,7 +1400,6 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.signal("connection established")
         tcb.ack_due = True
         tcb.state = ESTABLISHED
-        # process_urgent (spec/rfc793/segments.spec:191)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
@@ -1594,118 +1411,119 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-        # process_text (spec/rfc793/segments.spec:192)
-        if seg_data > 0:
+        if seg.data > 0:
             seen = (rcv_nxt - (seg_seq + 1)) & MASK
-            fresh = seg_data - seen
-            length_3 = fresh if fresh < rcv_wnd else rcv_wnd
+            fresh = seg.data - seen
+            length_3 = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
             if length_3 > 0:
                 host.deliver(seen, length_3)
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_3) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_3
-                tcb.rcv_user = rcv_user = rcv_user + length_3
+                tcb.rcv_wnd = tcb.rcv_wnd - length_3
+                tcb.rcv_user = tcb.rcv_user + length_3
                 if seg_ctl & PSH and length_3 == fresh:
-                    tcb.push_seen = rcv_user
+                    tcb.push_seen = tcb.rcv_user
             # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
             length_4 = length_3 if length_3 > 0 else 0
-            if not (length_4 < seg_data or tcb.snd_mss < owed + length_4 or host.holding):
-                tcb.owed = owed = owed + length_4
-        # process_fin (spec/rfc793/segments.spec:193)
+            if not (length_4 < seg.data or tcb.snd_mss < tcb.owed + length_4 or host.holding):
+                tcb.owed = tcb.owed + length_4
         if seg_ctl & FIN:
-            if (seg_seq + 1 + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            if (seg_seq + 1 + seg.data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
                 host.signal("connection closing")
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-                tcb.push_seen = rcv_user
+                tcb.rcv_wnd = tcb.rcv_wnd - 1
+                tcb.push_seen = tcb.rcv_user
                 tcb.state = CLOSE_WAIT
     else:
-        if seg_data > 0 or seg_ctl & FIN:
+        if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send_syn_ack (spec/rfc793/segments.spec:196)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         out_has_ws = False
         out_has_tsval_2 = False
         out_ws = 0
         out_tsval_2 = 0
         out_tsecr_2 = 0
-        out_wnd_2 = rcv_wnd if rcv_wnd < 65535 else 65535
+        out_wnd_2 = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
         tcb.ack_due = False
         out_mss = host.link_mss
         if tcb.scaling:
-            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_ws = (
+                0
+                if rcv_buff < 65536
+                else 4
+                if rcv_buff < 1_048_576
+                else 7
+                if rcv_buff < 8_388_608
+                else 10
+                if rcv_buff < 67_108_864
+                else 13
+            )
             out_has_ws = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_2 = True
             out_tsecr_2 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
-        if owed > 0:
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
+        if tcb.owed > 0:
+            tcb.owed = 0
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd_2, mss=out_mss, prc=tcb.tcb_prc, security=tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, sack_permitted=tcb.sacking)
+        host.send(
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd_2,
+            mss=out_mss, prc=tcb.tcb_prc, security=tcb_security, ws=out_ws if out_has_ws else None,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+            sack_permitted=tcb.sacking,
+        )
         tcb.state = SYN_RECEIVED
 
 
 def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in SYN-RECEIVED."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     rcv_wnd = tcb.rcv_wnd
     seg_data = seg.data
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_persist = tcb.running_persist
-    running_user = tcb.running_user
-    running_time_wait = tcb.running_time_wait
-    running_delayed_ack = tcb.running_delayed_ack
-    running_loss_probe = tcb.running_loss_probe
-    running_keep_alive = tcb.running_keep_alive
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
-    reduced_for = tcb.reduced_for
-    user_timeout = tcb.user_timeout
-    to_recover = tcb.to_recover
-    sacking = tcb.sacking
-    unacked = tcb.unacked
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    pushed = tcb.pushed
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    snd_wnd = tcb.snd_wnd
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    seg_wnd = seg.wnd
-    snd_shift = tcb.snd_shift
-    max_snd_wnd = tcb.max_snd_wnd
     state = tcb.state
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -1720,348 +1538,34 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                # abort_connection (spec/rfc793/segments.spec:96)
-                # empty_inbox (spec/rfc793/tcb.spec:146)
-                if rcv_user > 0:
-                    host.discard()
-                # delete inbox (spec/rfc793/tcb.spec:141)
-                tcb.rcv_user = rcv_user = 0
-                tcb.urgent_mode = False
-                tcb.push_seen = 0
-                # delete_tcb (spec/rfc793/tcb.spec:147)
-                # end_incarnation (spec/rfc793/tcb.spec:134)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = pushed = 0
-                tcb.sending_urgent = sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = fin_sent = False
-                tcb.close_queued = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if running_user:
-                    tcb.running_user = running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if running_time_wait:
-                    tcb.running_time_wait = running_time_wait = False
-                    host.stop_time_wait()
-                tcb.retransmissions = 0
-                tcb.max_snd_wnd = max_snd_wnd = 0
-                tcb.scaling = False
-                tcb.snd_shift = snd_shift = 0
-                tcb.rcv_shift = rcv_shift = 0
-                tcb.stamping = stamping = False
-                tcb.ts_recent = ts_recent = 0
-                tcb.ts_recent_at = 0
-                tcb.last_ack_sent = 0
-                tcb.sacking = sacking = False
-                tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
-                    host.stop_delayed_ack()
-                tcb.duplicate_acks = 0
-                tcb.to_recover = to_recover = 0
-                tcb.tail_probed = False
-                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-                if running_loss_probe:
-                    tcb.running_loss_probe = running_loss_probe = False
-                    host.stop_loss_probe()
-                tcb.ecn = ecn = False
-                tcb.echoing = echoing = False
-                tcb.cwr_due = cwr_due = False
-                tcb.reduced_for = reduced_for = 0
-                tcb.unanswered = 0
-                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-                if running_keep_alive:
-                    tcb.running_keep_alive = running_keep_alive = False
-                    host.stop_keep_alive()
-                host.flush()
-                tcb.state = state = CLOSED
+                _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
             else:
-                # end_incarnation (spec/rfc793/segments.spec:98)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = pushed = 0
-                tcb.sending_urgent = sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = fin_sent = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if running_user:
-                    tcb.running_user = running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if running_time_wait:
-                    tcb.running_time_wait = running_time_wait = False
-                    host.stop_time_wait()
-                tcb.retransmissions = 0
-                tcb.max_snd_wnd = max_snd_wnd = 0
-                tcb.scaling = False
-                tcb.snd_shift = snd_shift = 0
-                tcb.rcv_shift = rcv_shift = 0
-                tcb.stamping = stamping = False
-                tcb.ts_recent = ts_recent = 0
-                tcb.ts_recent_at = 0
-                tcb.last_ack_sent = 0
-                tcb.sacking = sacking = False
-                tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
-                    host.stop_delayed_ack()
-                tcb.duplicate_acks = 0
-                tcb.to_recover = to_recover = 0
-                tcb.tail_probed = False
-                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-                if running_loss_probe:
-                    tcb.running_loss_probe = running_loss_probe = False
-                    host.stop_loss_probe()
-                tcb.ecn = ecn = False
-                tcb.echoing = echoing = False
-                tcb.cwr_due = cwr_due = False
-                tcb.reduced_for = reduced_for = 0
-                tcb.unanswered = 0
-                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-                if running_keep_alive:
-                    tcb.running_keep_alive = running_keep_alive = False
-                    host.stop_keep_alive()
-                host.flush()
-                tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
+                tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            # abort_connection (spec/rfc793/segments.spec:222)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            tcb.retransmissions = 0
-            tcb.max_snd_wnd = max_snd_wnd = 0
-            tcb.scaling = False
-            tcb.snd_shift = snd_shift = 0
-            tcb.rcv_shift = rcv_shift = 0
-            tcb.stamping = stamping = False
-            tcb.ts_recent = ts_recent = 0
-            tcb.ts_recent_at = 0
-            tcb.last_ack_sent = 0
-            tcb.sacking = sacking = False
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
-                host.stop_delayed_ack()
-            tcb.duplicate_acks = 0
-            tcb.to_recover = to_recover = 0
-            tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
-                host.stop_loss_probe()
-            tcb.ecn = ecn = False
-            tcb.echoing = echoing = False
-            tcb.cwr_due = cwr_due = False
-            tcb.reduced_for = reduced_for = 0
-            tcb.unanswered = 0
-            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-            if running_keep_alive:
-                tcb.running_keep_alive = running_keep_alive = False
-                host.stop_keep_alive()
-            host.flush()
-            tcb.state = state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:222
         return
     # check_security_in_handshake (spec/rfc793/segments.spec:233)
-    if seg_security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:235)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
     # check_syn_in_handshake (spec/rfc793/segments.spec:250)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
         # return_to_listen (spec/rfc793/segments.spec:252)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
-            # abort_connection (spec/rfc793/segments.spec:96)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            tcb.retransmissions = 0
-            tcb.max_snd_wnd = max_snd_wnd = 0
-            tcb.scaling = False
-            tcb.snd_shift = snd_shift = 0
-            tcb.rcv_shift = rcv_shift = 0
-            tcb.stamping = stamping = False
-            tcb.ts_recent = ts_recent = 0
-            tcb.ts_recent_at = 0
-            tcb.last_ack_sent = 0
-            tcb.sacking = sacking = False
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
-                host.stop_delayed_ack()
-            tcb.duplicate_acks = 0
-            tcb.to_recover = to_recover = 0
-            tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
-                host.stop_loss_probe()
-            tcb.ecn = ecn = False
-            tcb.echoing = echoing = False
-            tcb.cwr_due = cwr_due = False
-            tcb.reduced_for = reduced_for = 0
-            tcb.unanswered = 0
-            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-            if running_keep_alive:
-                tcb.running_keep_alive = running_keep_alive = False
-                host.stop_keep_alive()
-            host.flush()
-            tcb.state = state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
         else:
-            # end_incarnation (spec/rfc793/segments.spec:98)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = fin_sent = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            tcb.retransmissions = 0
-            tcb.max_snd_wnd = max_snd_wnd = 0
-            tcb.scaling = False
-            tcb.snd_shift = snd_shift = 0
-            tcb.rcv_shift = rcv_shift = 0
-            tcb.stamping = stamping = False
-            tcb.ts_recent = ts_recent = 0
-            tcb.ts_recent_at = 0
-            tcb.last_ack_sent = 0
-            tcb.sacking = sacking = False
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
-                host.stop_delayed_ack()
-            tcb.duplicate_acks = 0
-            tcb.to_recover = to_recover = 0
-            tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
-                host.stop_loss_probe()
-            tcb.ecn = ecn = False
-            tcb.echoing = echoing = False
-            tcb.cwr_due = cwr_due = False
-            tcb.reduced_for = reduced_for = 0
-            tcb.unanswered = 0
-            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-            if running_keep_alive:
-                tcb.running_keep_alive = running_keep_alive = False
-                host.stop_keep_alive()
-            host.flush()
-            tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+            _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
+            tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
@@ -2081,37 +1585,35 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
-            if reduced_for > 0:
-                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            if tcb.reduced_for > 0:
+                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
                 # start_timers (spec/rfc793/segments.spec:79)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
             tcb.duplicate_acks = 0
-            if advance < to_recover:
-                tcb.to_recover = to_recover = to_recover - advance
-                if not sacking:
-                    # resend_oldest (spec/rfc9293/congestion.spec:72)
+            tcb.just_recovered = tcb.to_recover == advance
+            if advance < tcb.to_recover:
+                tcb.to_recover = tcb.to_recover - advance
+                if not tcb.sacking:
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_2 = unacked if unacked < snd_mss else snd_mss
-                    last = fin_sent and length_2 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last = tcb.fin_sent and length_2 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_has_ece = False
@@ -2122,49 +1624,60 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval = 0
                     out_tsecr = 0
                     out_ect = False
-                    out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_2 > 0:
                         out_offset = 0
-                        out_has_psh = 0 < pushed <= length_2
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh = 0 < tcb.pushed <= length_2
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
-                        out_tsecr = ts_recent
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece = echoing
-                        if length_2 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece = tcb.echoing
+                        if (
+                            length_2 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect = True
-                            out_has_cwr = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                            out_has_cwr = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last else 0)
+                        | (PSH if out_has_psh else 0)
+                        | ACK
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
+                    )
                     host.resent(0, length_2)
-            elif to_recover > 0:
-                tcb.to_recover = to_recover = 0
+            elif tcb.to_recover > 0:
+                tcb.to_recover = 0
                 host.leave_recovery()
             tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_first_window (spec/rfc793/segments.spec:72)
             # take_window (spec/rfc793/segments.spec:64)
-            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if tcb.max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = tcb.snd_wnd
             host.signal("connection established")
             tcb.state = state = ESTABLISHED
             if tcb.close_queued:
@@ -2172,12 +1685,15 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = FIN_WAIT_1
         else:
             # refuse_ack (spec/rfc793/segments.spec:275)
-            # answer_with_reset (spec/rfc793/segments.spec:368)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
     if state != SYN_RECEIVED:
         # validate_ack (spec/rfc9293/blind_attacks.spec:33)
-        if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
+        if (
+            (
+                seg_ack - (snd_una - tcb.max_snd_wnd)
+            ) & MASK > (snd_nxt - (snd_una - tcb.max_snd_wnd)) & MASK
+        ):
             # challenge (spec/rfc9293/blind_attacks.spec:34)
             if host.may_challenge:
                 host.challenged()
@@ -2185,48 +1701,70 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             return
     if state != SYN_RECEIVED:
         # take_timestamp (spec/rfc9293/timestamps.spec:55)
-        if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
             # record_timestamp (spec/rfc9293/timestamps.spec:56)
-            tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+            tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
     if state != SYN_RECEIVED:
-        # break_silence (spec/rfc9293/keep_alive.spec:25)
-        if running_keep_alive or tcb.unanswered > 0:
-            # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-            if running_keep_alive:
-                tcb.running_keep_alive = running_keep_alive = False
+        # judge_probe (spec/rfc9293/loss_probe.spec:22)
+        if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            came_twice = (
+                (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+                or (
+                    seg_ack == snd_una
+                    and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                    and seg.blocks == 0
+                )
+            )
+            if came_twice:
+                tcb.probe_in_doubt = False
+            elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+                tcb.probe_in_doubt = False
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    if state != SYN_RECEIVED:
+        # break_silence (spec/rfc9293/keep_alive.spec:28)
+        if tcb.running_keep_alive or tcb.unanswered > 0:
+            if tcb.running_keep_alive:
+                tcb.running_keep_alive = False
                 host.stop_keep_alive()
             tcb.unanswered = 0
     if state != SYN_RECEIVED:
         # check_ack (spec/rfc793/segments.spec:288)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/segments.spec:290)
-            length_3 = min((seg_ack - snd_una) & MASK, unacked)
-            if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-                tcb.sending_urgent = sending_urgent = False
-            tcb.unacked = unacked = unacked - length_3
-            tcb.pushed = pushed = pushed - length_3 if length_3 < pushed else 0
+            length_3 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+            if (
+                tcb.sending_urgent
+                and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
+            ):
+                tcb.sending_urgent = False
+            tcb.unacked = tcb.unacked - length_3
+            tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
             if length_3 > 0:
                 host.release(length_3)
             # update_window (spec/rfc793/segments.spec:291)
-            was_closed = snd_wnd == 0
+            was_closed = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if tcb.max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
-                    host.start_user(user_timeout)
-                    tcb.running_user = running_user = True
+                if tcb.snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
                 elif was_closed:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < snd_mss else snd_mss
-                    last_2 = fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_has_ece_2 = False
@@ -2238,67 +1776,79 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_2 = 0
                     out_report = False
                     out_ect_2 = False
-                    out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_2 = True
-                        out_tsecr_2 = ts_recent
+                        out_tsecr_2 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_4 == 0:
-                        out_report = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_2 = echoing
-                        if length_4 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_2 = tcb.echoing
+                        if (
+                            length_4 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_2 = True
-                            out_has_cwr_2 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
+                            out_has_cwr_2 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0)
+                        | (ECE if out_has_ece_2 else 0)
+                        | (CWR if out_has_cwr_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                        report=out_report, ect=out_ect_2,
+                    )
                     host.resent(0, length_4)
             # advance_una (spec/rfc793/segments.spec:292)
-            if reduced_for > 0:
-                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            if tcb.reduced_for > 0:
+                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
             length_5 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_5)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
                 # start_timers (spec/rfc793/segments.spec:79)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
             tcb.duplicate_acks = 0
-            if advance_2 < to_recover:
-                tcb.to_recover = to_recover = to_recover - advance_2
-                if not sacking:
-                    # resend_oldest (spec/rfc9293/congestion.spec:72)
+            tcb.just_recovered = tcb.to_recover == advance_2
+            if advance_2 < tcb.to_recover:
+                tcb.to_recover = tcb.to_recover - advance_2
+                if not tcb.sacking:
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -2309,64 +1859,84 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
-            elif to_recover > 0:
-                tcb.to_recover = to_recover = 0
+            elif tcb.to_recover > 0:
+                tcb.to_recover = 0
                 host.leave_recovery()
             tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
                 host.stop_loss_probe()
         elif seg_ack == snd_una:
             # process_duplicate_ack (spec/rfc793/segments.spec:294)
-            duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
-            if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+            duplicate = (
+                snd_una != snd_nxt
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and tcb.snd_wnd > 0
+                and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            )
+            if (
+                0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+                or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+            ):
                 # update_window (spec/rfc793/segments.spec:374)
-                was_closed_2 = snd_wnd == 0
+                was_closed_2 = tcb.snd_wnd == 0
                 # take_window (spec/rfc793/segments.spec:382)
-                tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+                tcb.snd_wnd = seg.wnd << tcb.snd_shift
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
                 tcb.retransmissions = 0
-                if max_snd_wnd < snd_wnd:
-                    tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+                if tcb.max_snd_wnd < tcb.snd_wnd:
+                    tcb.max_snd_wnd = tcb.snd_wnd
                 if seg_ack == snd_una and snd_una != snd_nxt:
-                    if snd_wnd == 0:
-                        host.start_user(user_timeout)
-                        tcb.running_user = running_user = True
+                    if tcb.snd_wnd == 0:
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
                     elif was_closed_2:
-                        # resend_oldest (spec/rfc793/segments.spec:387)
                         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                        length_7 = unacked if unacked < snd_mss else snd_mss
-                        last_4 = fin_sent and length_7 == unacked
-                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                        length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                        last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                         out_has_psh_4 = False
                         out_has_urg_4 = False
                         out_has_ece_4 = False
@@ -2378,52 +1948,73 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = 0
                         out_report_2 = False
                         out_ect_4 = False
-                        out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                        out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                         tcb.ack_due = False
                         if length_7 > 0:
                             out_offset_4 = 0
-                            out_has_psh_4 = 0 < pushed <= length_7
-                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                             out_has_urg_4 = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval_4 = True
-                            out_tsecr_4 = ts_recent
+                            out_tsecr_4 = tcb.ts_recent
                             tcb.last_ack_sent = rcv_nxt
                         if length_7 == 0:
-                            out_report_2 = sacking
-                        if owed > 0:
-                            tcb.owed = owed = 0
-                            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                            if running_delayed_ack:
-                                tcb.running_delayed_ack = running_delayed_ack = False
+                            out_report_2 = tcb.sacking
+                        if tcb.owed > 0:
+                            tcb.owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if ecn:
-                            out_has_ece_4 = echoing
-                            if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        if tcb.ecn:
+                            out_has_ece_4 = tcb.echoing
+                            if (
+                                length_7 > 0
+                                and snd_una == snd_nxt
+                                and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                            ):
                                 out_ect_4 = True
-                                out_has_cwr_4 = cwr_due
-                                tcb.cwr_due = cwr_due = False
-                        host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_2, ect=out_ect_4)
+                                out_has_cwr_4 = tcb.cwr_due
+                                tcb.cwr_due = False
+                        host.send(
+                            ctl=(FIN if last_4 else 0)
+                            | (PSH if out_has_psh_4 else 0)
+                            | ACK
+                            | (URG if out_has_urg_4 else 0)
+                            | (ECE if out_has_ece_4 else 0)
+                            | (CWR if out_has_cwr_4 else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                            tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                            report=out_report_2, ect=out_ect_4,
+                        )
                         host.resent(0, length_7)
             if duplicate:
                 tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-                if seg.blocks == 0:
+                if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
-                    if tcb.duplicate_acks == 3 and to_recover <= 0:
-                        # begin_recovery (spec/rfc9293/congestion.spec:57)
-                        tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                        if ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:34)
-                            tcb.cwr_due = cwr_due = True
-                            tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                        # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                        if tcb.reduced_for <= 1:
+                            host.congestion_experienced()
+                            if tcb.ecn:
+                                # note_reduction (spec/rfc9293/ecn.spec:38)
+                                tcb.cwr_due = True
+                                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        # begin_recovery (spec/rfc9293/congestion.spec:53)
+                        tcb.to_recover = (snd_nxt - snd_una) & MASK
+                        tcb.probe_in_doubt = False
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:31)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         host.enter_recovery()
-                        # resend_oldest (spec/rfc9293/congestion.spec:59)
                         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                        length_8 = unacked if unacked < snd_mss else snd_mss
-                        last_5 = fin_sent and length_8 == unacked
-                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                        length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                        last_5 = tcb.fin_sent and length_8 == tcb.unacked
+                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                         out_has_psh_5 = False
                         out_has_urg_5 = False
                         out_has_ece_5 = False
@@ -2435,60 +2026,74 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_5 = 0
                         out_report_3 = False
                         out_ect_5 = False
-                        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+                        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                         tcb.ack_due = False
                         if length_8 > 0:
                             out_offset_5 = 0
-                            out_has_psh_5 = 0 < pushed <= length_8
-                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_5 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_psh_5 = 0 < tcb.pushed <= length_8
+                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_5 = min((tcb.snd_up - snd_una) & MASK, 65535)
                             out_has_urg_5 = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval_5 = True
-                            out_tsecr_5 = ts_recent
+                            out_tsecr_5 = tcb.ts_recent
                             tcb.last_ack_sent = rcv_nxt
                         if length_8 == 0:
-                            out_report_3 = sacking
-                        if owed > 0:
-                            tcb.owed = owed = 0
-                            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                            if running_delayed_ack:
-                                tcb.running_delayed_ack = running_delayed_ack = False
+                            out_report_3 = tcb.sacking
+                        if tcb.owed > 0:
+                            tcb.owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if ecn:
-                            out_has_ece_5 = echoing
-                            if length_8 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        if tcb.ecn:
+                            out_has_ece_5 = tcb.echoing
+                            if (
+                                length_8 > 0
+                                and snd_una == snd_nxt
+                                and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                            ):
                                 out_ect_5 = True
-                                out_has_cwr_5 = cwr_due
-                                tcb.cwr_due = cwr_due = False
-                        host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
+                                out_has_cwr_5 = tcb.cwr_due
+                                tcb.cwr_due = False
+                        host.send(
+                            ctl=(FIN if last_5 else 0)
+                            | (PSH if out_has_psh_5 else 0)
+                            | ACK
+                            | (URG if out_has_urg_5 else 0)
+                            | (ECE if out_has_ece_5 else 0)
+                            | (CWR if out_has_cwr_5 else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_5,
+                            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
+                            report=out_report_3, ect=out_ect_5,
+                        )
                         host.resent(0, length_8)
     if state != SYN_RECEIVED:
-        # check_ecn (spec/rfc9293/ecn.spec:44)
-        if ecn:
+        # check_ecn (spec/rfc9293/ecn.spec:49)
+        if tcb.ecn:
             if seg_ctl & CWR:
-                tcb.echoing = echoing = False
+                tcb.echoing = False
             if seg.ce and seg_data > 0:
-                tcb.echoing = echoing = True
+                tcb.echoing = True
                 tcb.ack_due = True
-            if seg_ctl & ECE and reduced_for == 0:
-                # note_reduction (spec/rfc9293/ecn.spec:52)
-                tcb.cwr_due = cwr_due = True
-                tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                host.congestion_experienced()
+            if seg_ctl & ECE and tcb.reduced_for == 0:
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/selective_ack.spec:35)
-        if seg.blocks > 0 and sacking:
+        # take_sack (spec/rfc9293/selective_ack.spec:36)
+        if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
         # check_ack_of_fin (spec/rfc793/segments.spec:298)
-        if fin_sent and snd_una == snd_nxt:
+        if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
         # check_urg (spec/rfc793/segments.spec:313)
-        # process_urgent (spec/rfc793/segments.spec:314)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
@@ -2504,7 +2109,6 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # check_text (spec/rfc793/segments.spec:318)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
-            # send_ack (spec/rfc793/segments.spec:321)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_6 = False
             out_has_ece_6 = False
@@ -2512,27 +2116,30 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_up_6 = 0
             out_tsval_6 = 0
             out_tsecr_6 = 0
-            out_wnd_6 = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd_6 = min(rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_6 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_6 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_6 = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval_6 = True
-                out_tsecr_6 = ts_recent
+                out_tsecr_6 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
-            if owed > 0:
-                tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece_6 = echoing
-            host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
+            if tcb.ecn:
+                out_has_ece_6 = tcb.echoing
+            host.send(
+                ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0),
+                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None,
+                tsecr=out_tsecr_6, report=tcb.sacking,
+            )
             return
-        # process_text (spec/rfc793/segments.spec:324)
         if seg_data > 0:
             seen = (rcv_nxt - seg_seq) & MASK
             fresh = seg_data - seen
@@ -2541,25 +2148,24 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.deliver(seen, length_9)
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_9) & MASK
                 tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_9
-                tcb.rcv_user = rcv_user = rcv_user + length_9
+                tcb.rcv_user = tcb.rcv_user + length_9
                 if seg_ctl & PSH and length_9 == fresh:
-                    tcb.push_seen = rcv_user
+                    tcb.push_seen = tcb.rcv_user
             # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
             length_10 = length_9 if length_9 > 0 else 0
-            if length_10 < seg_data or snd_mss < owed + length_10 or host.holding:
+            if length_10 < seg_data or tcb.snd_mss < tcb.owed + length_10 or host.holding:
                 tcb.ack_due = True
             else:
-                tcb.owed = owed = owed + length_10
+                tcb.owed = tcb.owed + length_10
     if state != SYN_RECEIVED:
         # check_fin (spec/rfc793/segments.spec:328)
-        # process_fin (spec/rfc793/segments.spec:329)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
                 host.signal("connection closing")
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
                 tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-                tcb.push_seen = rcv_user
+                tcb.push_seen = tcb.rcv_user
                 if state == ESTABLISHED:
                     tcb.state = state = CLOSE_WAIT
                 elif state == FIN_WAIT_1:
@@ -2567,7 +2173,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 else:
                     # enter_time_wait (spec/rfc793/segments.spec:457)
                     host.start_time_wait(240_000)
-                    tcb.running_time_wait = running_time_wait = True
+                    tcb.running_time_wait = True
                     tcb.state = state = TIME_WAIT
 
 
@@ -2575,53 +2181,62 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in ESTABLISHED."""
     stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    rcv_user = tcb.rcv_user
-    running_delayed_ack = tcb.running_delayed_ack
-    running_keep_alive = tcb.running_keep_alive
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -2631,156 +2246,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -2802,44 +2278,62 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        came_twice = (
+            (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+            or (
+                seg_ack == snd_una
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and seg.blocks == 0
+            )
+        )
+        if came_twice:
+            tcb.probe_in_doubt = False
+        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            tcb.probe_in_doubt = False
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -2851,34 +2345,48 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
-                    out_tsecr = ts_recent
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -2889,11 +2397,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -2904,14 +2410,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -2922,64 +2428,84 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -2991,52 +2517,73 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -3048,52 +2595,66 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
-    # take_sack (spec/rfc9293/selective_ack.spec:35)
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -3108,7 +2669,6 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
@@ -3116,27 +2676,29 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
-        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_5 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_5 = True
         if stamping:
             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_5 = True
-            out_tsecr_5 = ts_recent
+            out_tsecr_5 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
-        if owed > 0:
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
+        if tcb.owed > 0:
+            tcb.owed = 0
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        if ecn:
-            out_has_ece_5 = echoing
-        host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+        if tcb.ecn:
+            out_has_ece_5 = tcb.echoing
+        host.send(
+            ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -3145,24 +2707,23 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_8)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
-            tcb.rcv_user = rcv_user = rcv_user + length_8
+            tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
-                tcb.push_seen = rcv_user
+                tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_9 = length_8 if length_8 > 0 else 0
-        if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
+        if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = owed = owed + length_9
+            tcb.owed = tcb.owed + length_9
     # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
+            tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
 
 
@@ -3170,61 +2731,63 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-1."""
     stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    running_delayed_ack = tcb.running_delayed_ack
-    running_loss_probe = tcb.running_loss_probe
-    running_keep_alive = tcb.running_keep_alive
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
-    reduced_for = tcb.reduced_for
-    user_timeout = tcb.user_timeout
-    to_recover = tcb.to_recover
-    unacked = tcb.unacked
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    pushed = tcb.pushed
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
     snd_wnd = tcb.snd_wnd
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    seg_wnd = seg.wnd
-    snd_shift = tcb.snd_shift
     max_snd_wnd = tcb.max_snd_wnd
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -3234,156 +2797,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg_security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -3402,37 +2826,35 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             # complete_handshake (spec/rfc793/segments.spec:359)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/segments.spec:71)
-            if reduced_for > 0:
-                tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+            if tcb.reduced_for > 0:
+                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
             length_2 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_2)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
                 # start_timers (spec/rfc793/segments.spec:79)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
             tcb.duplicate_acks = 0
-            if advance < to_recover:
-                tcb.to_recover = to_recover = to_recover - advance
+            tcb.just_recovered = tcb.to_recover == advance
+            if advance < tcb.to_recover:
+                tcb.to_recover = tcb.to_recover - advance
                 if not sacking:
-                    # resend_oldest (spec/rfc9293/congestion.spec:72)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_3 = unacked if unacked < snd_mss else snd_mss
-                    last = fin_sent and length_3 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last = tcb.fin_sent and length_3 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_has_ece = False
@@ -3443,44 +2865,55 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval = 0
                     out_tsecr = 0
                     out_ect = False
-                    out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_3 > 0:
                         out_offset = 0
-                        out_has_psh = 0 < pushed <= length_3
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh = 0 < tcb.pushed <= length_3
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg = True
                     if stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
-                        out_tsecr = ts_recent
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece = echoing
-                        if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece = tcb.echoing
+                        if (
+                            length_3 > 0
+                            and snd_una == snd_nxt
+                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect = True
-                            out_has_cwr = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect)
+                            out_has_cwr = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last else 0)
+                        | (PSH if out_has_psh else 0)
+                        | ACK
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
+                    )
                     host.resent(0, length_3)
-            elif to_recover > 0:
-                tcb.to_recover = to_recover = 0
+            elif tcb.to_recover > 0:
+                tcb.to_recover = 0
                 host.leave_recovery()
             tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
-            if running_loss_probe:
-                tcb.running_loss_probe = running_loss_probe = False
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_first_window (spec/rfc793/segments.spec:72)
             # take_window (spec/rfc793/segments.spec:64)
-            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
@@ -3491,8 +2924,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
         else:
             # refuse_ack (spec/rfc793/segments.spec:275)
-            # answer_with_reset (spec/rfc793/segments.spec:368)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
@@ -3504,29 +2936,48 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        came_twice = (
+            (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+            or (
+                seg_ack == snd_una
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and seg.blocks == 0
+            )
+        )
+        if came_twice:
+            tcb.probe_in_doubt = False
+        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            tcb.probe_in_doubt = False
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_4 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_4
-        tcb.pushed = pushed = pushed - length_4 if length_4 < pushed else 0
+        length_4 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_4
+        tcb.pushed = tcb.pushed - length_4 if length_4 < tcb.pushed else 0
         if length_4 > 0:
             host.release(length_4)
         # update_window (spec/rfc793/segments.spec:291)
         was_closed = snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
@@ -3534,14 +2985,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.max_snd_wnd = max_snd_wnd = snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
             if snd_wnd == 0:
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -3553,67 +3003,79 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr_2 = 0
                 out_report = False
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_5 == 0:
                     out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    report=out_report, ect=out_ect_2,
+                )
                 host.resent(0, length_5)
         # advance_una (spec/rfc793/segments.spec:292)
-        if reduced_for > 0:
-            tcb.reduced_for = reduced_for = max(reduced_for - ((seg_ack - snd_una) & MASK), 0)
+        if tcb.reduced_for > 0:
+            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
         length_6 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_6)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
             # start_timers (spec/rfc793/segments.spec:79)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
-            host.start_user(user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance_2 < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance_2
+        tcb.just_recovered = tcb.to_recover == advance_2
+        if advance_2 < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance_2
             if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_7 = unacked if unacked < snd_mss else snd_mss
-                last_3 = fin_sent and length_7 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_3 = tcb.fin_sent and length_7 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_3 = False
                 out_has_urg_3 = False
                 out_has_ece_3 = False
@@ -3624,49 +3086,70 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_3 = 0
                 out_tsecr_3 = 0
                 out_ect_3 = False
-                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_7 > 0:
                     out_offset_3 = 0
-                    out_has_psh_3 = 0 < pushed <= length_7
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_3 = 0 < tcb.pushed <= length_7
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_3 = True
                 if stamping:
                     out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_3 = True
-                    out_tsecr_3 = ts_recent
+                    out_tsecr_3 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_3 = echoing
-                    if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_3 = tcb.echoing
+                    if (
+                        length_7 > 0
+                        and snd_una == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_3 = True
-                        out_has_cwr_3 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, ect=out_ect_3)
+                        out_has_cwr_3 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_3 else 0)
+                    | (PSH if out_has_psh_3 else 0)
+                    | ACK
+                    | (URG if out_has_urg_3 else 0)
+                    | (ECE if out_has_ece_3 else 0)
+                    | (CWR if out_has_cwr_3 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_7,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                    ect=out_ect_3,
+                )
                 host.resent(0, length_7)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg_wnd << snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
             was_closed_2 = snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg_wnd << snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
@@ -3674,14 +3157,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.max_snd_wnd = max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
                 if snd_wnd == 0:
-                    host.start_user(user_timeout)
-                    tcb.running_user = running_user = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_8 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_8 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_8 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -3693,52 +3175,73 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_2 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_8 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_8
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_8
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_8 == 0:
                         out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_8 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_8 > 0
+                            and snd_una == snd_nxt
+                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_2, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_2, ect=out_ect_4,
+                    )
                     host.resent(0, length_8)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
-                        tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_9 = unacked if unacked < snd_mss else snd_mss
-                    last_5 = fin_sent and length_9 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_9 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_5 = tcb.fin_sent and length_9 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_5 = False
                     out_has_urg_5 = False
                     out_has_ece_5 = False
@@ -3750,56 +3253,70 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_5 = 0
                     out_report_3 = False
                     out_ect_5 = False
-                    out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_9 > 0:
                         out_offset_5 = 0
-                        out_has_psh_5 = 0 < pushed <= length_9
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_5 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_5 = 0 < tcb.pushed <= length_9
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_5 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_5 = True
                     if stamping:
                         out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_5 = True
-                        out_tsecr_5 = ts_recent
+                        out_tsecr_5 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_9 == 0:
                         out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_5 = echoing
-                        if length_9 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_5 = tcb.echoing
+                        if (
+                            length_9 > 0
+                            and snd_una == snd_nxt
+                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_5 = True
-                            out_has_cwr_5 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_5 else 0) | (PSH if out_has_psh_5 else 0) | ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0) | (CWR if out_has_cwr_5 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9, prc=tcb_prc, security=tcb_security, offset=out_offset_5, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=out_report_3, ect=out_ect_5)
+                            out_has_cwr_5 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_5 else 0)
+                        | (PSH if out_has_psh_5 else 0)
+                        | ACK
+                        | (URG if out_has_urg_5 else 0)
+                        | (ECE if out_has_ece_5 else 0)
+                        | (CWR if out_has_cwr_5 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_5,
+                        tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
+                        report=out_report_3, ect=out_ect_5,
+                    )
                     host.resent(0, length_9)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
-        if seg_ctl & ECE and reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
-    # take_sack (spec/rfc9293/selective_ack.spec:35)
+        if seg_ctl & ECE and tcb.reduced_for == 0:
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/segments.spec:298)
-    if fin_sent and snd_una == snd_nxt:
+    if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
     # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -3814,7 +3331,6 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_6 = False
         out_has_ece_6 = False
@@ -3822,27 +3338,29 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_6 = 0
         out_tsval_6 = 0
         out_tsecr_6 = 0
-        out_wnd_6 = min(rcv_wnd >> rcv_shift, 65535)
+        out_wnd_6 = min(rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_6 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_6 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_6 = True
         if stamping:
             out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_6 = True
-            out_tsecr_6 = ts_recent
+            out_tsecr_6 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
-        if owed > 0:
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
+        if tcb.owed > 0:
+            tcb.owed = 0
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        if ecn:
-            out_has_ece_6 = echoing
-        host.send(ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb_prc, security=tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking)
+        if tcb.ecn:
+            out_has_ece_6 = tcb.echoing
+        host.send(
+            ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -3851,24 +3369,23 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_10)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_10) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_10
-            tcb.rcv_user = rcv_user = rcv_user + length_10
+            tcb.rcv_user = tcb.rcv_user + length_10
             if seg_ctl & PSH and length_10 == fresh:
-                tcb.push_seen = rcv_user
+                tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_11 = length_10 if length_10 > 0 else 0
-        if length_11 < seg_data or snd_mss < owed + length_11 or host.holding:
+        if length_11 < seg_data or tcb.snd_mss < tcb.owed + length_11 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = owed = owed + length_11
+            tcb.owed = tcb.owed + length_11
     # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
+            tcb.push_seen = tcb.rcv_user
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
@@ -3882,53 +3399,61 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-2."""
     stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    rcv_user = tcb.rcv_user
-    running_delayed_ack = tcb.running_delayed_ack
-    running_keep_alive = tcb.running_keep_alive
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -3938,156 +3463,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4109,44 +3495,42 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -4158,34 +3542,48 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
-                    out_tsecr = ts_recent
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    out_report = tcb.sacking
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -4196,11 +3594,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -4211,14 +3607,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
-            if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -4229,64 +3625,84 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -4298,52 +3714,73 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -4355,49 +3792,63 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -4412,7 +3863,6 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/segments.spec:318)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
@@ -4420,27 +3870,29 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
-        out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_5 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_5 = True
         if stamping:
             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_5 = True
-            out_tsecr_5 = ts_recent
+            out_tsecr_5 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
-        if owed > 0:
-            tcb.owed = owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
+        if tcb.owed > 0:
+            tcb.owed = 0
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        if ecn:
-            out_has_ece_5 = echoing
-        host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+        if tcb.ecn:
+            out_has_ece_5 = tcb.echoing
+        host.send(
+            ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=tcb.sacking,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
@@ -4449,24 +3901,23 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_8)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
-            tcb.rcv_user = rcv_user = rcv_user + length_8
+            tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
-                tcb.push_seen = rcv_user
+                tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         length_9 = length_8 if length_8 > 0 else 0
-        if length_9 < seg_data or snd_mss < owed + length_9 or host.holding:
+        if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = owed = owed + length_9
+            tcb.owed = tcb.owed + length_9
     # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
+            tcb.push_seen = tcb.rcv_user
             # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
@@ -4475,54 +3926,62 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSE-WAIT."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    running_delayed_ack = tcb.running_delayed_ack
-    running_keep_alive = tcb.running_keep_alive
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -4532,156 +3991,17 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4701,46 +4021,64 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        came_twice = (
+            (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+            or (
+                seg_ack == snd_una
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and seg.blocks == 0
+            )
+        )
+        if came_twice:
+            tcb.probe_in_doubt = False
+        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            tcb.probe_in_doubt = False
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -4752,34 +4090,48 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
-                    out_tsecr = ts_recent
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    out_report = tcb.sacking
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -4790,11 +4142,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -4805,14 +4155,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
-            if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -4823,64 +4173,84 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -4892,52 +4262,73 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -4949,102 +4340,125 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
-    # take_sack (spec/rfc9293/selective_ack.spec:35)
-    if seg.blocks > 0 and sacking:
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    if seg.blocks > 0 and tcb.sacking:
         host.note_sack()
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSING."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    running_delayed_ack = tcb.running_delayed_ack
-    running_keep_alive = tcb.running_keep_alive
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -5054,146 +4468,17 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # delete_tcb (spec/rfc793/segments.spec:226)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:226
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -5213,46 +4498,64 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        came_twice = (
+            (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+            or (
+                seg_ack == snd_una
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and seg.blocks == 0
+            )
+        )
+        if came_twice:
+            tcb.probe_in_doubt = False
+        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            tcb.probe_in_doubt = False
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -5264,34 +4567,48 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
-                    out_tsecr = ts_recent
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    out_report = tcb.sacking
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -5302,11 +4619,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -5317,14 +4632,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
-            if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -5335,64 +4650,84 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -5404,52 +4739,73 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -5461,54 +4817,68 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
-    # take_sack (spec/rfc9293/selective_ack.spec:35)
-    if seg.blocks > 0 and sacking:
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    if seg.blocks > 0 and tcb.sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/segments.spec:298)
-    if fin_sent and snd_una == snd_nxt:
+    if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # finish_closing (spec/rfc793/segments.spec:304)
         # enter_time_wait (spec/rfc793/segments.spec:394)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
@@ -5517,57 +4887,62 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LAST-ACK."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
-    ts_recent = tcb.ts_recent
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    running_delayed_ack = tcb.running_delayed_ack
-    running_loss_probe = tcb.running_loss_probe
-    running_keep_alive = tcb.running_keep_alive
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg.tsval is not None):
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg.tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
     # validate_rst (spec/rfc9293/blind_attacks.spec:28)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
         # challenge (spec/rfc9293/blind_attacks.spec:30)
@@ -5577,146 +4952,17 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_rst (spec/rfc793/segments.spec:216)
     if seg_ctl & RST:
-        # delete_tcb (spec/rfc793/segments.spec:226)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:226
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -5736,46 +4982,64 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/timestamps.spec:55)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
-        tcb.ts_recent = ts_recent = 0 if seg.tsval is None else seg.tsval
+        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        came_twice = (
+            (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
+            or (
+                seg_ack == snd_una
+                and seg_data + (1 if seg_ctl & FIN else 0) == 0
+                and seg.blocks == 0
+            )
+        )
+        if came_twice:
+            tcb.probe_in_doubt = False
+        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            tcb.probe_in_doubt = False
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -5787,34 +5051,48 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
-                    out_tsecr = ts_recent
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    out_report = tcb.sacking
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -5825,29 +5103,27 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
             # start_timers (spec/rfc793/segments.spec:79)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
-            if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -5858,64 +5134,84 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -5927,52 +5223,73 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -5984,109 +5301,69 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
-    # take_sack (spec/rfc9293/selective_ack.spec:35)
-    if seg.blocks > 0 and sacking:
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    if seg.blocks > 0 and tcb.sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/segments.spec:298)
-    if fin_sent and snd_una == snd_nxt:
+    if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # delete_tcb (spec/rfc793/segments.spec:306)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if running_loss_probe:
-            tcb.running_loss_probe = running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:306
         return
 
 
@@ -6098,112 +5375,77 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     ts_recent = tcb.ts_recent
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    running_delayed_ack = tcb.running_delayed_ack
-    running_keep_alive = tcb.running_keep_alive
     seg_data = seg.data
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    snd_mss = tcb.snd_mss
-    fin_sent = tcb.fin_sent
-    rcv_shift = tcb.rcv_shift
-    owed = tcb.owed
-    ecn = tcb.ecn
-    echoing = tcb.echoing
-    cwr_due = tcb.cwr_due
-    tcb_prc = tcb.tcb_prc
-    to_recover = tcb.to_recover
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # accept_new_incarnation (spec/rfc9293/time_wait.spec:26)
-    if seg_ctl & SYN and not seg_ctl & RST and not seg_ctl & ACK and (0 < ((0 if seg_tsval is None else seg_tsval) - ts_recent) & MASK < 2_147_483_648 if stamping and seg_tsval is not None and (0 if seg_tsval is None else seg_tsval) != ts_recent else 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648) and host.listening:
-        # delete_tcb (spec/rfc9293/time_wait.spec:28)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+    if (
+        seg_ctl & SYN
+        and not seg_ctl & RST
+        and not seg_ctl & ACK
+        and (
+            0 < ((0 if seg_tsval is None else seg_tsval) - ts_recent) & MASK < 2_147_483_648
+            if stamping
+            and seg_tsval is not None
+            and (0 if seg_tsval is None else seg_tsval) != ts_recent
+            else 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+        )
+        and host.listening
+    ):
+        _shared_delete_tcb(tcb, host)  # spec/rfc9293/time_wait.spec:28
+        max_snd_wnd = tcb.max_snd_wnd
+        stamping = tcb.stamping
+        ts_recent = tcb.ts_recent
         host.reopen()
         return
     # check_timestamp (spec/rfc9293/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if not (seg_tsval is not None):
+        if seg_tsval is None:
             return
-        if 0 < (ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648 and host.clock - tcb.ts_recent_at < 2_073_600_000:
+        if (
+            0 < (ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            and host.clock - tcb.ts_recent_at < 2_073_600_000
+        ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:29)
-    if seg_data > 0 and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648 and sacking and not seg_ctl & SYN and not seg_ctl & RST:
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:31)
+    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    if (
+        seg_data > 0
+        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
-        # notice_repeated_fin (spec/rfc793/segments.spec:206)
-        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK == rcv_nxt:
+        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + seg_len) & MASK == rcv_nxt:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
@@ -6211,84 +5453,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & RST:
         return
     # check_security (spec/rfc793/segments.spec:241)
-    if seg.security != tcb_security:
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = rcv_shift = 0
-        tcb.stamping = stamping = False
-        tcb.ts_recent = ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = sacking = False
-        tcb.owed = owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if running_delayed_ack:
-            tcb.running_delayed_ack = running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = ecn = False
-        tcb.echoing = echoing = False
-        tcb.cwr_due = cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
-            host.stop_keep_alive()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -6312,42 +5484,40 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:25)
-    if running_keep_alive or tcb.unanswered > 0:
-        # stop KEEP-ALIVE (spec/rfc9293/keep_alive.spec:27)
-        if running_keep_alive:
-            tcb.running_keep_alive = running_keep_alive = False
+    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    if tcb.running_keep_alive or tcb.unanswered > 0:
+        if tcb.running_keep_alive:
+            tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
     # check_ack (spec/rfc793/segments.spec:288)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
+        was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+        if max_snd_wnd < tcb.snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < snd_mss else snd_mss
-                last = fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -6359,13 +5529,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -6373,20 +5543,34 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr = ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    out_report = tcb.sacking
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece = echoing
-                    if length_3 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect = True
-                        out_has_cwr = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                    ect=out_ect,
+                )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/segments.spec:292)
         if tcb.reduced_for > 0:
@@ -6397,11 +5581,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
@@ -6412,14 +5594,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        if advance < to_recover:
-            tcb.to_recover = to_recover = to_recover - advance
-            if not sacking:
-                # resend_oldest (spec/rfc9293/congestion.spec:72)
+        tcb.just_recovered = tcb.to_recover == advance
+        if advance < tcb.to_recover:
+            tcb.to_recover = tcb.to_recover - advance
+            if not tcb.sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_5 = unacked if unacked < snd_mss else snd_mss
-                last_2 = fin_sent and length_5 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -6430,64 +5612,84 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
-                    out_has_psh_2 = 0 < pushed <= length_5
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
                     out_tsecr_2 = ts_recent
                     tcb.last_ack_sent = rcv_nxt
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_5 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_5 > 0
+                        and snd_una == snd_nxt
+                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
-                        out_has_cwr_2 = cwr_due
-                        tcb.cwr_due = cwr_due = False
-                host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+                        out_has_cwr_2 = tcb.cwr_due
+                        tcb.cwr_due = False
+                host.send(
+                    ctl=(FIN if last_2 else 0)
+                    | (PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    ect=out_ect_2,
+                )
                 host.resent(0, length_5)
-        elif to_recover > 0:
-            tcb.to_recover = to_recover = 0
+        elif tcb.to_recover > 0:
+            tcb.to_recover = 0
             host.leave_recovery()
         tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc9293/loss_probe.spec:16)
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
         # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        duplicate = snd_una != snd_nxt and seg_data + (1 if seg_ctl & FIN else 0) == 0 and snd_wnd > 0 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
+        duplicate = (
+            snd_una != snd_nxt
+            and seg_data + (1 if seg_ctl & FIN else 0) == 0
+            and tcb.snd_wnd > 0
+            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+        )
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
             # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
+            was_closed_2 = tcb.snd_wnd == 0
             # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
+            if max_snd_wnd < tcb.snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_6 = unacked if unacked < snd_mss else snd_mss
-                    last_3 = fin_sent and length_6 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -6499,13 +5701,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
-                        out_has_psh_3 = 0 < pushed <= length_6
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -6513,38 +5715,59 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_3 = ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_3 = echoing
-                        if length_6 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if (
+                            length_6 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_3 = True
-                            out_has_cwr_3 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_3 else 0) | (PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_2, ect=out_ect_3)
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_3 else 0)
+                        | (PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_2, ect=out_ect_3,
+                    )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0:
+            if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and to_recover <= 0:
-                    # begin_recovery (spec/rfc9293/congestion.spec:57)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                    if ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:34)
-                        tcb.cwr_due = cwr_due = True
+                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    if tcb.reduced_for <= 1:
+                        host.congestion_experienced()
+                        if tcb.ecn:
+                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            tcb.cwr_due = True
+                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.probe_in_doubt = False
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend_oldest (spec/rfc9293/congestion.spec:59)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_7 = unacked if unacked < snd_mss else snd_mss
-                    last_4 = fin_sent and length_7 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -6556,13 +5779,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
-                        out_has_psh_4 = 0 < pushed <= length_7
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -6570,33 +5793,48 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if ecn:
-                        out_has_ece_4 = echoing
-                        if length_7 > 0 and snd_una == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if tcb.ecn:
+                        out_has_ece_4 = tcb.echoing
+                        if (
+                            length_7 > 0
+                            and snd_una == snd_nxt
+                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                        ):
                             out_ect_4 = True
-                            out_has_cwr_4 = cwr_due
-                            tcb.cwr_due = cwr_due = False
-                    host.send(ctl=(FIN if last_4 else 0) | (PSH if out_has_psh_4 else 0) | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0) | (CWR if out_has_cwr_4 else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7, prc=tcb_prc, security=tcb_security, offset=out_offset_4, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=out_report_3, ect=out_ect_4)
+                            out_has_cwr_4 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(FIN if last_4 else 0)
+                        | (PSH if out_has_psh_4 else 0)
+                        | ACK
+                        | (URG if out_has_urg_4 else 0)
+                        | (ECE if out_has_ece_4 else 0)
+                        | (CWR if out_has_cwr_4 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
+                        report=out_report_3, ect=out_ect_4,
+                    )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:44)
-    if ecn:
+    # check_ecn (spec/rfc9293/ecn.spec:49)
+    if tcb.ecn:
         if seg_ctl & CWR:
-            tcb.echoing = echoing = False
+            tcb.echoing = False
         if seg.ce and seg_data > 0:
-            tcb.echoing = echoing = True
+            tcb.echoing = True
             tcb.ack_due = True
         if seg_ctl & ECE and tcb.reduced_for == 0:
-            # note_reduction (spec/rfc9293/ecn.spec:52)
-            tcb.cwr_due = cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-            host.congestion_experienced()
+            if tcb.reduced_for <= 1:
+                host.congestion_experienced()
+                # note_reduction (spec/rfc9293/ecn.spec:38)
+                tcb.cwr_due = True
+                tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
 
 
 SEGMENT: Final = (
@@ -6621,15 +5859,12 @@ def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in ESTABLISHED."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
@@ -6639,15 +5874,14 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
@@ -6657,13 +5891,12 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
@@ -6674,15 +5907,12 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-1."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
@@ -6692,15 +5922,14 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
@@ -6710,13 +5939,12 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
@@ -6727,15 +5955,12 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-2."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    rcv_wnd = tcb.rcv_wnd
     # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
@@ -6745,15 +5970,14 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg_data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
@@ -6763,13 +5987,12 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_2
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
             # enter_time_wait (spec/rfc793/segments.spec:457)
             host.start_time_wait(240_000)
@@ -6800,31 +6023,42 @@ REASSEMBLE: Final = (
 )
 
 
-def _icmp_error_in_closed_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+def _icmp_error_in_closed_etc(
+    tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
+) -> None:
     """ICMP-ERROR in CLOSED, LISTEN."""
     # icmp_without_connection (spec/rfc9293/icmp.spec:16)
 
 
-def _icmp_error_in_syn_sent_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+def _icmp_error_in_syn_sent_etc(
+    tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
+) -> None:
     """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
     snd_una = tcb.snd_una
-    snd_nxt = tcb.snd_nxt
-    running_delayed_ack = tcb.running_delayed_ack
     # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
-    if complaint == COMPLAINT_SOURCE_QUENCH or (sequence - snd_una) & MASK >= (snd_nxt - snd_una) & MASK:
+    if (
+        complaint == COMPLAINT_SOURCE_QUENCH
+        or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
+    ):
         return
     # lower_path_mtu (spec/rfc9293/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
-        size = max(1, (path_mss if path_mss > 28 else 28) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        size = (
+            max(
+                1,
+                (path_mss if path_mss > 28 else 28) - (
+                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                ),
+            )
+        )
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
-            tcb.to_recover = (snd_nxt - snd_una) & MASK
+            tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
             host.path_shrank()
-            # resend_oldest (spec/rfc9293/icmp.spec:32)
             # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
             length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
             last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -6853,17 +6087,31 @@ def _icmp_error_in_syn_sent_etc(tcb: Tcb, host: Host, complaint: int, sequence: 
                 out_report = tcb.sacking
             if tcb.owed > 0:
                 tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
-                if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if (
+                    length > 0
+                    and snd_una == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
+                ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.send(
+                ctl=(FIN if last else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                ect=out_ect,
+            )
             host.resent(0, length)
         return
     # fail_to_open (spec/rfc9293/icmp.spec:38)
@@ -6873,227 +6121,48 @@ def _icmp_error_in_syn_sent_etc(tcb: Tcb, host: Host, complaint: int, sequence: 
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                # abort_connection (spec/rfc793/segments.spec:96)
-                # empty_inbox (spec/rfc793/tcb.spec:146)
-                if tcb.rcv_user > 0:
-                    host.discard()
-                # delete inbox (spec/rfc793/tcb.spec:141)
-                tcb.rcv_user = 0
-                tcb.urgent_mode = False
-                tcb.push_seen = 0
-                # delete_tcb (spec/rfc793/tcb.spec:147)
-                # end_incarnation (spec/rfc793/tcb.spec:134)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = 0
-                tcb.sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = False
-                tcb.close_queued = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if tcb.running_retransmission:
-                    tcb.running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if tcb.running_user:
-                    tcb.running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if tcb.running_time_wait:
-                    tcb.running_time_wait = False
-                    host.stop_time_wait()
-                tcb.retransmissions = 0
-                tcb.max_snd_wnd = 0
-                tcb.scaling = False
-                tcb.snd_shift = 0
-                tcb.rcv_shift = 0
-                tcb.stamping = False
-                tcb.ts_recent = 0
-                tcb.ts_recent_at = 0
-                tcb.last_ack_sent = 0
-                tcb.sacking = False
-                tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
-                    host.stop_delayed_ack()
-                tcb.duplicate_acks = 0
-                tcb.to_recover = 0
-                tcb.tail_probed = False
-                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-                if tcb.running_loss_probe:
-                    tcb.running_loss_probe = False
-                    host.stop_loss_probe()
-                tcb.ecn = False
-                tcb.echoing = False
-                tcb.cwr_due = False
-                tcb.reduced_for = 0
-                tcb.unanswered = 0
-                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-                if tcb.running_keep_alive:
-                    tcb.running_keep_alive = False
-                    host.stop_keep_alive()
-                host.flush()
-                tcb.state = CLOSED
+                _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
             else:
-                # end_incarnation (spec/rfc793/segments.spec:98)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = 0
-                tcb.sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if tcb.running_retransmission:
-                    tcb.running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if tcb.running_user:
-                    tcb.running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if tcb.running_time_wait:
-                    tcb.running_time_wait = False
-                    host.stop_time_wait()
-                tcb.retransmissions = 0
-                tcb.max_snd_wnd = 0
-                tcb.scaling = False
-                tcb.snd_shift = 0
-                tcb.rcv_shift = 0
-                tcb.stamping = False
-                tcb.ts_recent = 0
-                tcb.ts_recent_at = 0
-                tcb.last_ack_sent = 0
-                tcb.sacking = False
-                tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
-                    host.stop_delayed_ack()
-                tcb.duplicate_acks = 0
-                tcb.to_recover = 0
-                tcb.tail_probed = False
-                # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-                if tcb.running_loss_probe:
-                    tcb.running_loss_probe = False
-                    host.stop_loss_probe()
-                tcb.ecn = False
-                tcb.echoing = False
-                tcb.cwr_due = False
-                tcb.reduced_for = 0
-                tcb.unanswered = 0
-                # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-                if tcb.running_keep_alive:
-                    tcb.running_keep_alive = False
-                    host.stop_keep_alive()
-                host.flush()
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = LISTEN
         else:
             host.signal("connection refused")
-            # abort_connection (spec/rfc9293/icmp.spec:44)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if tcb.rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = 0
-            tcb.sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if tcb.running_retransmission:
-                tcb.running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if tcb.running_persist:
-                tcb.running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if tcb.running_user:
-                tcb.running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if tcb.running_time_wait:
-                tcb.running_time_wait = False
-                host.stop_time_wait()
-            tcb.retransmissions = 0
-            tcb.max_snd_wnd = 0
-            tcb.scaling = False
-            tcb.snd_shift = 0
-            tcb.rcv_shift = 0
-            tcb.stamping = False
-            tcb.ts_recent = 0
-            tcb.ts_recent_at = 0
-            tcb.last_ack_sent = 0
-            tcb.sacking = False
-            tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-            if running_delayed_ack:
-                tcb.running_delayed_ack = running_delayed_ack = False
-                host.stop_delayed_ack()
-            tcb.duplicate_acks = 0
-            tcb.to_recover = 0
-            tcb.tail_probed = False
-            # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-            if tcb.running_loss_probe:
-                tcb.running_loss_probe = False
-                host.stop_loss_probe()
-            tcb.ecn = False
-            tcb.echoing = False
-            tcb.cwr_due = False
-            tcb.reduced_for = 0
-            tcb.unanswered = 0
-            # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-            if tcb.running_keep_alive:
-                tcb.running_keep_alive = False
-                host.stop_keep_alive()
-            host.flush()
-            tcb.state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc9293/icmp.spec:44
         return
+    # report_soft_error (spec/rfc9293/icmp.spec:51)
     host.signal("destination unreachable")
 
 
-def _icmp_error_in_established_etc(tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0) -> None:
+def _icmp_error_in_established_etc(
+    tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
+) -> None:
     """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     snd_una = tcb.snd_una
-    snd_nxt = tcb.snd_nxt
     # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
-    if complaint == COMPLAINT_SOURCE_QUENCH or (sequence - snd_una) & MASK >= (snd_nxt - snd_una) & MASK:
+    if (
+        complaint == COMPLAINT_SOURCE_QUENCH
+        or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
+    ):
         return
     # lower_path_mtu (spec/rfc9293/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
-        size = max(1, (path_mss if path_mss > 28 else 28) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)))
+        size = (
+            max(
+                1,
+                (path_mss if path_mss > 28 else 28) - (
+                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                ),
+            )
+        )
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
-            tcb.to_recover = (snd_nxt - snd_una) & MASK
+            tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
             host.path_shrank()
-            # resend_oldest (spec/rfc9293/icmp.spec:32)
             # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
             length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
             last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -7122,19 +6191,34 @@ def _icmp_error_in_established_etc(tcb: Tcb, host: Host, complaint: int, sequenc
                 out_report = tcb.sacking
             if tcb.owed > 0:
                 tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
-                if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if (
+                    length > 0
+                    and snd_una == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
+                ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.send(
+                ctl=(FIN if last else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                ect=out_ect,
+            )
             host.resent(0, length)
         return
+    # report_soft_error (spec/rfc9293/icmp.spec:51)
     host.signal("destination unreachable")
 
 
@@ -7169,20 +6253,33 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     tcb.running_retransmission = False
     # retransmit (spec/rfc793/timeouts.spec:11)
     host.back_off()
-    # send_syn (spec/rfc793/timeouts.spec:14)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
     out_mss = host.link_mss
-    out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+    out_ws = (
+        0
+        if rcv_buff < 65536
+        else 4
+        if rcv_buff < 1_048_576
+        else 7
+        if rcv_buff < 8_388_608
+        else 10
+        if rcv_buff < 67_108_864
+        else 13
+    )
     if host.offer_timestamps:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
         out_has_tsval = True
     out_sack_permitted = host.offer_sack
     out_has_ece = host.offer_ecn
     out_has_cwr = host.offer_ecn
-    host.send(ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws, tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted)
+    host.send(
+        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss,
+        wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
+        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
+    )
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     # count_retransmission (spec/rfc9293/core.spec:35)
@@ -7194,14 +6291,10 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
 
 def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-RECEIVED."""
-    rcv_buff = tcb.rcv_buff
-    rcv_nxt = tcb.rcv_nxt
-    snd_una = tcb.snd_una
     tcb.running_retransmission = False
     # retransmit (spec/rfc793/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send_syn_ack (spec/rfc793/timeouts.spec:16)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
@@ -7212,26 +6305,39 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         tcb.ack_due = False
         out_mss = host.link_mss
         if tcb.scaling:
-            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_ws = (
+                0
+                if tcb.rcv_buff < 65536
+                else 4
+                if tcb.rcv_buff < 1_048_576
+                else 7
+                if tcb.rcv_buff < 8_388_608
+                else 10
+                if tcb.rcv_buff < 67_108_864
+                else 13
+            )
             out_has_ws = True
         if tcb.stamping:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval = True
             out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+        host.send(
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
+            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
+            tsecr=out_tsecr, sack_permitted=tcb.sacking,
+        )
     else:
-        # resend_oldest (spec/rfc793/timeouts.spec:18)
         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -7248,29 +6354,43 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         if length > 0:
             out_offset = 0
             out_has_psh = 0 < tcb.pushed <= length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
             out_has_urg = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_2 = True
             out_tsecr_2 = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece = tcb.echoing
-            if length > 0 and snd_una == tcb.snd_nxt and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0:
+            if (
+                length > 0
+                and tcb.snd_una == tcb.snd_nxt
+                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+            ):
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
-        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect)
+        host.send(
+            ctl=(FIN if last else 0)
+            | (PSH if out_has_psh else 0)
+            | ACK
+            | (URG if out_has_urg else 0)
+            | (ECE if out_has_ece else 0)
+            | (CWR if out_has_cwr else 0),
+            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length,
+            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report,
+            ect=out_ect,
+        )
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -7283,23 +6403,21 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
-    snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    rcv_buff = tcb.rcv_buff
-    rcv_nxt = tcb.rcv_nxt
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/congestion.spec:81)
+    # recover_from_timeout (spec/rfc9293/congestion.spec:97)
     if tcb.syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/congestion.spec:82)
-        tcb.to_recover = (snd_nxt - snd_una) & MASK
+        # begin_recovery (spec/rfc9293/congestion.spec:98)
+        tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
+        tcb.just_recovered = False
+        tcb.probe_in_doubt = False
         if tcb.ecn:
-            # note_reduction (spec/rfc9293/ecn.spec:34)
+            # note_reduction (spec/rfc9293/ecn.spec:31)
             tcb.cwr_due = True
-            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+            tcb.reduced_for = ((tcb.snd_nxt - snd_una) & MASK) + 1
     # retransmit (spec/rfc793/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send_syn_ack (spec/rfc793/timeouts.spec:16)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
@@ -7310,26 +6428,39 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.ack_due = False
         out_mss = host.link_mss
         if tcb.scaling:
-            out_ws = 0 if rcv_buff < 65536 else 4 if rcv_buff < 1_048_576 else 7 if rcv_buff < 8_388_608 else 10 if rcv_buff < 67_108_864 else 13
+            out_ws = (
+                0
+                if tcb.rcv_buff < 65536
+                else 4
+                if tcb.rcv_buff < 1_048_576
+                else 7
+                if tcb.rcv_buff < 8_388_608
+                else 10
+                if tcb.rcv_buff < 67_108_864
+                else 13
+            )
             out_has_ws = True
         if tcb.stamping:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval = True
             out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        host.send(ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking)
+        host.send(
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
+            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
+            tsecr=out_tsecr, sack_permitted=tcb.sacking,
+        )
     else:
-        # resend_oldest (spec/rfc793/timeouts.spec:18)
         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -7353,22 +6484,36 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_2 = True
             out_tsecr_2 = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece = tcb.echoing
-            if length > 0 and snd_una == snd_nxt and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            if (
+                length > 0
+                and snd_una == tcb.snd_nxt
+                and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
+            ):
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
-        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report, ect=out_ect)
+        host.send(
+            ctl=(FIN if last else 0)
+            | (PSH if out_has_psh else 0)
+            | ACK
+            | (URG if out_has_urg else 0)
+            | (ECE if out_has_ece else 0)
+            | (CWR if out_has_cwr else 0),
+            seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report,
+            ect=out_ect,
+        )
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -7402,17 +6547,13 @@ def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     unsent = tcb.unsent
-    snd_wnd = tcb.snd_wnd
     snd_nxt = tcb.snd_nxt
-    snd_una = tcb.snd_una
-    snd_up = tcb.snd_up
-    rcv_nxt = tcb.rcv_nxt
     tcb.running_persist = False
     # probe_window (spec/rfc9293/small_segments.spec:35)
-    if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+    if unsent > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
         # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/small_segments.spec:37)
-        length = min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)), tcb.snd_mss)
+        # send... (spec/rfc793/output.spec:36)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -7427,35 +6568,47 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
         if length > 0:
-            out_offset = (snd_nxt - snd_una) & MASK
+            out_offset = (snd_nxt - tcb.snd_una) & MASK
             out_has_psh = out_offset < tcb.pushed <= out_offset + length
-        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg = True
         if tcb.stamping:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval = True
             out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece = tcb.echoing
-            if length > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            if (
+                length > 0
+                and snd_nxt == snd_nxt
+                and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
+            ):
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
-        host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+        host.send(
+            ctl=(PSH if out_has_psh else 0)
+            | ACK
+            | (URG if out_has_urg else 0)
+            | (ECE if out_has_ece else 0)
+            | (CWR if out_has_cwr else 0),
+            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+            ect=out_ect,
+        )
         tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
         tcb.unsent = unsent = unsent - length
         tcb.unacked = tcb.unacked + length
-        # await_ack (spec/rfc793/output.spec:41)
         if not tcb.running_retransmission:
             # start_timers (spec/rfc793/output.spec:32)
             host.start_retransmission(host.rto)
@@ -7464,7 +6617,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.running_user = True
     elif unsent > 0:
         # send_new_text(1) (spec/rfc793/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        # send... (spec/rfc793/output.spec:36)
         out_has_urg_2 = False
         out_has_ece_2 = False
         out_has_cwr_2 = False
@@ -7475,33 +6628,40 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_ect_2 = False
         out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
-        out_offset_2 = (snd_nxt - snd_una) & MASK
+        out_offset_2 = (snd_nxt - tcb.snd_una) & MASK
         out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + 1
-        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_2 = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_2 = True
             out_tsecr_2 = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_2 = tcb.echoing
-            if snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            if snd_nxt == snd_nxt and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                 out_ect_2 = True
                 out_has_cwr_2 = tcb.cwr_due
                 tcb.cwr_due = False
-        host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=1, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2)
+        host.send(
+            ctl=(PSH if out_has_psh_2 else 0)
+            | ACK
+            | (URG if out_has_urg_2 else 0)
+            | (ECE if out_has_ece_2 else 0)
+            | (CWR if out_has_cwr_2 else 0),
+            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=1, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset_2,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2,
+        )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.unsent = unsent = unsent - 1
         tcb.unacked = tcb.unacked + 1
-        # await_ack (spec/rfc793/output.spec:41)
         if not tcb.running_retransmission:
             # start_timers (spec/rfc793/output.spec:32)
             host.start_retransmission(host.rto)
@@ -7519,26 +6679,29 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_tsecr_3 = 0
         out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
         tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_3 = True
         if tcb.stamping:
             out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
             out_has_tsval_3 = True
             out_tsecr_3 = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
+            tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
-            # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_3 = tcb.echoing
-        host.send(ctl=FIN | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=tcb.sacking)
+        host.send(
+            ctl=FIN | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0),
+            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, tsval=out_tsval_3 if out_has_tsval_3 else None,
+            tsecr=out_tsecr_3, report=tcb.sacking,
+        )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
-        # await_ack (spec/rfc793/output.spec:49)
         if not tcb.running_retransmission:
             # start_timers (spec/rfc793/output.spec:32)
             host.start_retransmission(host.rto)
@@ -7562,297 +6725,48 @@ PERSIST_TIMEOUT: Final = (
 )
 
 
-def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
-    """USER-TIMEOUT in CLOSED."""
+def _user_timeout(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in any state."""
     tcb.running_user = False
     # give_up (spec/rfc793/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
-    # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-
-
-def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
-    """USER-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    tcb.running_user = False
-    # give_up (spec/rfc793/timeouts.spec:4)
-    host.signal("error: connection aborted due to user timeout")
-    # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/timeouts.spec:6
 
 
 USER_TIMEOUT: Final = (
-    _user_timeout_in_closed,  # CLOSED
-    _user_timeout_in_listen_etc,  # LISTEN
-    _user_timeout_in_listen_etc,  # SYN-SENT
-    _user_timeout_in_listen_etc,  # SYN-RECEIVED
-    _user_timeout_in_listen_etc,  # ESTABLISHED
-    _user_timeout_in_listen_etc,  # FIN-WAIT-1
-    _user_timeout_in_listen_etc,  # FIN-WAIT-2
-    _user_timeout_in_listen_etc,  # CLOSE-WAIT
-    _user_timeout_in_listen_etc,  # CLOSING
-    _user_timeout_in_listen_etc,  # LAST-ACK
-    _user_timeout_in_listen_etc,  # TIME-WAIT
+    _user_timeout,  # CLOSED
+    _user_timeout,  # LISTEN
+    _user_timeout,  # SYN-SENT
+    _user_timeout,  # SYN-RECEIVED
+    _user_timeout,  # ESTABLISHED
+    _user_timeout,  # FIN-WAIT-1
+    _user_timeout,  # FIN-WAIT-2
+    _user_timeout,  # CLOSE-WAIT
+    _user_timeout,  # CLOSING
+    _user_timeout,  # LAST-ACK
+    _user_timeout,  # TIME-WAIT
 )
 
 
-def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
-    """TIME-WAIT-TIMEOUT in CLOSED."""
+def _time_wait_timeout(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in any state."""
     tcb.running_time_wait = False
     # end_time_wait (spec/rfc793/timeouts.spec:29)
-    # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-
-
-def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
-    """TIME-WAIT-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    tcb.running_time_wait = False
-    # end_time_wait (spec/rfc793/timeouts.spec:29)
-    # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    tcb.retransmissions = 0
-    tcb.max_snd_wnd = 0
-    tcb.scaling = False
-    tcb.snd_shift = 0
-    tcb.rcv_shift = 0
-    tcb.stamping = False
-    tcb.ts_recent = 0
-    tcb.ts_recent_at = 0
-    tcb.last_ack_sent = 0
-    tcb.sacking = False
-    tcb.owed = 0
-    # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-    if tcb.running_delayed_ack:
-        tcb.running_delayed_ack = False
-        host.stop_delayed_ack()
-    tcb.duplicate_acks = 0
-    tcb.to_recover = 0
-    tcb.tail_probed = False
-    # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-    if tcb.running_loss_probe:
-        tcb.running_loss_probe = False
-        host.stop_loss_probe()
-    tcb.ecn = False
-    tcb.echoing = False
-    tcb.cwr_due = False
-    tcb.reduced_for = 0
-    tcb.unanswered = 0
-    # stop KEEP-ALIVE (spec/rfc793/tcb.spec:128)
-    if tcb.running_keep_alive:
-        tcb.running_keep_alive = False
-        host.stop_keep_alive()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/timeouts.spec:30
 
 
 TIME_WAIT_TIMEOUT: Final = (
-    _time_wait_timeout_in_closed,  # CLOSED
-    _time_wait_timeout_in_listen_etc,  # LISTEN
-    _time_wait_timeout_in_listen_etc,  # SYN-SENT
-    _time_wait_timeout_in_listen_etc,  # SYN-RECEIVED
-    _time_wait_timeout_in_listen_etc,  # ESTABLISHED
-    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-1
-    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-2
-    _time_wait_timeout_in_listen_etc,  # CLOSE-WAIT
-    _time_wait_timeout_in_listen_etc,  # CLOSING
-    _time_wait_timeout_in_listen_etc,  # LAST-ACK
-    _time_wait_timeout_in_listen_etc,  # TIME-WAIT
+    _time_wait_timeout,  # CLOSED
+    _time_wait_timeout,  # LISTEN
+    _time_wait_timeout,  # SYN-SENT
+    _time_wait_timeout,  # SYN-RECEIVED
+    _time_wait_timeout,  # ESTABLISHED
+    _time_wait_timeout,  # FIN-WAIT-1
+    _time_wait_timeout,  # FIN-WAIT-2
+    _time_wait_timeout,  # CLOSE-WAIT
+    _time_wait_timeout,  # CLOSING
+    _time_wait_timeout,  # LAST-ACK
+    _time_wait_timeout,  # TIME-WAIT
 )
 
 
@@ -7885,14 +6799,18 @@ def _loss_probe_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    unacked = tcb.unacked
     tcb.running_loss_probe = False
-    # probe_tail (spec/rfc9293/loss_probe.spec:28)
-    length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+    # probe_tail (spec/rfc9293/loss_probe.spec:51)
+    length = unacked if unacked < tcb.snd_mss else tcb.snd_mss
     tcb.tail_probed = True
-    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:31)
-    offset = tcb.unacked - length
-    last = tcb.fin_sent and offset + length == tcb.unacked
-    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+    if tcb.to_recover <= 0 and not tcb.probe_in_doubt:
+        tcb.probe_in_doubt = True
+        tcb.tlp_end = tcb.snd_nxt
+    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:58)
+    offset = unacked - length
+    last = tcb.fin_sent and offset + length == unacked
+    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
     out_has_psh = False
     out_has_urg = False
     out_has_ece = False
@@ -7922,17 +6840,30 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_report = tcb.sacking
     if tcb.owed > 0:
         tcb.owed = 0
-        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
     if tcb.ecn:
         out_has_ece = tcb.echoing
-        if length > 0 and out_seq == tcb.snd_nxt and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+        if (
+            length > 0
+            and out_seq == tcb.snd_nxt
+            and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+        ):
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
-    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+    host.send(
+        ctl=(FIN if last else 0)
+        | (PSH if out_has_psh else 0)
+        | ACK
+        | (URG if out_has_urg else 0)
+        | (ECE if out_has_ece else 0)
+        | (CWR if out_has_cwr else 0),
+        seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
+        tsecr=out_tsecr, report=out_report, ect=out_ect,
+    )
     host.resent(offset, length)
 
 
@@ -7954,84 +6885,21 @@ LOSS_PROBE_TIMEOUT: Final = (
 def _keep_alive_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """KEEP-ALIVE-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-1, CLOSING, LAST-ACK, TIME-WAIT."""
     tcb.running_keep_alive = False
-    # probe_idle_peer (spec/rfc9293/keep_alive.spec:35)
+    # probe_idle_peer (spec/rfc9293/keep_alive.spec:38)
 
 
 def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """KEEP-ALIVE-TIMEOUT in ESTABLISHED, FIN-WAIT-2, CLOSE-WAIT."""
     tcb.running_keep_alive = False
-    # probe_idle_peer (spec/rfc9293/keep_alive.spec:35)
+    # probe_idle_peer (spec/rfc9293/keep_alive.spec:38)
     if host.keep_alive == 0 or tcb.snd_una != tcb.snd_nxt:
         return
     if tcb.unanswered == 9:
         host.signal("error: connection aborted due to user timeout")
-        # abort_connection (spec/rfc9293/keep_alive.spec:39)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if tcb.running_retransmission:
-            tcb.running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if tcb.running_user:
-            tcb.running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        tcb.retransmissions = 0
-        tcb.max_snd_wnd = 0
-        tcb.scaling = False
-        tcb.snd_shift = 0
-        tcb.rcv_shift = 0
-        tcb.stamping = False
-        tcb.ts_recent = 0
-        tcb.ts_recent_at = 0
-        tcb.last_ack_sent = 0
-        tcb.sacking = False
-        tcb.owed = 0
-        # stop DELAYED-ACK (spec/rfc793/tcb.spec:128)
-        if tcb.running_delayed_ack:
-            tcb.running_delayed_ack = False
-            host.stop_delayed_ack()
-        tcb.duplicate_acks = 0
-        tcb.to_recover = 0
-        tcb.tail_probed = False
-        # stop LOSS-PROBE (spec/rfc793/tcb.spec:128)
-        if tcb.running_loss_probe:
-            tcb.running_loss_probe = False
-            host.stop_loss_probe()
-        tcb.ecn = False
-        tcb.echoing = False
-        tcb.cwr_due = False
-        tcb.reduced_for = 0
-        tcb.unanswered = 0
-        host.flush()
-        tcb.state = CLOSED
+        _shared_abort_connection(tcb, host)  # spec/rfc9293/keep_alive.spec:42
         return
     tcb.unanswered = tcb.unanswered + 1
-    # send <SEQ=SND.NXT - 1><ACK=RCV.NXT><CTL=ACK> (spec/rfc9293/keep_alive.spec:43)
+    # send <SEQ=SND.NXT - 1><ACK=RCV.NXT><CTL=ACK> (spec/rfc9293/keep_alive.spec:46)
     out_has_urg = False
     out_has_ece = False
     out_has_tsval = False
@@ -8051,13 +6919,16 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.last_ack_sent = tcb.rcv_nxt
     if tcb.owed > 0:
         tcb.owed = 0
-        # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
     if tcb.ecn:
         out_has_ece = tcb.echoing
-    host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+    host.send(
+        ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=out_seq,
+        ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking,
+    )
     host.start_keep_alive(host.keep_alive if host.keep_alive < 75000 else 75000)
     tcb.running_keep_alive = True
 
@@ -8086,7 +6957,6 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
     while True:
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg = False
             out_has_ece = False
@@ -8106,13 +6976,17 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
                 tcb.last_ack_sent = tcb.rcv_nxt
             if tcb.owed > 0:
                 tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
-            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, report=tcb.sacking,
+            )
             continue
         return
 
@@ -8123,40 +6997,36 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_mss = tcb.snd_mss
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    ecn = tcb.ecn
     unacked = tcb.unacked
-    rcv_wnd = tcb.rcv_wnd
-    rcv_shift = tcb.rcv_shift
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    stamping = tcb.stamping
-    ts_recent = tcb.ts_recent
-    rcv_nxt = tcb.rcv_nxt
-    sacking = tcb.sacking
     owed = tcb.owed
-    running_delayed_ack = tcb.running_delayed_ack
-    echoing = tcb.echoing
     snd_wnd = tcb.snd_wnd
-    tcb_prc = tcb.tcb_prc
-    tcb_security = tcb.tcb_security
     unsent = tcb.unsent
     duplicate_acks = tcb.duplicate_acks
     while True:
-        # lost_text (spec/rfc9293/congestion.spec:86)
+        # lost_text (spec/rfc9293/congestion.spec:102)
         if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
             if to_recover <= 0:
-                # begin_recovery (spec/rfc9293/congestion.spec:93)
+                # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                # begin_recovery (spec/rfc9293/congestion.spec:53)
                 tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                if ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:34)
+                tcb.just_recovered = False
+                tcb.probe_in_doubt = False
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:31)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/congestion.spec:96)
+            # resend(offset, length) (spec/rfc9293/congestion.spec:109)
             last = tcb.fin_sent and offset + length == unacked
-            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -8169,43 +7039,94 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
             if length > 0:
                 out_offset = (out_seq - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = min((snd_up - out_seq) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
-                out_tsecr = ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
             if length == 0:
-                out_report = sacking
+                out_report = tcb.sacking
             if owed > 0:
                 tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece = echoing
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
                 if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.send(
+                ctl=(FIN if last else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                ect=out_ect,
+            )
             host.resent(offset, length)
             continue
         # text (spec/rfc9293/small_segments.spec:24)
-        if unsent > 0 and (snd_mss <= min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) or (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) > 0 and (host.no_delay or snd_una == snd_nxt) and (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) == unsent or tcb.max_snd_wnd <= 2 * min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked))))):
+        if (
+            unsent > 0
+            and (
+                snd_mss <= min(
+                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                    host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked),
+                )
+                or (
+                    min(
+                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                        ),
+                    ) > 0
+                    and (host.no_delay or snd_una == snd_nxt)
+                    and (
+                        min(
+                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                            host.cwnd - (
+                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                            ),
+                        ) == unsent
+                        or tcb.max_snd_wnd <= 2 * min(
+                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                            host.cwnd - (
+                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                            ),
+                        )
+                    )
+                )
+            )
+        ):
             most = snd_mss if snd_mss > host.burst else host.burst
-            length_2 = min(min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)), most)
+            length_2 = (
+                min(
+                    min(
+                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                        ),
+                    ),
+                    most,
+                )
+            )
             if length_2 == most or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt)):
                 # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                # send... (spec/rfc793/output.spec:36)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -8217,39 +7138,51 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr_2 = 0
                 out_report_2 = False
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset_2 = (snd_nxt - snd_una) & MASK
                     out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                     out_has_urg_2 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
-                    tcb.last_ack_sent = rcv_nxt
+                    out_tsecr_2 = tcb.ts_recent
+                    tcb.last_ack_sent = tcb.rcv_nxt
                 if length_2 == 0:
-                    out_report_2 = sacking
+                    out_report_2 = tcb.sacking
                 if owed > 0:
                     tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_2 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_2 > 0
+                        and snd_nxt == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
                         out_has_cwr_2 = tcb.cwr_due
                         tcb.cwr_due = False
-                host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report_2, ect=out_ect_2)
+                host.send(
+                    ctl=(PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    report=out_report_2, ect=out_ect_2,
+                )
                 tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                 tcb.unsent = unsent = unsent - length_2
                 tcb.unacked = unacked = unacked + length_2
                 # await_ack (spec/rfc793/output.spec:41)
-                # stop PERSIST (spec/rfc793/output.spec:31)
                 if tcb.running_persist:
                     tcb.running_persist = False
                     host.stop_persist()
@@ -8261,8 +7194,22 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_user = True
             else:
                 # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
-                length_3 = 32 * snd_mss if 32 * snd_mss <= length_2 else 16 * snd_mss if 16 * snd_mss <= length_2 else 8 * snd_mss if 8 * snd_mss <= length_2 else 4 * snd_mss if 4 * snd_mss <= length_2 else 2 * snd_mss if 2 * snd_mss <= length_2 else length_2 if length_2 < snd_mss else snd_mss
-                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                length_3 = (
+                    32 * snd_mss
+                    if 32 * snd_mss <= length_2
+                    else 16 * snd_mss
+                    if 16 * snd_mss <= length_2
+                    else 8 * snd_mss
+                    if 8 * snd_mss <= length_2
+                    else 4 * snd_mss
+                    if 4 * snd_mss <= length_2
+                    else 2 * snd_mss
+                    if 2 * snd_mss <= length_2
+                    else length_2
+                    if length_2 < snd_mss
+                    else snd_mss
+                )
+                # send... (spec/rfc793/output.spec:36)
                 out_has_psh_3 = False
                 out_has_urg_3 = False
                 out_has_ece_3 = False
@@ -8274,39 +7221,51 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr_3 = 0
                 out_report_3 = False
                 out_ect_3 = False
-                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset_3 = (snd_nxt - snd_una) & MASK
                     out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                     out_has_urg_3 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_3 = True
-                    out_tsecr_3 = ts_recent
-                    tcb.last_ack_sent = rcv_nxt
+                    out_tsecr_3 = tcb.ts_recent
+                    tcb.last_ack_sent = tcb.rcv_nxt
                 if length_3 == 0:
-                    out_report_3 = sacking
+                    out_report_3 = tcb.sacking
                 if owed > 0:
                     tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_3 = echoing
-                    if length_3 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_3 = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_nxt == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_3 = True
                         out_has_cwr_3 = tcb.cwr_due
                         tcb.cwr_due = False
-                host.send(ctl=(PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_3, ect=out_ect_3)
+                host.send(
+                    ctl=(PSH if out_has_psh_3 else 0)
+                    | ACK
+                    | (URG if out_has_urg_3 else 0)
+                    | (ECE if out_has_ece_3 else 0)
+                    | (CWR if out_has_cwr_3 else 0),
+                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                    report=out_report_3, ect=out_ect_3,
+                )
                 tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                 tcb.unsent = unsent = unsent - length_3
                 tcb.unacked = unacked = unacked + length_3
                 # await_ack (spec/rfc793/output.spec:41)
-                # stop PERSIST (spec/rfc793/output.spec:31)
                 if tcb.running_persist:
                     tcb.running_persist = False
                     host.stop_persist()
@@ -8324,7 +7283,6 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             continue
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_4 = False
             out_has_ece_4 = False
@@ -8332,38 +7290,55 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
-            out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd_4 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_4 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_4 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_4 = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval_4 = True
-                out_tsecr_4 = ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                out_tsecr_4 = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
             if owed > 0:
                 tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece_4 = echoing
-            host.send(ctl=ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb_prc, security=tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=sacking)
+            if tcb.ecn:
+                out_has_ece_4 = tcb.echoing
+            host.send(
+                ctl=ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
+                seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
+                tsecr=out_tsecr_4, report=tcb.sacking,
+            )
             continue
         # delay_ack (spec/rfc9293/delayed_ack.spec:23)
-        if owed > 0 and not running_delayed_ack:
+        if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
-            tcb.running_delayed_ack = running_delayed_ack = True
+            tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:19)
-        if not tcb.running_loss_probe and snd_una != snd_nxt and not tcb.tail_probed and sacking and tcb.syn_acknowledged and snd_wnd > 0 and host.pto > 0:
+        # await_tail (spec/rfc9293/loss_probe.spec:42)
+        if (
+            not tcb.running_loss_probe
+            and snd_una != snd_nxt
+            and not tcb.tail_probed
+            and tcb.sacking
+            and tcb.syn_acknowledged
+            and snd_wnd > 0
+            and host.pto > 0
+        ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             continue
-        # await_silence (spec/rfc9293/keep_alive.spec:17)
-        if host.keep_alive > 0 and snd_una == snd_nxt and not tcb.running_keep_alive:
+        # await_silence (spec/rfc9293/keep_alive.spec:18)
+        if (
+            host.keep_alive > 0
+            and snd_una == snd_nxt
+            and (not tcb.running_keep_alive or tcb.idle_time != host.keep_alive)
+        ):
+            tcb.idle_time = host.keep_alive
             host.start_keep_alive(host.keep_alive)
             tcb.running_keep_alive = True
             continue
@@ -8376,41 +7351,40 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     snd_mss = tcb.snd_mss
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    ecn = tcb.ecn
+    fin_sent = tcb.fin_sent
     unacked = tcb.unacked
-    rcv_wnd = tcb.rcv_wnd
-    rcv_shift = tcb.rcv_shift
-    sending_urgent = tcb.sending_urgent
     snd_up = tcb.snd_up
-    stamping = tcb.stamping
-    ts_recent = tcb.ts_recent
     rcv_nxt = tcb.rcv_nxt
     sacking = tcb.sacking
     owed = tcb.owed
-    running_delayed_ack = tcb.running_delayed_ack
-    echoing = tcb.echoing
     snd_wnd = tcb.snd_wnd
-    tcb_prc = tcb.tcb_prc
-    tcb_security = tcb.tcb_security
     unsent = tcb.unsent
     duplicate_acks = tcb.duplicate_acks
-    running_persist = tcb.running_persist
     while True:
-        # lost_text (spec/rfc9293/congestion.spec:86)
+        # lost_text (spec/rfc9293/congestion.spec:102)
         if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
             if to_recover <= 0:
-                # begin_recovery (spec/rfc9293/congestion.spec:93)
+                # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    if tcb.ecn:
+                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                # begin_recovery (spec/rfc9293/congestion.spec:53)
                 tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
-                if ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:34)
+                tcb.just_recovered = False
+                tcb.probe_in_doubt = False
+                if tcb.ecn:
+                    # note_reduction (spec/rfc9293/ecn.spec:31)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/congestion.spec:96)
-            last = tcb.fin_sent and offset + length == unacked
-            # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+            # resend(offset, length) (spec/rfc9293/congestion.spec:109)
+            last = fin_sent and offset + length == unacked
+            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -8423,43 +7397,93 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
             if length > 0:
                 out_offset = (out_seq - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+            if tcb.sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
                 out_up = min((snd_up - out_seq) & MASK, 65535)
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
-                out_tsecr = ts_recent
+                out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if length == 0:
                 out_report = sacking
             if owed > 0:
                 tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece = echoing
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
                 if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb_prc, security=tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report, ect=out_ect)
+            host.send(
+                ctl=(FIN if last else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
+                ect=out_ect,
+            )
             host.resent(offset, length)
             continue
         # text (spec/rfc9293/small_segments.spec:24)
-        if unsent > 0 and (snd_mss <= min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) or (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) > 0 and (min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)) == unsent or tcb.max_snd_wnd <= 2 * min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked))))):
+        if (
+            unsent > 0
+            and (
+                snd_mss <= min(
+                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                    host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked),
+                )
+                or (
+                    min(
+                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                        ),
+                    ) > 0
+                    and (
+                        min(
+                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                            host.cwnd - (
+                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                            ),
+                        ) == unsent
+                        or tcb.max_snd_wnd <= 2 * min(
+                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                            host.cwnd - (
+                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                            ),
+                        )
+                    )
+                )
+            )
+        ):
             most = snd_mss if snd_mss > host.burst else host.burst
-            length_2 = min(min(min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)), host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked)), most)
+            length_2 = (
+                min(
+                    min(
+                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
+                        ),
+                    ),
+                    most,
+                )
+            )
             if length_2 == most or length_2 == unsent:
                 # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                # send... (spec/rfc793/output.spec:36)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -8471,41 +7495,53 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr_2 = 0
                 out_report_2 = False
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset_2 = (snd_nxt - snd_una) & MASK
                     out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                     out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
                     out_has_urg_2 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsecr_2 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_2 == 0:
                     out_report_2 = sacking
                 if owed > 0:
                     tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_2 = echoing
-                    if length_2 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_2 = tcb.echoing
+                    if (
+                        length_2 > 0
+                        and snd_nxt == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_2 = True
                         out_has_cwr_2 = tcb.cwr_due
                         tcb.cwr_due = False
-                host.send(ctl=(PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0) | (ECE if out_has_ece_2 else 0) | (CWR if out_has_cwr_2 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset_2, tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report_2, ect=out_ect_2)
+                host.send(
+                    ctl=(PSH if out_has_psh_2 else 0)
+                    | ACK
+                    | (URG if out_has_urg_2 else 0)
+                    | (ECE if out_has_ece_2 else 0)
+                    | (CWR if out_has_cwr_2 else 0),
+                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                    report=out_report_2, ect=out_ect_2,
+                )
                 tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                 tcb.unsent = unsent = unsent - length_2
                 tcb.unacked = unacked = unacked + length_2
                 # await_ack (spec/rfc793/output.spec:41)
-                # stop PERSIST (spec/rfc793/output.spec:31)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
+                if tcb.running_persist:
+                    tcb.running_persist = False
                     host.stop_persist()
                 if not tcb.running_retransmission:
                     # start_timers (spec/rfc793/output.spec:32)
@@ -8515,8 +7551,22 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_user = True
             else:
                 # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
-                length_3 = 32 * snd_mss if 32 * snd_mss <= length_2 else 16 * snd_mss if 16 * snd_mss <= length_2 else 8 * snd_mss if 8 * snd_mss <= length_2 else 4 * snd_mss if 4 * snd_mss <= length_2 else 2 * snd_mss if 2 * snd_mss <= length_2 else length_2 if length_2 < snd_mss else snd_mss
-                # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+                length_3 = (
+                    32 * snd_mss
+                    if 32 * snd_mss <= length_2
+                    else 16 * snd_mss
+                    if 16 * snd_mss <= length_2
+                    else 8 * snd_mss
+                    if 8 * snd_mss <= length_2
+                    else 4 * snd_mss
+                    if 4 * snd_mss <= length_2
+                    else 2 * snd_mss
+                    if 2 * snd_mss <= length_2
+                    else length_2
+                    if length_2 < snd_mss
+                    else snd_mss
+                )
+                # send... (spec/rfc793/output.spec:36)
                 out_has_psh_3 = False
                 out_has_urg_3 = False
                 out_has_ece_3 = False
@@ -8528,41 +7578,53 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr_3 = 0
                 out_report_3 = False
                 out_ect_3 = False
-                out_wnd_3 = min(rcv_wnd >> rcv_shift, 65535)
+                out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset_3 = (snd_nxt - snd_una) & MASK
                     out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                     out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
                     out_has_urg_3 = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval_3 = True
-                    out_tsecr_3 = ts_recent
+                    out_tsecr_3 = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report_3 = sacking
                 if owed > 0:
                     tcb.owed = owed = 0
-                    # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if ecn:
-                    out_has_ece_3 = echoing
-                    if length_3 > 0 and snd_nxt == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if tcb.ecn:
+                    out_has_ece_3 = tcb.echoing
+                    if (
+                        length_3 > 0
+                        and snd_nxt == snd_nxt
+                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    ):
                         out_ect_3 = True
                         out_has_cwr_3 = tcb.cwr_due
                         tcb.cwr_due = False
-                host.send(ctl=(PSH if out_has_psh_3 else 0) | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0) | (CWR if out_has_cwr_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset_3, tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3, report=out_report_3, ect=out_ect_3)
+                host.send(
+                    ctl=(PSH if out_has_psh_3 else 0)
+                    | ACK
+                    | (URG if out_has_urg_3 else 0)
+                    | (ECE if out_has_ece_3 else 0)
+                    | (CWR if out_has_cwr_3 else 0),
+                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                    report=out_report_3, ect=out_ect_3,
+                )
                 tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                 tcb.unsent = unsent = unsent - length_3
                 tcb.unacked = unacked = unacked + length_3
                 # await_ack (spec/rfc793/output.spec:41)
-                # stop PERSIST (spec/rfc793/output.spec:31)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
+                if tcb.running_persist:
+                    tcb.running_persist = False
                     host.stop_persist()
                 if not tcb.running_retransmission:
                     # start_timers (spec/rfc793/output.spec:32)
@@ -8572,7 +7634,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_user = True
             continue
         # fin (spec/rfc793/output.spec:67)
-        if unsent == 0 and not tcb.fin_sent and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0):
+        if (
+            unsent == 0
+            and not fin_sent
+            and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
+        ):
             # send_fin (spec/rfc793/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
             out_has_urg_4 = False
@@ -8581,31 +7647,34 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
-            out_wnd_4 = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd_4 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up_4 = min((snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_4 = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval_4 = True
-                out_tsecr_4 = ts_recent
+                out_tsecr_4 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if owed > 0:
                 tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece_4 = echoing
-            host.send(ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb_prc, security=tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4, report=sacking)
+            if tcb.ecn:
+                out_has_ece_4 = tcb.echoing
+            host.send(
+                ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
+                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
+                tsecr=out_tsecr_4, report=sacking,
+            )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-            tcb.fin_sent = True
+            tcb.fin_sent = fin_sent = True
             # await_ack (spec/rfc793/output.spec:49)
-            # stop PERSIST (spec/rfc793/output.spec:31)
-            if running_persist:
-                tcb.running_persist = running_persist = False
+            if tcb.running_persist:
+                tcb.running_persist = False
                 host.stop_persist()
             if not tcb.running_retransmission:
                 # start_timers (spec/rfc793/output.spec:32)
@@ -8615,13 +7684,16 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_user = True
             continue
         # await_window (spec/rfc793/output.spec:75)
-        if (unsent > 0 or (unsent == 0 and not tcb.fin_sent)) and snd_una == snd_nxt and not running_persist:
+        if (
+            (unsent > 0 or (unsent == 0 and not fin_sent))
+            and snd_una == snd_nxt
+            and not tcb.running_persist
+        ):
             host.start_persist(host.rto)
-            tcb.running_persist = running_persist = True
+            tcb.running_persist = True
             continue
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_5 = False
             out_has_ece_5 = False
@@ -8629,33 +7701,45 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_5 = 0
             out_tsval_5 = 0
             out_tsecr_5 = 0
-            out_wnd_5 = min(rcv_wnd >> rcv_shift, 65535)
+            out_wnd_5 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_5 = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval_5 = True
-                out_tsecr_5 = ts_recent
+                out_tsecr_5 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if owed > 0:
                 tcb.owed = owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
-                out_has_ece_5 = echoing
-            host.send(ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb_prc, security=tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking)
+            if tcb.ecn:
+                out_has_ece_5 = tcb.echoing
+            host.send(
+                ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0),
+                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None,
+                tsecr=out_tsecr_5, report=sacking,
+            )
             continue
         # delay_ack (spec/rfc9293/delayed_ack.spec:23)
-        if owed > 0 and not running_delayed_ack:
+        if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
-            tcb.running_delayed_ack = running_delayed_ack = True
+            tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:19)
-        if not tcb.running_loss_probe and snd_una != snd_nxt and not tcb.tail_probed and sacking and tcb.syn_acknowledged and snd_wnd > 0 and host.pto > 0:
+        # await_tail (spec/rfc9293/loss_probe.spec:42)
+        if (
+            not tcb.running_loss_probe
+            and snd_una != snd_nxt
+            and not tcb.tail_probed
+            and sacking
+            and tcb.syn_acknowledged
+            and snd_wnd > 0
+            and host.pto > 0
+        ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             continue
@@ -8664,57 +7748,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-2."""
-    snd_nxt = tcb.snd_nxt
     while True:
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
-            out_has_urg = False
-            out_has_ece = False
-            out_has_tsval = False
-            out_up = 0
-            out_tsval = 0
-            out_tsecr = 0
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
-            tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
-                out_has_urg = True
-            if tcb.stamping:
-                out_tsval = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval = True
-                out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = tcb.rcv_nxt
-            if tcb.owed > 0:
-                tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
-                    host.stop_delayed_ack()
-            if tcb.ecn:
-                out_has_ece = tcb.echoing
-            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
-            continue
-        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
-        if tcb.owed > 0 and not tcb.running_delayed_ack:
-            host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
-            continue
-        # await_silence (spec/rfc9293/keep_alive.spec:17)
-        if host.keep_alive > 0 and tcb.snd_una == snd_nxt and not tcb.running_keep_alive:
-            host.start_keep_alive(host.keep_alive)
-            tcb.running_keep_alive = True
-            continue
-        return
-
-
-def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
-    """OUTPUT in TIME-WAIT."""
-    while True:
-        # ack (spec/rfc793/output.spec:83)
-        if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg = False
             out_has_ece = False
@@ -8734,13 +7770,71 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                 tcb.last_ack_sent = tcb.rcv_nxt
             if tcb.owed > 0:
                 tcb.owed = 0
-                # stop DELAYED-ACK (spec/rfc9293/delayed_ack.spec:39)
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
-            host.send(ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking)
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, report=tcb.sacking,
+            )
+            continue
+        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
+            host.start_delayed_ack(40)
+            tcb.running_delayed_ack = True
+            continue
+        # await_silence (spec/rfc9293/keep_alive.spec:18)
+        if (
+            host.keep_alive > 0
+            and tcb.snd_una == tcb.snd_nxt
+            and (not tcb.running_keep_alive or tcb.idle_time != host.keep_alive)
+        ):
+            tcb.idle_time = host.keep_alive
+            host.start_keep_alive(host.keep_alive)
+            tcb.running_keep_alive = True
+            continue
+        return
+
+
+def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
+    """OUTPUT in TIME-WAIT."""
+    while True:
+        # ack (spec/rfc793/output.spec:83)
+        if tcb.ack_due:
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            tcb.ack_due = False
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_has_urg = True
+            if tcb.stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if tcb.ecn:
+                out_has_ece = tcb.echoing
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, report=tcb.sacking,
+            )
             continue
         # delay_ack (spec/rfc9293/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
@@ -8767,7 +7861,11 @@ OUTPUT: Final = (
 
 def is_due(tcb: Tcb, seg: Segment) -> bool:
     """Whether to present a held segment to REASSEMBLE now, and then forget it."""
-    return tcb.state not in (CLOSED, LISTEN, SYN_SENT) and tcb.syn_acknowledged and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+    return (
+        tcb.state not in (CLOSED, LISTEN, SYN_SENT)
+        and tcb.syn_acknowledged
+        and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+    )
 
 
 # The spec's names, and what they are called here.
@@ -8841,13 +7939,17 @@ FIELDS: Final[dict[str, str]] = {
     "running DELAYED-ACK": "running_delayed_ack",
     "duplicate_acks": "duplicate_acks",
     "to_recover": "to_recover",
+    "just_recovered": "just_recovered",
     "tail_probed": "tail_probed",
+    "probe_in_doubt": "probe_in_doubt",
+    "TLP.END": "tlp_end",
     "running LOSS-PROBE": "running_loss_probe",
     "ecn": "ecn",
     "echoing": "echoing",
     "cwr_due": "cwr_due",
     "reduced_for": "reduced_for",
     "unanswered": "unanswered",
+    "idle_time": "idle_time",
     "running KEEP-ALIVE": "running_keep_alive",
 }
 SEGMENT_FIELDS: Final[dict[str, str]] = {
@@ -8865,6 +7967,7 @@ SEGMENT_FIELDS: Final[dict[str, str]] = {
     "TSecr": "tsecr",
     "SACK_PERMITTED": "sack_permitted",
     "BLOCKS": "blocks",
+    "DSACK": "dsack",
     "REPORT": "report",
     "CE": "ce",
     "ECT": "ect",
@@ -8911,10 +8014,10 @@ ACTIONS: Final[dict[str, str]] = {
     "note_sack": "note_sack",
     "note_duplicate": "note_duplicate",
     "note_duplicate_ack": "note_duplicate_ack",
+    "congestion_experienced": "congestion_experienced",
     "enter_recovery": "enter_recovery",
     "leave_recovery": "leave_recovery",
     "resent": "resent",
-    "congestion_experienced": "congestion_experienced",
     "path_shrank": "path_shrank",
 }
 TIMERS: Final[dict[str, str]] = {

@@ -19,6 +19,9 @@ class Receiver(Protocol):
     def flush(self) -> None:
         """A batch of packets has ended."""
 
+    def undeliverable(self, packet: bytes) -> None:
+        """The next hop of a packet that was written earlier does not answer."""
+
 
 class Link:
     """A link never blocks and never raises for one packet: what it cannot send is lost."""

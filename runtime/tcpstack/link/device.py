@@ -29,7 +29,8 @@ def _call(code: int, name: str, value: bytes = b"") -> bytes:
 
 
 def check_name(name: str) -> None:
-    if not 0 < len(name.encode()) < 16 or any(c in "/:%\0" or c.isspace() for c in name):
+    odd = name in (".", "..") or not name.isprintable() or any(c in "/:% " for c in name)
+    if odd or not 0 < len(name.encode()) < 16:
         raise SetupError(f"{name!r} cannot name a device: use 1 to 15 letters and digits")
 
 
@@ -54,8 +55,9 @@ def _flags(name: str) -> int:
     return int(struct.unpack_from("H", _call(_GET_FLAGS, name))[0])
 
 
-def is_up(name: str) -> bool:
-    return bool(_flags(name) & _UP)
+def check_up(name: str) -> None:
+    if not _flags(name) & _UP:
+        raise SetupError(f"{name} is down: bring it up with `ip link set {name} up`")
 
 
 def bring_up(name: str, queue_length: int) -> None:

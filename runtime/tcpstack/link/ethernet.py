@@ -1,34 +1,38 @@
 """Ethernet framing and address resolution, with no I/O of its own."""
 
-from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
-from tcpstack.address import Interface
+from tcpstack.address import Interface, is_link_local
+from tcpstack.timers import NEVER, Alarm, Timers
 from tcpstack.wire import neighbour
 
 HEADER_SIZE = 14
 IPV4, ARP, IPV6 = b"\x08\x00", b"\x08\x06", b"\x86\xdd"
 
 MAX_NEIGHBOURS = 1024
-MAX_WAITING = 64  # packets, for all unresolved neighbours together
-MAX_WAIT = 3.0  # seconds; an older packet is not sent after all (RFC 4861 7.2.2)
-RETRY = 1.0  # seconds between requests (RFC 1122 2.3.2.1, RFC 4861 7.2.2)
-REACHABLE = 30.0  # after this an entry is asked for again,
-EXPIRED = 35.0  # and after this it is no longer used
+MAX_WAITING = 64  # packets in all, beyond one for each neighbour (RFC 4861 7.2.2)
+# RFC 4861 10, and for ARP RFC 1122 2.3.2.1. Times are in milliseconds.
+REQUESTS, RETRY, REACHABLE = 3, 1000, 30_000
+
+#: Is given the header for a packet that waited, or None if the neighbour did not answer.
+Waiter = Callable[[bytes | None], None]
 
 
 class _Neighbour:
-    __slots__ = ("asked", "confirmed", "header")
+    __slots__ = ("asking", "header", "trusted_until", "waiting")
 
     def __init__(self) -> None:
         self.header: bytes | None = None
-        self.asked = self.confirmed = float("-inf")
+        self.trusted_until = -NEVER
+        self.asking: Alarm | None = None
+        self.waiting: list[Waiter] = []
 
 
 class Neighbours:
     """Finds the Ethernet header for each destination, and answers for our own addresses.
 
-    Requests are repeated when a packet needs the answer, so no timer runs.
+    An entry that is no longer trusted is still used while its neighbour is asked again.
     """
 
     def __init__(
@@ -38,17 +42,18 @@ class Neighbours:
         silent: Collection[bytes],
         gateways: Sequence[bytes],
         transmit: Callable[[bytes], None],
-        clock: Callable[[], float],
+        timers: Timers,
     ) -> None:
-        self._mac, self._interfaces, self._transmit, self._clock = mac, interfaces, transmit, clock
+        self._mac, self._interfaces = mac, interfaces
+        self._transmit, self._timers = transmit, timers
         self._ours = {interface.address for interface in interfaces}
         self._silent = silent
         self._gateways = {len(gateway): gateway for gateway in reversed(gateways)}
         self._cache: dict[bytes, _Neighbour] = {}
-        self._waiting: deque[tuple[bytes, float, Callable[[], None]]] = deque(maxlen=MAX_WAITING)
+        self._waiting = 0
 
     def next_hop(self, destination: bytes) -> bytes | None:
-        if destination in self._cache or destination[:2] == b"\xfe\x80":
+        if destination in self._cache or is_link_local(destination):
             return destination
         if any(interface.on_link(destination) for interface in self._interfaces):
             return destination
@@ -57,59 +62,91 @@ class Neighbours:
     def header(self, source: bytes, hop: bytes) -> bytes | None:
         """The header of a frame to `hop`, or None while its address is being asked for."""
         entry = self._cache.get(hop) or self._add(hop)
-        now = self._clock()
-        if now - entry.confirmed > REACHABLE and now - entry.asked >= RETRY:
-            # An entry that merely lay unused gets one more try; one that was asked for does not.
-            if entry.asked > entry.confirmed and now - entry.confirmed > EXPIRED:
-                entry.header = None
-            entry.asked = now
-            self._ask(source, hop)
+        if self._timers.now > entry.trusted_until and entry.asking is None:
+            self._resolve(source, hop, entry, REQUESTS)
         return entry.header
 
-    def when_resolved(self, hop: bytes, send: Callable[[], None]) -> None:
-        self._waiting.append((hop, self._clock() + MAX_WAIT, send))
+    def when_resolved(self, hop: bytes, waiter: Waiter) -> None:
+        """For a packet that `header` had none for. In a full queue it replaces the oldest."""
+        waiting = self._cache[hop].waiting
+        if waiting and self._waiting >= MAX_WAITING:
+            del waiting[0]
+        else:
+            self._waiting += 1
+        waiting.append(waiter)
 
     def receive(self, frame: bytes) -> None:
         """Take an ARP or neighbour discovery frame. Raises Malformed."""
-        decode = neighbour.decode_arp if frame[12:14] == ARP else neighbour.decode_discovery
+        is_arp = frame[12:14] == ARP
+        decode = neighbour.decode_arp if is_arp else neighbour.decode_discovery
         message = decode(frame[HEADER_SIZE:])
-        sender, mac, wanted = message.sender, message.mac, message.wanted
-        if mac and any(sender) and sender not in self._ours:
+        sender, wanted = message.sender, message.wanted
+        if wanted and wanted not in self._ours and not is_arp:  # RFC 4861 7.2.3
+            return
+        if any(sender) and sender not in self._ours:
             # RFC 826: update an entry that exists, but add one only if the packet is for us.
             entry = self._cache.get(sender)
-            if entry is None and message.for_address in self._ours and self._is_local(sender):
+            for_us = message.mac and message.for_address in self._ours
+            if entry is None and for_us and self.next_hop(sender) == sender:
                 entry = self._add(sender)
-            if entry and (message.override or not entry.header or entry.header[:6] == mac):
-                self._learn(sender, entry, mac)
+            if entry:
+                self._learn(entry, message)
         if wanted and wanted in self._ours and wanted not in self._silent:
-            self._answer(wanted, sender, mac or frame[6:12])
-
-    def _is_local(self, address: bytes) -> bool:
-        return self.next_hop(address) == address
+            self._answer(wanted, sender, message.mac or frame[6:12])
 
     def _add(self, address: bytes) -> _Neighbour:
         if len(self._cache) == MAX_NEIGHBOURS:
-            del self._cache[next(iter(self._cache))]
+            self._stop_asking(self._cache.pop(next(iter(self._cache))))
         entry = self._cache[address] = _Neighbour()
         return entry
 
-    def _learn(self, address: bytes, entry: _Neighbour, mac: bytes) -> None:
-        entry.header = mac + self._mac + (IPV4 if len(address) == 4 else IPV6)
-        entry.confirmed = self._clock()
-        for waiting in [waiting for waiting in self._waiting if waiting[0] == address]:
-            self._waiting.remove(waiting)
-            _, deadline, send = waiting
-            if entry.confirmed <= deadline:
-                send()
+    def _learn(self, entry: _Neighbour, message: neighbour.Message) -> None:
+        """RFC 4861 7.2.5."""
+        known = entry.header and entry.header[:6]
+        mac = message.mac or known
+        if not mac:
+            return
+        if mac != known:
+            entry.trusted_until = -NEVER
+            if known and not message.override:
+                return
+            entry.header = mac + self._mac + (IPV4 if len(message.sender) == 4 else IPV6)
+        if message.confirms:
+            entry.trusted_until = self._timers.now + REACHABLE
+        elif mac != known:  # Let the packets go first, as the DELAY state does (7.3.3).
+            entry.trusted_until = self._timers.now + RETRY
+        else:
+            return
+        for waiter in self._stop_asking(entry):
+            waiter(entry.header)
 
-    def _ask(self, source: bytes, wanted: bytes) -> None:
+    def _stop_asking(self, entry: _Neighbour) -> list[Waiter]:
+        if entry.asking is not None:
+            self._timers.cancel(entry.asking)
+        waiting, entry.waiting, entry.asking = entry.waiting, [], None
+        self._waiting -= len(waiting)
+        return waiting
+
+    def _resolve(self, source: bytes, hop: bytes, entry: _Neighbour, left: int) -> None:
+        if left:
+            again = partial(self._resolve, source, hop, entry, left - 1)
+            entry.asking = self._timers.after(RETRY, again)
+            self._ask(source, hop, entry.header and entry.header[:6])
+        else:
+            del self._cache[hop]
+            for waiter in self._stop_asking(entry):
+                waiter(None)
+
+    def _ask(self, source: bytes, wanted: bytes, known: bytes | None) -> None:
+        """A neighbour that is known is asked alone (RFC 1122 2.3.2.1, RFC 4861 7.3.3)."""
         mac = self._mac
         if len(wanted) == 4:
             request = neighbour.arp_request(mac, source, wanted)
-            self._transmit(neighbour.BROADCAST + mac + ARP + request)
+            self._transmit((known or neighbour.BROADCAST) + mac + ARP + request)
         else:
-            group = neighbour.multicast_mac(neighbour.solicited_node(wanted))
-            self._transmit(group + mac + IPV6 + neighbour.solicitation(mac, source, wanted))
+            to = wanted if known else neighbour.solicited_node(wanted)
+            request = neighbour.solicitation(mac, source, to, wanted)
+            self._transmit((known or neighbour.multicast_mac(to)) + mac + IPV6 + request)
 
     def _answer(self, ours: bytes, asker: bytes, asker_mac: bytes) -> None:
         mac = self._mac

@@ -58,6 +58,9 @@ class RecordedLink(Link):
     def flush(self) -> None:
         self.receiver.flush()
 
+    def undeliverable(self, packet: bytes) -> None:
+        self.receiver.undeliverable(packet)
+
     def write(self, headers: bytes, payload: Bytes) -> None:
         self._record(headers + payload)
         self._link.write(headers, payload)

@@ -7,17 +7,17 @@ import ctypes
 import errno
 import socket
 import struct
-import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from os import read, writev
 
-from tcpstack.address import Interface, show
+from tcpstack.address import Interface, is_link_local, show
 from tcpstack.buffers import Bytes
 from tcpstack.errors import Malformed, SetupError
 from tcpstack.link import device, ethernet, vnet
 from tcpstack.link.base import BATCH, Link
+from tcpstack.timers import Timers
 from tcpstack.wire import icmp, neighbour
 
 _SOL_PACKET, _ADD_MEMBERSHIP, _VNET_HEADER = 263, 1, 15
@@ -52,14 +52,17 @@ class RawLink(Link):
         self,
         name: str,
         interfaces: Sequence[Interface],
+        timers: Timers,
         gateways: Sequence[bytes] = (),
         offload: bool = True,
     ) -> None:
         super().__init__()
         mac = _check_device(name)
         for gateway in gateways:
-            if gateway[:2] != b"\xfe\x80" and not any(i.on_link(gateway) for i in interfaces):
+            if not is_link_local(gateway) and not any(i.on_link(gateway) for i in interfaces):
                 raise SetupError(f"the gateway {show(gateway)} is not in the stack's network")
+            if any(gateway == i.address or gateway in i.reserved for i in interfaces):
+                raise SetupError(f"the gateway {show(gateway)} is not another host's address")
         self.name, self.offload, self.mtu = name, offload, device.mtu(name)
         self._addresses = {interface.address for interface in interfaces}
         self._shared = set(filter(device.kernel_owns, self._addresses))
@@ -67,13 +70,14 @@ class RawLink(Link):
         self._verified = vnet.NEEDS_CHECKSUM | (vnet.DATA_VALID if offload else 0)
         self._socket = _open_socket(name, interfaces)
         self._fd = self._socket.fileno()
+        self._membership = _join_groups(name, self._addresses - self._shared)
         self._neighbours = ethernet.Neighbours(
             mac,
             interfaces,
             self._shared,
             [*gateways, *device.default_gateways(name)],
             lambda frame: self._transmit(vnet.NO_OFFLOAD, frame),
-            time.monotonic,
+            timers,
         )
 
     def fileno(self) -> int:
@@ -98,6 +102,8 @@ class RawLink(Link):
                     self._neighbours.receive(frame[vnet.SIZE :])
                 except Malformed as error:
                     self.counters[f"dropped_{error}"] += 1
+            elif frame[vnet.SIZE] & 1:  # Ours comes in no broadcast frame (RFC 1122 3.3.6).
+                continue
             elif kind in _DESTINATION and frame[_DESTINATION[kind]] in self._addresses:
                 receive(frame, _IP, frame[0] & self._verified != 0)
         self.receiver.flush()
@@ -120,8 +126,15 @@ class RawLink(Link):
         elif framing := self._neighbours.header(source, hop):
             self._transmit(request + framing + headers, payload)
         else:
-            later = partial(self._route, request, headers, bytes(payload))
+            later = partial(self._release, request, headers + payload)
             self._neighbours.when_resolved(hop, later)
+
+    def _release(self, request: bytes, packet: bytes, framing: bytes | None) -> None:
+        if framing is None:
+            self.counters["no_neighbour"] += 1
+            self.receiver.undeliverable(packet)
+        else:
+            self._transmit(request + framing, packet)
 
     def _transmit(self, head: bytes, rest: Bytes) -> None:
         try:
@@ -150,6 +163,7 @@ class RawLink(Link):
 
     def close(self) -> None:
         self._socket.close()
+        self._membership.close()
         self._fd = -1
 
 
@@ -165,8 +179,7 @@ def _check_device(name: str) -> bytes:
     mac = device.ethernet_address(name)
     if mac is None:
         raise SetupError(f"{name} is not an Ethernet interface; a raw link needs one, or a veth")
-    if not device.is_up(name):
-        raise SetupError(f"{name} is down: bring it up with `ip link set {name} up`")
+    device.check_up(name)
     return mac
 
 
@@ -191,6 +204,17 @@ def _open_socket(name: str, interfaces: Sequence[Interface]) -> socket.socket:
             raw.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, membership)
     raw.bind((name, _ALL_PROTOCOLS))
     return raw
+
+
+def _join_groups(name: str, addresses: set[bytes]) -> ExitStack:
+    """Have the kernel send the MLD reports for our solicited-node groups (RFC 4861 7.2.1)."""
+    held = ExitStack()
+    index = struct.pack("I", socket.if_nametoindex(name))
+    for group in {neighbour.solicited_node(each) for each in addresses if len(each) == 16}:
+        with suppress(OSError):  # A kernel without IPv6 still hands us the frames.
+            member = held.enter_context(socket.socket(socket.AF_INET6, socket.SOCK_DGRAM))
+            member.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP, group + index)
+    return held
 
 
 def _attach_filter(target: socket.socket, program: _Program) -> None:

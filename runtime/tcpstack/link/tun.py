@@ -49,6 +49,7 @@ class TunLink(Link):
             self._attach(existed)
             if not existed:
                 self._configure(interfaces)
+            device.check_up(name)
             self.mtu = device.mtu(name)
         except BaseException:
             self.close()
@@ -80,6 +81,8 @@ class TunLink(Link):
             device.bring_up(self.name, _QUEUE_LENGTH)
             for interface in interfaces:
                 neighbour = interface.first_neighbour()
+                if any(neighbour == other.address for other in interfaces):
+                    raise SetupError(f"to use these addresses, create and set up {self.name} first")
                 if neighbour is None:
                     raise SetupError(
                         f"{show(interface.address)}/{interface.prefix} leaves no address for "

@@ -10,7 +10,7 @@ from tcpstack.buffers import Bytes
 from tcpstack.timers import NEVER
 
 if TYPE_CHECKING:
-    from tcpstack.tcp.core import Key, Tcp
+    from tcpstack.tcp.core import Key, Socket, Tcp
     from tcpstack.tcp.listener import Listener, Pattern
 
 MAX_LENGTH = 2**28
@@ -51,6 +51,7 @@ class Connection:
         "_rules",
         "close_follows",
         "deferred",
+        "dscp",
         "established",
         "failed",
         "fin_acknowledged",
@@ -87,11 +88,16 @@ class Connection:
         self.user_closed = False
         self.close_follows = False  #: The user has data of its own to send, and will then close.
         self.deferred = False  # An output pass is coming anyway.
+        self.dscp = core.options["dscp"]
         self.key: Key | None = None
         self.pattern: Pattern | None = None
         self.listener: Listener | None = None
 
-    # The user calls. OPEN is `Tcp.open`.
+    # The user calls. The first OPEN is `Tcp.open`.
+
+    def open(self, foreign: Socket = (None, 0)) -> None:
+        """An active OPEN on a connection that listens. By default, to its own foreign socket."""
+        self._finish(self._core.activate(self, foreign))
 
     def send(self, data: Bytes, push: bool = True, urgent: bool = False) -> None:
         """SEND all of `data`, which must not change afterwards, or none: see `send_room`."""
@@ -202,7 +208,9 @@ class Connection:
         """Mark the packets from now on with this Differentiated Services code point."""
         if not 0 <= dscp <= 63:
             raise ValueError(f"a code point is from 0 to 63, not {dscp}")
-        self.host.path.dscp = dscp
+        self.dscp = dscp
+        if self.key:
+            self.host.path.dscp = dscp
 
     # What the stack calls.
 
@@ -234,16 +242,25 @@ class Connection:
             tcb = self.tcb
             self._rules.output[tcb.state](tcb, self.host)
 
+    def hasten(self, timer: str) -> None:
+        """Let a timer expire now, if it runs. The proofs hold whenever a timer expires."""
+        index = self._rules.timers.index(timer)
+        if self.host.deadlines[index] != NEVER:
+            self._time_out(index)
+
+    def _time_out(self, index: int) -> None:
+        host, tcb = self.host, self.tcb
+        host.deadlines[index] = NEVER
+        self._rules.timeouts[index][tcb.state](tcb, host)
+        if host.ended:
+            self._core.refile(self)
+
     def expire(self) -> None:
         """Run the timeout that is due, if its timer was not restarted since the alarm was set."""
-        host, tcb, deadlines = self.host, self.tcb, self.host.deadlines
+        host, deadlines = self.host, self.host.deadlines
         when = min(deadlines)
         if when <= self.timers.now:
-            index = deadlines.index(when)
-            deadlines[index] = NEVER
-            self._rules.timeouts[index][tcb.state](tcb, host)
-            if host.ended:
-                self._core.refile(self)
+            self._time_out(deadlines.index(when))
             self.settle()
             when = min(deadlines)
         if when < host.wake_at:

@@ -8,7 +8,7 @@ from collections import Counter, OrderedDict
 from itertools import islice
 from typing import Unpack
 
-from tcpstack.address import pack
+from tcpstack.address import pack, show
 from tcpstack.ip import IpLayer, reverse
 from tcpstack.tcp.connection import CallError, Connection
 from tcpstack.tcp.host import Host, specialise
@@ -49,7 +49,7 @@ class Tcp:
 
             tracer = Tracer(options["trace"])
             self.rules, base = Rules(options["spec"], tracer.wrap), tracer.host_type()
-        self.host_type = specialise(base, list(self.rules.module.TIMERS.values()), options)
+        self.host_type = specialise(base, self.rules, options)
         self.rules.check_against(self.host_type, tcp.Segment, Host.send.__annotations__)
         self.secret = Secret(options["secret"] or os.urandom(32))
         self.quiet_until = self.timers.now + options["quiet_time"] * 1000
@@ -81,10 +81,11 @@ class Tcp:
         connection = Connection(self)
         connection.host.security_allowed = not security or len(pattern.local or b"") != 16
         if pattern.local and pattern.foreign and pattern.foreign_port:
-            self._aim(connection, _key(pattern))
+            self._aim(connection, pattern.key)
         else:
             connection.pattern = pattern
         self.timers.refresh()
+        self._make_room()
         response = self._open(connection, active, precedence, security, timeout)
         if response != "ok":
             self._shared.release(pattern.local, pattern.port)
@@ -95,6 +96,27 @@ class Tcp:
             self._table[connection.key] = connection
         connection.settle()
         return connection
+
+    def activate(self, connection: Connection, foreign: Socket) -> str:
+        """An active OPEN on a TCB that exists. Returns the response."""
+        if connection.is_closed:
+            raise ValueError("the connection is closed: use `Tcp.open` for a new one")
+        if connection.tcb.state == self.rules.listen and foreign not in (ANY, connection.foreign):
+            self._redirect(connection, foreign)
+        self.timers.refresh()
+        return self._open(connection, True, 0, 0)
+
+    def _redirect(self, connection: Connection, foreign: Socket) -> None:
+        old = connection.pattern if connection.key is None else Pattern.of(connection.key)
+        assert old is not None
+        if foreign[0] is None or not foreign[1]:
+            raise ValueError("the foreign socket needs both an address and a port")
+        local = (show(old.local) if old.local else None, old.port)
+        new = self._bind(local, foreign, 0, 0, listening=False)
+        self._unfile(connection)
+        connection.pattern = None
+        self._aim(connection, new.key)
+        self._table[new.key] = connection
 
     def listen(
         self,
@@ -125,7 +147,7 @@ class Tcp:
     ) -> str:
         module, tcb = self.rules.module, connection.tcb
         mode = module.MODE_ACTIVE if active else module.MODE_PASSIVE
-        limit = max(1, round((timeout or self.options["user_timeout"]) * 1000))
+        limit = round(min(max((timeout or self.options["user_timeout"]) * 1000, 1), 10**12))
         known = connection.key is not None
         response: str = self.rules.open[tcb.state](
             tcb, connection.host, mode, known, precedence, security, limit
@@ -149,7 +171,7 @@ class Tcp:
         destination = (theirs or b"") + foreign[1].to_bytes(2)
         for port in [local[1]] if local[1] else self.secret.ephemeral_ports(destination):
             pattern = Pattern(ours, port, theirs, foreign[1])
-            key = _key(pattern)
+            key = pattern.key
             if key in self._table or key in self._half_open:
                 if local[1] and not listening:
                     raise CallError("error: connection already exists")
@@ -164,23 +186,25 @@ class Tcp:
 
     def _aim(self, connection: Connection, key: Key) -> None:
         connection.key = key
-        ttl, dscp = self.options["ttl"], self.options["dscp"]
+        ttl, dscp = self.options["ttl"], connection.dscp
         connection.host.path = Path(self.ip.link, reverse(key[0]), _swap(key[1]), ttl, dscp)
 
-    def make_room(self) -> bool:
-        """Whether another TCB may be made, if need be in place of an old one in TIME-WAIT."""
-        if self.timers.now < self.quiet_until:
-            return False
+    @property
+    def has_room(self) -> bool:
+        quiet = self.timers.now < self.quiet_until
+        return not quiet and len(self._table) < self.options["max_connections"]
+
+    def _make_room(self) -> None:
+        """If the table is full, end an old TIME-WAIT early."""
         if len(self._table) < self.options["max_connections"]:
-            return True
+            return
         # A few at a time, the others to the back, so that a full table costs little to search.
         for key, connection in list(islice(self._table.items(), 64)):
             if connection.tcb.state == self.rules.time_wait:
                 self.counters["time_wait_cut_short"] += 1
-                self._evict(connection)
-                return True
+                connection.hasten("TIME-WAIT")
+                return
             self._table[key] = self._table.pop(key)
-        return False
 
     # Arriving segments
 
@@ -267,6 +291,7 @@ class Tcp:
         if listener.is_full:
             self.counters["dropped_backlog_full"] += 1
             return
+        self._make_room()
         connection = Connection(self)
         self._aim(connection, key)
         if self._open(connection, False, *listener.request) != "ok":
@@ -274,10 +299,11 @@ class Tcp:
             return
         self._present(connection)
         if connection.tcb.state == self.rules.listen:
+            self._withdraw(connection)
             return
         if len(self._half_open) >= self.options["max_half_open"]:  # RFC 4987 3.4
             self.counters["half_open_recycled"] += 1
-            self._evict(next(iter(self._half_open.values())))
+            next(iter(self._half_open.values())).hasten("USER")
         connection.listener = listener
         self._half_open[key] = connection
         if self._shared.addresses:
@@ -322,6 +348,8 @@ class Tcp:
         """An incarnation has ended, and its TCB is CLOSED, or in LISTEN again."""
         connection.host.ended = False
         key, pattern = connection.key, connection.pattern
+        if connection.tcb.state == self.rules.listen and connection.listener is not None:
+            self._withdraw(connection)
         if connection.tcb.state != self.rules.listen or connection.listener is not None:
             self._forget(connection)
             return
@@ -332,9 +360,13 @@ class Tcp:
             connection.key = None
             self.waiters.add(pattern, connection)
 
-    def _forget(self, connection: Connection) -> None:
+    def _withdraw(self, connection: Connection) -> None:
+        """CLOSE a listener's passive OPEN that came to nothing."""
+        self.rules.close[connection.tcb.state](connection.tcb, connection.host)
+        connection.host.ended = False
+
+    def _unfile(self, connection: Connection) -> None:
         key, pattern = connection.key, connection.pattern
-        self.timers.cancel(connection.host)
         if key:
             del (self._half_open if connection.listener else self._table)[key]
         elif pattern:
@@ -343,12 +375,16 @@ class Tcp:
             self._shared.release(pattern.local, pattern.port)
         elif key and self._shared.addresses:
             self._shared.release(*_local(key))
-        connection.tcb.state = self.rules.closed
+
+    def _forget(self, connection: Connection) -> None:
+        self.timers.cancel(connection.host)
+        self._unfile(connection)
         del connection.host.connection  # Without the cycle, the memory is freed at once.
 
-    def _evict(self, connection: Connection) -> None:
-        """Drop a TCB without a word to the peer, as if this host had lost it."""
+    def _lose(self, connection: Connection) -> None:
+        """Drop a TCB as a crash would."""
         connection.host.deadlines[:] = [NEVER] * len(self.rules.timeouts)
+        connection.tcb.state = self.rules.closed
         self._forget(connection)
 
     def stop_listening(self, listener: Listener) -> None:
@@ -367,8 +403,12 @@ class Tcp:
         for connection in self.connections():
             if connection.is_closed:
                 continue
-            if connection.fin_acknowledged:
-                self._evict(connection)
+            if connection.tcb.state == self.rules.time_wait:
+                connection.hasten("TIME-WAIT")
+            elif (
+                connection.fin_acknowledged
+            ):  # A RST could cost the peer text that it has not read.
+                self._lose(connection)
             else:
                 connection.abort()
             if not (connection.peer_closed and connection.fin_acknowledged):
@@ -386,11 +426,6 @@ class Tcp:
             connections=len(self._table),
             half_open=len(self._half_open),
         )
-
-
-def _key(pattern: Pattern) -> Key:
-    addresses = (pattern.foreign or b"") + (pattern.local or b"")
-    return addresses, pattern.foreign_port << 16 | pattern.port
 
 
 def _local(key: Key) -> tuple[bytes, int]:

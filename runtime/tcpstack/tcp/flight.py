@@ -51,6 +51,7 @@ class Flight(Alarm):
 
     controller_type: ClassVar[type[NewReno]]
     min_rto: ClassVar[int]
+    repairs_holes: ClassVar[bool]  # whether the rules resend more than one segment for a timeout
 
     tcb: Any
     timers: Timers
@@ -106,9 +107,9 @@ class Flight(Alarm):
         rtt = (int(self.timers.now) + self.timestamp_offset - segment.tsecr) & MASK
         if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.rto:
             self.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
-        elif self.outstanding:
-            # Each further hole would double the timeout again. When nothing is left, Karn's rule
-            # holds: the longer timeout stays until there is a sample.
+        elif self.outstanding and not self.repairs_holes:
+            # Each further hole would double the timeout again. Otherwise Karn's rule holds: the
+            # longer timeout stays until there is a sample (RFC 6298 5).
             self.rto = self.round_trip.undo_back_off()
 
     def back_off(self) -> None:
@@ -182,7 +183,6 @@ class Flight(Alarm):
     # Losses
 
     def enter_recovery(self) -> None:
-        self._reduce()
         self._fast_recovery = True
 
     def leave_recovery(self) -> None:

@@ -14,6 +14,7 @@ from tcpstack.tcp.flight import MASK, Flight
 from tcpstack.tcp.held import HeldSegments
 from tcpstack.tcp.options import Options
 from tcpstack.tcp.path import Path
+from tcpstack.tcp.rules import Rules
 from tcpstack.timers import NEVER
 from tcpstack.wire import tcp
 from tcpstack.wire.tcp import FIN, RST, SYN, timestamps_option
@@ -106,7 +107,7 @@ class Host(Flight):
 
     @property
     def room(self) -> bool:
-        return self.core.make_room()
+        return self.core.has_room
 
     @property
     def listening(self) -> bool:
@@ -208,7 +209,7 @@ class Host(Flight):
         self._reset_flight()
 
 
-def specialise(base: type[Host], timers: list[str], options: Options) -> type[Host]:
+def specialise(base: type[Host], rules: Rules, options: Options) -> type[Host]:
     """A Host class with one stack's options, and with methods for the timers of its rules."""
     members: dict[str, Any] = {
         "__slots__": (),
@@ -220,8 +221,9 @@ def specialise(base: type[Host], timers: list[str], options: Options) -> type[Ho
         "max_precedence": options["max_precedence"],
         "controller_type": CONTROLLERS[options["congestion"]],
         "min_rto": round(options["min_rto"] * 1000),
+        "repairs_holes": "lost_length" in rules.module.INPUTS,
     }
-    for index, name in enumerate(timers):
+    for index, name in enumerate(rules.module.TIMERS.values()):
         members[f"start_{name}"], members[f"stop_{name}"] = _timer_methods(index)
     return type(base.__name__, (base,), members)
 

@@ -19,6 +19,16 @@ class Pattern(NamedTuple):
     foreign: bytes | None
     foreign_port: int
 
+    @classmethod
+    def of(cls, key: Key) -> Pattern:
+        addresses, ports = key
+        half = len(addresses) // 2
+        return cls(addresses[half:], ports & 0xFFFF, addresses[:half], ports >> 16)
+
+    @property
+    def key(self) -> Key:
+        return (self.foreign or b"") + (self.local or b""), self.foreign_port << 16 | self.port
+
     def matches(self, key: Key) -> bool:
         addresses, ports = key
         half = len(addresses) // 2

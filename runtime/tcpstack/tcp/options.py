@@ -79,6 +79,8 @@ def complete(given: Options) -> Options:
             if not isinstance(value, int | float) or not low <= value <= high:
                 raise SetupError(f"{name} must be from {low} to {high}, not {value!r}")
     options = DEFAULTS | given
+    if len(options["secret"] or b"") > 32:
+        raise SetupError("secret must have at most 32 octets")
     if options["congestion"] not in CONTROLLERS:
         known = " or ".join(CONTROLLERS)
         raise SetupError(f"congestion must be {known}, not {options['congestion']!r}")

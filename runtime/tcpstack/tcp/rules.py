@@ -28,6 +28,7 @@ class Rules:
         self._require("event", _EVENTS, getattr(module, "EVENTS", ()))
         self._require("state", _STATES, module.STATES)
         self._require("field", _FIELDS, module.FIELDS)
+        self._require("timer", ("USER", "TIME-WAIT"), module.TIMERS)
         events = {name: wrap(name, table) for name, table in module.EVENTS.items()}
         self.open, self.send, self.receive = events["OPEN"], events["SEND"], events["RECEIVE"]
         self.close, self.abort, self.status = events["CLOSE"], events["ABORT"], events["STATUS"]
@@ -35,6 +36,7 @@ class Rules:
         self.output = events["OUTPUT"]
         self.icmp_error = events.get("ICMP-ERROR")
         self.timeouts = [events[f"{name}-TIMEOUT"] for name in module.TIMERS]
+        self.timers: list[str] = list(module.TIMERS)
         self.new_tcb: Callable[[], Any] = module.Tcb
         self.is_due: Callable[[Any, Any], bool] = module.is_due
         self.states: tuple[str, ...] = module.STATES

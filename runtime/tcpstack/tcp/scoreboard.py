@@ -15,21 +15,25 @@ class Scoreboard:
     anything sent after it has arrived.
     """
 
-    __slots__ = ("_lost_below", "_resent", "_sacked")
+    __slots__ = ("_duplicates", "_lost_below", "_resent", "_sacked")
 
     def __init__(self) -> None:
         self._sacked: list[Range] = []
         self._lost_below = 0
+        self._duplicates = 0  # ACKs with news, since SND.UNA last moved (RFC 6675 2)
         # In the order of sending: start, end, and the end of all that had been sent by then.
         self._resent: list[tuple[int, int, int]] = []
 
     def sacked(self, blocks: list[Range], mss: int) -> None:
         sacked = self._sacked
+        self._duplicates += any(not ranges.covering(sacked, *block) for block in blocks)
         for start, end in blocks:
             if len(sacked) < MAX_RANGES:
                 ranges.add(sacked, start, end)
         if not sacked:
             return
+        if self._duplicates >= DUPLICATE_THRESHOLD:  # 5, step 1: however small the segments
+            self._lost_below = max(self._lost_below, sacked[0][0])
         total = 0
         for count, (start, end) in enumerate(reversed(sacked), 1):  # IsLost
             total += end - start
@@ -57,10 +61,12 @@ class Scoreboard:
         """The peer may have dropped what it reported, too (RFC 2018 8)."""
         self._sacked.clear()
         self._resent.clear()
+        self._duplicates = 0
         self._lost_below = sent
 
     def acknowledged(self, una: int) -> bool:
         """Forget what lies below `una`. Returns whether anything is left."""
+        self._duplicates = 0
         ranges.drop_below(self._sacked, una)
         self._resent = [entry for entry in self._resent if entry[1] > una]
         return bool(self._sacked or self._resent) or self._lost_below > una

@@ -9,7 +9,11 @@ from tcpstack.wire.checksum import checksum, pseudo_header
 V4, V6 = 1, 58  # protocol numbers
 ECHO_REQUEST = {V4: 8, V6: 128}
 ECHO_REPLY = {V4: 0, V6: 129}
+TIME_EXCEEDED = {4: 11, 6: 3}  # by IP version
+UNREACHABLE_V4, PROTOCOL_UNREACHABLE, REASSEMBLY_TIMEOUT = 3, 2, 1
 
+_ERRORS_V4, _REDIRECT_V6 = (3, 4, 5, 11, 12), 137
+_LONGEST_ERROR_V4 = 576  # what every host can take (RFC 791 3.1)
 _PLATEAUS = (32000, 17914, 8166, 4352, 2002, 1492, 1006, 508, 296, 68)  # RFC 1191 7
 
 Kind = Literal["soft", "hard", "too_big", "quench"]
@@ -43,6 +47,29 @@ def encode(addresses: bytes, kind: int, code: int, body: bytes) -> bytes:
     if not extra and not any(body):  # the one sum that is +0, and not -0
         check = 0xFFFF
     return bytes((kind, code)) + check.to_bytes(2) + body
+
+
+def may_draw_error(packet: bytes) -> bool:
+    """Not a later fragment, nor an error itself (RFC 1122 3.2.2, RFC 4443 2.4)."""
+    if packet[0] >> 4 == 4:
+        start = (packet[0] & 15) * 4
+        is_error = packet[9] == V4 and (len(packet) <= start or packet[start] in _ERRORS_V4)
+        return not is_error and not int.from_bytes(packet[6:8]) & ipv4.OFFSET_MASK
+    for protocol, _, start in ipv6.chain(packet):
+        if protocol == ipv6.FRAGMENT and int.from_bytes(packet[start + 2 : start + 4]) >> 3:
+            return True  # What it is a part of cannot be seen.
+        if protocol == V6:
+            return len(packet) > start and packet[start] >= 128 and packet[start] != _REDIRECT_V6
+    return True
+
+
+def encode_error(addresses: bytes, kind: int, code: int, pointer: int, packet: bytes) -> bytes:
+    """An error that quotes as much of `packet` as is sure to arrive."""
+    if len(addresses) == 8:
+        pointer, room = pointer << 24, _LONGEST_ERROR_V4 - ipv4.HEADER_SIZE - 8
+    else:
+        room = ipv6.MINIMUM_MTU - ipv6.HEADER_SIZE - 8
+    return encode(addresses, kind, code, pointer.to_bytes(4) + packet[:room])
 
 
 def decode_error(protocol: int, message: bytes) -> Report | None:

@@ -2,7 +2,7 @@
 
 from struct import Struct
 
-from tcpstack.errors import Malformed
+from tcpstack.errors import Malformed, Refused
 
 HEADER_SIZE = 20
 DONT_FRAGMENT = 0x4000
@@ -10,6 +10,7 @@ MORE_FRAGMENTS = 0x2000
 OFFSET_MASK = 0x1FFF
 TTL = 64
 
+_UNREACHABLE, _SOURCE_ROUTE_FAILED, _PARAMETER_PROBLEM = 3, 5, 12  # RFC 792
 _SECURITY = 130
 _SECURITY_SIZE = 11
 _SOURCE_ROUTES = (131, 137)
@@ -47,13 +48,11 @@ def _decode_options(options: bytes) -> int:
             at += 1
             continue
         size = options[at + 1] if at + 1 < len(options) else 0
-        if size < 2 or at + size > len(options):
-            raise Malformed("ip_option")
+        if size < 2 or at + size > len(options) or (kind == _SECURITY and size != _SECURITY_SIZE):
+            raise Refused("ip_option", _PARAMETER_PROBLEM, 0, HEADER_SIZE + at)
         if kind in _SOURCE_ROUTES:
-            raise Malformed("ip_source_route")
+            raise Refused("ip_source_route", _UNREACHABLE, _SOURCE_ROUTE_FAILED)
         if kind == _SECURITY:
-            if size != _SECURITY_SIZE:
-                raise Malformed("ip_option")
             security = _from_bytes(options[at + 2 : at + size])
         at += size
     return security

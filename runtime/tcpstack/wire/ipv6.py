@@ -1,18 +1,21 @@
 """The IPv6 header and its extension headers (RFC 8200)."""
 
+from collections.abc import Iterator
 from struct import Struct
 
-from tcpstack.errors import Malformed
+from tcpstack.errors import Malformed, Refused
 
 HEADER_SIZE = 40
 MINIMUM_MTU = 1280
 HOP_LIMIT = 64
-HOP_BY_HOP, ROUTING, FRAGMENT, DESTINATION_OPTIONS = 0, 43, 44, 60
+HOP_BY_HOP, ROUTING, FRAGMENT, NO_NEXT_HEADER, DESTINATION_OPTIONS = 0, 43, 44, 59, 60
+PARAMETER_PROBLEM, UNKNOWN_HEADER, UNKNOWN_OPTION = 4, 1, 2  # RFC 4443 3.4
 
 #: Next header, the offset in octets with "more fragments" as its lowest bit, identification.
 FRAGMENT_HEADER = Struct("!BxHI")
 
 _HEADER = Struct("!IHBB32s")
+_SKIPPED = (HOP_BY_HOP, ROUTING, DESTINATION_OPTIONS)
 
 
 def decode(frame: bytes, at: int) -> tuple[int, int, int, bytes, int]:
@@ -28,43 +31,50 @@ def decode(frame: bytes, at: int) -> tuple[int, int, int, bytes, int]:
     end = start + length
     if end > len(frame):
         raise Malformed("ip_length")
-    if protocol == HOP_BY_HOP:
-        protocol, start = _skip_extension(frame, protocol, start, end)
-    if protocol in (HOP_BY_HOP, ROUTING, DESTINATION_OPTIONS):
-        protocol, start = skip_extensions(frame, protocol, start, end)
+    if protocol in _SKIPPED:
+        protocol, start = _skip_extensions(frame[at:end])
+        start += at
     return protocol, start, end, addresses, first >> 20 & 0xFF
 
 
-def skip_extensions(frame: bytes, protocol: int, start: int, end: int) -> tuple[int, int]:
-    """Step over routing and destination headers. Returns the next protocol and its start."""
-    while protocol in (ROUTING, DESTINATION_OPTIONS):
-        protocol, start = _skip_extension(frame, protocol, start, end)
-    if protocol == HOP_BY_HOP:  # 4.1: only straight after the IPv6 header
-        raise Malformed("ip_extension")
+def _skip_extensions(packet: bytes) -> tuple[int, int]:
+    for protocol, named_at, start in chain(packet):
+        if protocol not in _SKIPPED:
+            break
+        if protocol == HOP_BY_HOP and start != HEADER_SIZE:  # 4: it may only come first
+            raise Refused("ip_extension", PARAMETER_PROBLEM, UNKNOWN_HEADER, named_at)
+        if start + 8 > len(packet) or (end := start + 8 + packet[start + 1] * 8) > len(packet):
+            raise Malformed("ip_extension")
+        if protocol != ROUTING:
+            _check_options(packet, start + 2, end)
+        elif packet[start + 3]:  # 4.4: segments are left, and we know no routing type
+            raise Refused("ip_source_route", PARAMETER_PROBLEM, 0, start + 2)
     return protocol, start
 
 
-def _skip_extension(frame: bytes, kind: int, start: int, end: int) -> tuple[int, int]:
-    if start + 8 > end or (after := start + 8 + frame[start + 1] * 8) > end:
-        raise Malformed("ip_extension")
-    if kind != ROUTING:
-        _check_options(frame[start + 2 : after])
-    elif frame[start + 3]:  # 4.4: segments are left, so we are not the destination
-        raise Malformed("ip_source_route")
-    return frame[start], after
+def chain(packet: bytes) -> Iterator[tuple[int, int, int]]:
+    """Each header after the fixed one: its protocol, the place that names that, and its start."""
+    named_at, start = 6, HEADER_SIZE
+    while True:
+        protocol = packet[named_at]
+        yield protocol, named_at, start
+        if protocol not in (*_SKIPPED, FRAGMENT) or start + 8 > len(packet):
+            return
+        named_at, start = start, start + 8 + (0 if protocol == FRAGMENT else packet[start + 1] * 8)
 
 
-def _check_options(options: bytes) -> None:
-    at = 0
-    while at < len(options):
-        if options[at] == 0:
+def _check_options(packet: bytes, at: int, end: int) -> None:
+    while at < end:
+        if packet[at] == 0:
             at += 1
             continue
-        # 4.2: an unknown option may be skipped only if its two highest bits are zero.
-        if options[at] >> 6 or at + 1 == len(options):
+        # 4.2: the two highest bits of an unknown option say whether to skip, drop or complain.
+        if packet[at] >> 7:
+            raise Refused("ip_option", PARAMETER_PROBLEM, UNKNOWN_OPTION, at)
+        if packet[at] >> 6 or at + 1 == end:
             raise Malformed("ip_option")
-        at += 2 + options[at + 1]
-    if at > len(options):
+        at += 2 + packet[at + 1]
+    if at > end:
         raise Malformed("ip_option")
 
 

@@ -24,6 +24,7 @@ class Message(NamedTuple):
     wanted: bytes | None
     for_address: bytes | None = None  #: whom an ARP packet is meant for
     override: bool = True  #: whether it may replace a different address in the cache
+    confirms: bool = True  #: whether it shows that our packets reach the sender (RFC 4861 7.3.1)
 
 
 def decode_arp(packet: bytes) -> Message:
@@ -56,16 +57,17 @@ def decode_discovery(packet: bytes) -> Message:
     _, start, end, addresses, _ = ipv6.decode(packet, 0)
     message, source, destination = packet[start:end], addresses[:16], addresses[16:]
     icmp.verify(addresses, message)
-    if packet[7] != 255 or len(message) < 24 or message[1] or message[8] == 0xFF:
+    if packet[7] != 255 or len(message) < 24 or message[1] or 0xFF in (message[8], source[0]):
         raise Malformed("neighbour_discovery")
     target, options = message[8:24], _decode_options(message[24:])
     if message[0] == ADVERTISEMENT:
         if destination[0] == 0xFF and message[4] & _SOLICITED:
             raise Malformed("neighbour_discovery")
-        return Message(target, options.get(_TARGET_MAC), None, None, bool(message[4] & _OVERRIDE))
+        override, solicited = bool(message[4] & _OVERRIDE), bool(message[4] & _SOLICITED)
+        return Message(target, options.get(_TARGET_MAC), None, None, override, solicited)
     if not any(source) and (_SOURCE_MAC in options or destination != solicited_node(target)):
         raise Malformed("neighbour_discovery")
-    return Message(source, options.get(_SOURCE_MAC), target, target)
+    return Message(source, options.get(_SOURCE_MAC), target, target, confirms=False)
 
 
 def _decode_options(data: bytes) -> dict[int, bytes]:
@@ -73,14 +75,17 @@ def _decode_options(data: bytes) -> dict[int, bytes]:
     while data:
         if len(data) < 8 or not 0 < data[1] * 8 <= len(data):
             raise Malformed("neighbour_discovery")
-        options[data[0]] = data[2:8]
+        if data[0] in (_SOURCE_MAC, _TARGET_MAC):
+            if data[1] != 1 or data[2] & 1:  # one Ethernet address, and not a group's
+                raise Malformed("neighbour_discovery")
+            options[data[0]] = data[2:8]
         data = data[data[1] * 8 :]
     return options
 
 
-def solicitation(mac: bytes, source: bytes, wanted: bytes) -> bytes:
+def solicitation(mac: bytes, source: bytes, destination: bytes, wanted: bytes) -> bytes:
     body = bytes(4) + wanted + bytes((_SOURCE_MAC, 1)) + mac
-    return _packet(source + solicited_node(wanted), SOLICITATION, body)
+    return _packet(source + destination, SOLICITATION, body)
 
 
 def advertisement(mac: bytes, source: bytes, destination: bytes) -> bytes:

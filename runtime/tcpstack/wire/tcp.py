@@ -71,6 +71,13 @@ class Segment:
     def payload(self) -> bytes:
         return self.frame[self.start : self.start + self.data]
 
+    @property
+    def dsack(self) -> int | None:
+        """The end of the first SACK block, if it lies below the ACK (RFC 2883 5)."""
+        if self.blocks and (self.ack - self.sack[0][1]) % 2**32 < 2**31:
+            return self.sack[0][1]
+        return None
+
     def decode(
         self,
         frame: bytes,
