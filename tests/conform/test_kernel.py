@@ -140,7 +140,7 @@ def converse(client, server, port, seed):
 
 SETTINGS = [
     {},
-    {"tcp_syncookies": 2, "tcp_ecn": 1},
+    {"tcp_ecn": 1},
     {"tcp_sack": 0, "tcp_timestamps": 0, "tcp_window_scaling": 0},
     {"tcp_mtu_probing": 2, "tcp_tw_reuse": 1},
 ]
@@ -154,6 +154,8 @@ def test_kernel_to_kernel(loss, offload, turn, tmp_path):
         for name, value in SETTINGS[(turn + bool(loss) * (1 + offload)) % len(SETTINGS)].items():
             for end in (client, server):
                 end.sysctl(f"net.ipv4.{name}", value)
+        # After a loss, Linux can take a keep-alive for the cookie, and really miscounts.
+        server.sysctl("net.ipv4.tcp_syncookies", 2 if not loss and not turn % 2 else 0)
         tap = Tap(router, "near")
         talks = [
             in_thread(converse, client, server, 5000 + n, f"{loss} {offload} {turn} {n}")
