@@ -33,7 +33,7 @@ amendment congestion_control cite "RFC 5681" {
     fields tcb {
         duplicate_acks: 0..DUPLICATE_THRESHOLD = 0
         to_recover: 0..MAX_BUFFER + 2 = 0   # From SND.UNA to the end of the recovery (RFC 6582).
-        just_recovered: bool = false        # SND.UNA is exactly at the end of the last recovery.
+        just_recovered: bool = false        # Without SACK: SND.UNA is where the last recovery ended.
     }
 
     def recovering = to_recover > 0
@@ -82,7 +82,7 @@ amendment congestion_control cite "RFC 5681" {
         let advance = SEG.ACK - SND.UNA
         inherited
         duplicate_acks <- 0
-        just_recovered <- to_recover == advance
+        just_recovered <- to_recover == advance and not sacking
         if to_recover > advance {
             to_recover <- to_recover - advance
             if not sacking { resend_oldest }

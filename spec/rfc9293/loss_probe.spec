@@ -12,9 +12,14 @@ amendment tail_loss_probe cite "RFC 8985 7" {
         timer LOSS-PROBE
     }
 
+    proc forget_probe {
+        probe_in_doubt <- false
+        TLP.END <- 0
+    }
+
     amend proc begin_recovery {
         inherited
-        probe_in_doubt <- false
+        forget_probe
     }
 
     # Unless the peer shows that it got the probe's text twice, the first copy was lost.
@@ -24,9 +29,9 @@ amendment tail_loss_probe cite "RFC 8985 7" {
                 let came_twice = SEG has DSACK and SEG.DSACK == TLP.END
                     or SEG.ACK == SND.UNA and SEG.LEN == 0 and SEG.BLOCKS == 0
                 if came_twice {
-                    probe_in_doubt <- false
+                    forget_probe
                 } else if SEG.ACK > TLP.END {
-                    probe_in_doubt <- false
+                    forget_probe
                     slow_down
                 }
             }

@@ -498,7 +498,7 @@ def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
 
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     host.signal("connection reset")
-    _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:106
+    _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:83
 
 
 def _open_in_closed(
@@ -1087,12 +1087,12 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    # closed (spec/rfc793/segments.spec:115)
+    # closed (spec/rfc793/segments.spec:24)
     if not seg.ctl & RST:
         if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (
                 (
                     seg.seq + (seg.data + (1 if seg.ctl & SYN else 0) + (1 if seg.ctl & FIN else 0))
@@ -1105,28 +1105,28 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
     rcv_buff = tcb.rcv_buff
-    # listen_check_rst (spec/rfc793/segments.spec:122)
+    # listen_check_rst (spec/rfc793/segments.spec:31)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:126)
+    # listen_check_ack (spec/rfc793/segments.spec:35)
     if seg_ctl & ACK:
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:133)
+    # listen_check_security (spec/rfc793/segments.spec:42)
     if seg_ctl & SYN:
         if seg.security != tcb.tcb_security:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
-    # listen_check_syn (spec/rfc793/segments.spec:143)
+    # listen_check_syn (spec/rfc793/segments.spec:52)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:145)
+        # choose_iss (spec/rfc793/segments.spec:54)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:146)
+        # accept_syn (spec/rfc793/segments.spec:55)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
             # record_timestamp (spec/rfc9293/timestamps.spec:34)
@@ -1213,7 +1213,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
-        # start_timers (spec/rfc793/segments.spec:149)
+        # start_timers (spec/rfc793/segments.spec:58)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -1230,23 +1230,23 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_buff = tcb.rcv_buff
-    # syn_sent_check_ack (spec/rfc793/segments.spec:157)
+    # syn_sent_check_ack (spec/rfc793/segments.spec:66)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:164)
+    # syn_sent_check_rst (spec/rfc793/segments.spec:73)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:168
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:77
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:174)
+    # syn_sent_check_security (spec/rfc793/segments.spec:83)
     if seg.security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (
                 (
                     seg_seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))
@@ -1254,10 +1254,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_syn (spec/rfc793/segments.spec:184)
+    # syn_sent_check_syn (spec/rfc793/segments.spec:93)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:186)
+    # accept_syn (spec/rfc793/segments.spec:95)
     if host.offer_timestamps and seg.tsval is not None:
         tcb.stamping = True
         # record_timestamp (spec/rfc9293/timestamps.spec:34)
@@ -1301,13 +1301,13 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
     )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:188)
+        # complete_handshake (spec/rfc793/segments.spec:97)
         tcb.syn_acknowledged = True
-        # advance_una (spec/rfc793/segments.spec:71)
+        # advance_una (spec/rfc793/control.spec:40)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length = (seg_ack - snd_una) & MASK
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
@@ -1319,13 +1319,13 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
@@ -1390,7 +1390,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
-        # take_window (spec/rfc793/segments.spec:64)
+        # take_window (spec/rfc793/control.spec:47)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1404,7 +1404,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -1422,7 +1422,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = tcb.rcv_user + length_3
                 if seg_ctl & PSH and length_3 == fresh:
                     tcb.push_seen = tcb.rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
             length_4 = length_3 if length_3 > 0 else 0
             if not (length_4 < seg.data or tcb.snd_mss < tcb.owed + length_4 or host.holding):
                 tcb.owed = tcb.owed + length_4
@@ -1499,7 +1499,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -1531,40 +1531,40 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:219)
+            # return_to_listen (spec/rfc793/segments.spec:128)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
+                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
             else:
-                _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:222
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:131
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:233)
+    # check_security_in_handshake (spec/rfc793/segments.spec:142)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:250)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:159)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:252)
+        # return_to_listen (spec/rfc793/segments.spec:161)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
+            _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
         else:
-            _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
+            _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
             tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
@@ -1575,20 +1575,20 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:273)
+    # check_ack_of_syn (spec/rfc793/segments.spec:182)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:275)
-            # complete_handshake (spec/rfc793/segments.spec:359)
+            # finish_opening (spec/rfc793/segments.spec:184)
+            # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/segments.spec:71)
+            # advance_una (spec/rfc793/control.spec:40)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
@@ -1600,13 +1600,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
-            tcb.just_recovered = tcb.to_recover == advance
+            tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not tcb.sacking:
@@ -1671,7 +1671,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.running_loss_probe:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_window (spec/rfc793/segments.spec:64)
+            # take_window (spec/rfc793/control.spec:47)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1684,7 +1684,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:275)
+            # refuse_ack (spec/rfc793/segments.spec:184)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
     if state != SYN_RECEIVED:
@@ -1706,7 +1706,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
     if state != SYN_RECEIVED:
-        # judge_probe (spec/rfc9293/loss_probe.spec:22)
+        # judge_probe (spec/rfc9293/loss_probe.spec:27)
         if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             came_twice = (
                 (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -1717,9 +1717,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 )
             )
             if came_twice:
+                # forget_probe (spec/rfc9293/loss_probe.spec:32)
                 tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
             elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+                # forget_probe (spec/rfc9293/loss_probe.spec:34)
                 tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
@@ -1734,9 +1738,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_keep_alive()
             tcb.unanswered = 0
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:288)
+        # check_ack (spec/rfc793/segments.spec:197)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:290)
+            # release_text (spec/rfc793/segments.spec:199)
             length_3 = min((seg_ack - snd_una) & MASK, tcb.unacked)
             if (
                 tcb.sending_urgent
@@ -1747,9 +1751,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
             if length_3 > 0:
                 host.release(length_3)
-            # update_window (spec/rfc793/segments.spec:291)
+            # update_window (spec/rfc793/segments.spec:200)
             was_closed = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1819,11 +1823,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report, ect=out_ect_2,
                     )
                     host.resent(0, length_4)
-            # advance_una (spec/rfc793/segments.spec:292)
+            # advance_una (spec/rfc793/segments.spec:201)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length_5 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_5)
             tcb.snd_una = snd_una = seg_ack
@@ -1835,13 +1839,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
-            tcb.just_recovered = tcb.to_recover == advance_2
+            tcb.just_recovered = tcb.to_recover == advance_2 and not tcb.sacking
             if advance_2 < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance_2
                 if not tcb.sacking:
@@ -1908,7 +1912,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:294)
+            # process_duplicate_ack (spec/rfc793/segments.spec:203)
             duplicate = (
                 snd_una != snd_nxt
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -1919,9 +1923,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
-                # update_window (spec/rfc793/segments.spec:374)
+                # update_window (spec/rfc793/acknowledgment.spec:21)
                 was_closed_2 = tcb.snd_wnd == 0
-                # take_window (spec/rfc793/segments.spec:382)
+                # take_window (spec/rfc793/acknowledgment.spec:29)
                 tcb.snd_wnd = seg.wnd << tcb.snd_shift
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
@@ -2005,7 +2009,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         # begin_recovery (spec/rfc9293/congestion.spec:53)
                         tcb.to_recover = (snd_nxt - snd_una) & MASK
+                        # forget_probe (spec/rfc9293/loss_probe.spec:22)
                         tcb.probe_in_doubt = False
+                        tcb.tlp_end = 0
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/ecn.spec:31)
                             tcb.cwr_due = True
@@ -2088,17 +2094,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:298)
+        # check_ack_of_fin (spec/rfc793/segments.spec:207)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:313)
+        # check_urg (spec/rfc793/segments.spec:222)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -2106,7 +2112,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:318)
+        # check_text (spec/rfc793/segments.spec:227)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -2151,14 +2157,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = tcb.rcv_user + length_9
                 if seg_ctl & PSH and length_9 == fresh:
                     tcb.push_seen = tcb.rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
             length_10 = length_9 if length_9 > 0 else 0
             if length_10 < seg_data or tcb.snd_mss < tcb.owed + length_10 or host.holding:
                 tcb.ack_due = True
             else:
                 tcb.owed = tcb.owed + length_10
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:328)
+        # check_fin (spec/rfc793/segments.spec:237)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2171,7 +2177,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/segments.spec:457)
+                    # enter_time_wait (spec/rfc793/text.spec:61)
                     host.start_time_wait(240_000)
                     tcb.running_time_wait = True
                     tcb.state = state = TIME_WAIT
@@ -2212,7 +2218,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -2244,19 +2250,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -2265,7 +2271,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -2280,7 +2286,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    # judge_probe (spec/rfc9293/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -2291,9 +2297,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
+            # forget_probe (spec/rfc9293/loss_probe.spec:32)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            # forget_probe (spec/rfc9293/loss_probe.spec:34)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
@@ -2306,9 +2316,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2316,9 +2326,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2388,11 +2398,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -2404,13 +2414,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
@@ -2477,7 +2487,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -2488,9 +2498,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2574,7 +2584,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -2654,19 +2666,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_urg (spec/rfc793/segments.spec:313)
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
+    # check_text (spec/rfc793/segments.spec:227)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -2710,13 +2722,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:328)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2763,7 +2775,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -2795,19 +2807,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -2816,20 +2828,20 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:273)
+    # check_ack_of_syn (spec/rfc793/segments.spec:182)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:275)
-            # complete_handshake (spec/rfc793/segments.spec:359)
+            # finish_opening (spec/rfc793/segments.spec:184)
+            # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/segments.spec:71)
+            # advance_una (spec/rfc793/control.spec:40)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length_2 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_2)
             tcb.snd_una = snd_una = seg_ack
@@ -2841,13 +2853,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
-            tcb.just_recovered = tcb.to_recover == advance
+            tcb.just_recovered = tcb.to_recover == advance and not sacking
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not sacking:
@@ -2912,7 +2924,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.running_loss_probe:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_window (spec/rfc793/segments.spec:64)
+            # take_window (spec/rfc793/control.spec:47)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2923,7 +2935,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:275)
+            # refuse_ack (spec/rfc793/segments.spec:184)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -2938,7 +2950,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    # judge_probe (spec/rfc9293/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -2949,9 +2961,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
+            # forget_probe (spec/rfc9293/loss_probe.spec:32)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            # forget_probe (spec/rfc9293/loss_probe.spec:34)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
@@ -2964,9 +2980,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_4 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2974,9 +2990,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_4 if length_4 < tcb.pushed else 0
         if length_4 > 0:
             host.release(length_4)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3046,11 +3062,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     report=out_report, ect=out_ect_2,
                 )
                 host.resent(0, length_5)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_6 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_6)
         tcb.snd_una = snd_una = seg_ack
@@ -3062,13 +3078,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance_2
+        tcb.just_recovered = tcb.to_recover == advance_2 and not sacking
         if advance_2 < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance_2
             if not sacking:
@@ -3135,7 +3151,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3146,9 +3162,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3232,7 +3248,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -3312,23 +3330,23 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:313)
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
+    # check_text (spec/rfc793/segments.spec:227)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -3372,13 +3390,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_10
             if seg_ctl & PSH and length_10 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_11 = length_10 if length_10 > 0 else 0
         if length_11 < seg_data or tcb.snd_mss < tcb.owed + length_11 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_11
-    # check_fin (spec/rfc793/segments.spec:328)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3389,7 +3407,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/segments.spec:457)
+                # enter_time_wait (spec/rfc793/text.spec:61)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -3429,7 +3447,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -3461,19 +3479,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -3482,7 +3500,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -3503,9 +3521,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -3513,9 +3531,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3585,11 +3603,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -3601,13 +3619,13 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
@@ -3674,7 +3692,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3685,9 +3703,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3771,7 +3789,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -3848,19 +3868,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # check_urg (spec/rfc793/segments.spec:313)
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
+    # check_text (spec/rfc793/segments.spec:227)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -3904,13 +3924,13 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:328)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3918,7 +3938,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:457)
+            # enter_time_wait (spec/rfc793/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -3930,6 +3950,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
+    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_ack = seg.ack
     snd_una = tcb.snd_una
@@ -3950,14 +3971,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
+        and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -3989,19 +4010,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:224
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4010,7 +4031,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -4025,7 +4046,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    # judge_probe (spec/rfc9293/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4036,9 +4057,13 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
+            # forget_probe (spec/rfc9293/loss_probe.spec:32)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            # forget_probe (spec/rfc9293/loss_probe.spec:34)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
@@ -4051,9 +4076,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -4061,9 +4086,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4104,7 +4129,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = tcb.sacking
+                    out_report = sacking
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -4133,11 +4158,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -4149,16 +4174,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
+            if not sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
@@ -4222,7 +4247,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4233,9 +4258,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4276,7 +4301,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = tcb.sacking
+                        out_report_2 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4319,7 +4344,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -4354,7 +4381,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = tcb.sacking
+                        out_report_3 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4397,7 +4424,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # take_sack (spec/rfc9293/selective_ack.spec:36)
-    if seg.blocks > 0 and tcb.sacking:
+    if seg.blocks > 0 and sacking:
         host.note_sack()
 
 
@@ -4407,6 +4434,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
+    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_ack = seg.ack
     snd_una = tcb.snd_una
@@ -4427,14 +4455,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
+        and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -4466,19 +4494,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:226
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4487,7 +4515,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -4502,7 +4530,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    # judge_probe (spec/rfc9293/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4513,9 +4541,13 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
+            # forget_probe (spec/rfc9293/loss_probe.spec:32)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            # forget_probe (spec/rfc9293/loss_probe.spec:34)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
@@ -4528,9 +4560,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -4538,9 +4570,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4581,7 +4613,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = tcb.sacking
+                    out_report = sacking
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -4610,11 +4642,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -4626,16 +4658,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
+            if not sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
@@ -4699,7 +4731,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4710,9 +4742,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4753,7 +4785,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = tcb.sacking
+                        out_report_2 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4796,7 +4828,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -4831,7 +4865,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = tcb.sacking
+                        out_report_3 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4874,12 +4908,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # take_sack (spec/rfc9293/selective_ack.spec:36)
-    if seg.blocks > 0 and tcb.sacking:
+    if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # enter_time_wait (spec/rfc793/segments.spec:394)
+        # enter_time_wait (spec/rfc793/control.spec:93)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -4891,6 +4925,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
+    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_ack = seg.ack
     snd_una = tcb.snd_una
@@ -4911,14 +4946,14 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
+        and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -4950,19 +4985,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:226
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4971,7 +5006,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -4986,7 +5021,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         # record_timestamp (spec/rfc9293/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:22)
+    # judge_probe (spec/rfc9293/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4997,9 +5032,13 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
+            # forget_probe (spec/rfc9293/loss_probe.spec:32)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            # forget_probe (spec/rfc9293/loss_probe.spec:34)
             tcb.probe_in_doubt = False
+            tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
@@ -5012,9 +5051,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -5022,9 +5061,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5065,7 +5104,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = tcb.sacking
+                    out_report = sacking
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -5094,11 +5133,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -5110,16 +5149,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
+            if not sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
@@ -5183,7 +5222,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -5194,9 +5233,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5237,7 +5276,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = tcb.sacking
+                        out_report_2 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5280,7 +5319,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -5315,7 +5356,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = tcb.sacking
+                        out_report_3 = sacking
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5358,12 +5399,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # take_sack (spec/rfc9293/selective_ack.spec:36)
-    if seg.blocks > 0 and tcb.sacking:
+    if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:306
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:215
         return
 
 
@@ -5423,7 +5464,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:203)
+    # check_sequence (spec/rfc793/segments.spec:112)
     if (
         not (
             (
@@ -5452,15 +5493,15 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # ignore_rst_in_time_wait (spec/rfc9293/time_wait.spec:5)
     if seg_ctl & RST:
         return
-    # check_security (spec/rfc793/segments.spec:241)
+    # check_security (spec/rfc793/segments.spec:150)
     if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:244
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -5469,7 +5510,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -5490,9 +5531,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
+        # release_text (spec/rfc793/segments.spec:199)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -5500,9 +5541,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
+        # update_window (spec/rfc793/segments.spec:200)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
+        # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5572,11 +5613,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:292)
+        # advance_una (spec/rfc793/segments.spec:201)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -5588,13 +5629,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance
+        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
@@ -5661,7 +5702,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
+        # process_duplicate_ack (spec/rfc793/segments.spec:203)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -5672,9 +5713,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/segments.spec:374)
+            # update_window (spec/rfc793/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
+            # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5758,7 +5799,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
+                    tcb.tlp_end = 0
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/ecn.spec:31)
                         tcb.cwr_due = True
@@ -5861,13 +5904,13 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/segments.spec:334)
+    # reassemble (spec/rfc793/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -5885,7 +5928,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -5900,7 +5943,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
@@ -5909,13 +5952,13 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/segments.spec:334)
+    # reassemble (spec/rfc793/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -5933,7 +5976,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -5948,7 +5991,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
@@ -5957,13 +6000,13 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/segments.spec:334)
+    # reassemble (spec/rfc793/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
+                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -5981,7 +6024,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -5994,18 +6037,18 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:457)
+            # enter_time_wait (spec/rfc793/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/segments.spec:340)
+    # reassemble_too_late (spec/rfc793/text.spec:74)
 
 
 REASSEMBLE: Final = (
@@ -6121,9 +6164,9 @@ def _icmp_error_in_syn_sent_etc(
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:96
+                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
             else:
-                _shared_end_incarnation(tcb, host)  # spec/rfc793/segments.spec:98
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = LISTEN
         else:
@@ -6410,7 +6453,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         # begin_recovery (spec/rfc9293/congestion.spec:98)
         tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
         tcb.just_recovered = False
+        # forget_probe (spec/rfc9293/loss_probe.spec:22)
         tcb.probe_in_doubt = False
+        tcb.tlp_end = 0
         if tcb.ecn:
             # note_reduction (spec/rfc9293/ecn.spec:31)
             tcb.cwr_due = True
@@ -6801,13 +6846,13 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     unacked = tcb.unacked
     tcb.running_loss_probe = False
-    # probe_tail (spec/rfc9293/loss_probe.spec:51)
+    # probe_tail (spec/rfc9293/loss_probe.spec:56)
     length = unacked if unacked < tcb.snd_mss else tcb.snd_mss
     tcb.tail_probed = True
     if tcb.to_recover <= 0 and not tcb.probe_in_doubt:
         tcb.probe_in_doubt = True
         tcb.tlp_end = tcb.snd_nxt
-    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:58)
+    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:63)
     offset = unacked - length
     last = tcb.fin_sent and offset + length == unacked
     # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
@@ -7018,7 +7063,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 # begin_recovery (spec/rfc9293/congestion.spec:53)
                 tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
+                # forget_probe (spec/rfc9293/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
                 if tcb.ecn:
                     # note_reduction (spec/rfc9293/ecn.spec:31)
                     tcb.cwr_due = True
@@ -7319,7 +7366,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:42)
+        # await_tail (spec/rfc9293/loss_probe.spec:47)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
@@ -7376,7 +7423,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 # begin_recovery (spec/rfc9293/congestion.spec:53)
                 tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
+                # forget_probe (spec/rfc9293/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
                 if tcb.ecn:
                     # note_reduction (spec/rfc9293/ecn.spec:31)
                     tcb.cwr_due = True
@@ -7730,7 +7779,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:42)
+        # await_tail (spec/rfc9293/loss_probe.spec:47)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
