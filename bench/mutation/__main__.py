@@ -32,7 +32,7 @@ def main() -> int:
     def progress(phase: str, done: int, total: int) -> None:
         print(f"\r{done}/{total}", end="\n" * (done == total), file=sys.stderr)
 
-    with Workers(Workbench(spec, compiled), arguments.jobs, progress) as workers:
+    with Workers(Workbench(spec), arguments.jobs, progress) as workers:
         fates = workers.map("mutants", trial, [(m, not arguments.no_search) for m in chosen])
     return report(list(zip(chosen, fates, strict=True)))
 
@@ -46,10 +46,9 @@ def report(trials: list[tuple[Mutant, Fate]]) -> int:
         print(f"| {kind} | {total} | {same} | {total - same - alive} | {alive} |")
     changing = [(mutant, fate) for mutant, fate in valid if fate.outcome != EQUIVALENT]
     survivors = [mutant for mutant, fate in changing if fate.outcome == SURVIVED]
-    score = 1 - len(survivors) / max(len(changing), 1)
-    print(
-        f"\ncaught {len(changing) - len(survivors)} of {len(changing)} that change behaviour: {score:.1%}"
-    )
+    caught = len(changing) - len(survivors)
+    score = caught / max(len(changing), 1)
+    print(f"\ncaught {caught} of {len(changing)} that change behaviour: {score:.1%}")
     for outcome, count in Counter(fate.outcome for _, fate in changing).most_common():
         print(f"  {count:4} {outcome}")
     for outcome in (SURVIVED, EQUIVALENT):

@@ -8,7 +8,19 @@ from tcpspec.source import Span
 from tcpspec.syntax.parser import parse
 from tcpspec.syntax.tree import Node
 
-RULE_FILES = ("tcb.spec", "calls.spec", "segments.spec", "output.spec", "timeouts.spec")
+RULE_FILES = {
+    f"spec/rfc793/{chapter}.spec"
+    for chapter in (
+        "tcb",
+        "calls",
+        "segments",
+        "control",
+        "acknowledgment",
+        "text",
+        "output",
+        "timeouts",
+    )
+}
 
 _FLIPS = {
     "==": ["!="],
@@ -48,7 +60,7 @@ def mutants(spec: Spec) -> list[Mutant]:
     return [
         mutant
         for file in spec.files
-        if file.name.endswith(RULE_FILES)
+        if file.name in RULE_FILES
         for declaration in parse(file)
         if declaration.kind in ("def", "proc", "handler", "output")
         for mutant in _within(declaration, spec.states, ghosts)

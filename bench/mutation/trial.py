@@ -1,6 +1,5 @@
-"""One mutant's fate. It runs the parts of `tcpspec check` in turn, and stops at the first failure."""
+"""One mutant's fate. The parts of `tcpspec check` run in turn, up to the first failure."""
 
-import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +16,8 @@ from tcpspec.check.workers import Workbench
 from tcpspec.cli.specs import checked_source
 from tcpspec.errors import SpecError
 from tcpspec.model import build
-from tcpspec.model.spec import Spec
+from tcpspec.model import statements as st
+from tcpspec.model.spec import Event, Spec
 
 INVALID, EQUIVALENT, SURVIVED = "invalid", "equivalent", "survived"
 
@@ -35,13 +35,14 @@ def trial(original: Workbench, job: tuple[Mutant, bool]) -> Fate:
         spec = _load(original.spec, mutant)
     except SpecError:
         return Fate(INVALID)
-    bench = Workbench(spec, checked_source(spec))
-    events = _changed_events(original.compiled, bench.compiled, spec)
+    bench = Workbench(spec)
+    events = _changed_events(original.spec, spec)
     if not _behaves_differently(original, spec, events):
         return Fate(EQUIVALENT)
     for scope in ("endpoint", "pair"):
         if name := _unproved(bench, scope, events):
             return Fate(f"{scope} proof", name)
+    bench.compiled = checked_source(spec)
     for name, scenario in spec.scenarios.items():
         if run_scenario(Simulation(bench.machine, Monitor(spec, ())), scenario).failure:
             return Fate("scenario", name)
@@ -61,19 +62,21 @@ def _load(original: Spec, mutant: Mutant) -> Spec:
         return build.load(str(Path(folder, original.files[0].name)))
 
 
-def _changed_events(before: str, after: str, spec: Spec) -> list[str]:
-    """Those whose compiled code differs, which are the only ones worth looking at again."""
+def _changed_events(before: Spec, after: Spec) -> list[str]:
+    """Those whose rules differ, which are the only ones worth looking at again."""
+    return [
+        name for name, event in after.events.items() if _shape(event) != _shape(before.events[name])
+    ]
 
-    def handlers(source: str, event: str) -> list[str]:
-        code = re.sub(r"^ *#.*\n", "", source, flags=re.MULTILINE)
-        functions = code.split("\n\n\n")
-        return [
-            text
-            for text in functions
-            if f'"""{event} in ' in text or text.startswith("def _shared")
-        ]
 
-    return [name for name in spec.events if handlers(before, name) != handlers(after, name)]
+def _shape(event: Event) -> list[object]:
+    """All of an event's statements, without their places in the text."""
+    shape: list[object] = [event.guard]
+    for statement in st.walk(event.body):
+        shape += [type(statement), st.operands(statement)]
+        shape += [getattr(statement, part, None) for part in ("target", "name", "text", "reply")]
+        shape += [len(getattr(statement, part, ())) for part in ("then", "otherwise", "body")]
+    return shape
 
 
 def _behaves_differently(original: Workbench, spec: Spec, events: list[str]) -> bool:

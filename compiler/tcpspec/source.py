@@ -32,7 +32,7 @@ class Span:
     def text(self) -> str:
         return self.file.text[self.start : self.end]
 
-    @property
+    @cached_property
     def one_line(self) -> str:
         """The text without its comments and line breaks."""
         lines = (line if '"' in line else line.partition("#")[0] for line in self.text.split("\n"))

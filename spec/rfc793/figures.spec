@@ -11,7 +11,8 @@ scenario "Figure 7: three-way handshake" cite "RFC 793 3.4" {
 }
 
 # The figure and the text disagree. In line 6 of the figure, B's SYN,ACK establishes A. By the first
-# step of section 3.9 it lies in front of the window, so it only draws an ACK, and the two ACKs do it.
+# step of section 3.9 it lies in front of the window, so it only draws an ACK, and the two ACKs do
+# it.
 scenario "Figure 8: simultaneous open" cite "RFC 793 3.4" {
     A: OPEN active
     SYN-SENT     --> <SEQ=100><CTL=SYN>              ... CLOSED
@@ -96,7 +97,8 @@ scenario "Figure 13: normal close" after "established at 100 and 300" cite "RFC 
     expect A.state == CLOSED
 }
 
-# The figure and the text disagree. Section 3.9 starts no timer on the way from CLOSING to TIME-WAIT.
+# The figure and the text disagree. Section 3.9 starts no timer on the way from CLOSING to
+# TIME-WAIT.
 scenario "Figure 14: simultaneous close" after "established at 100 and 300" cite "RFC 793 3.5" {
     A: CLOSE    B: CLOSE
     FIN-WAIT-1 --> <SEQ=100><ACK=300><CTL=FIN,ACK> ... FIN-WAIT-1

@@ -21,7 +21,7 @@ event REASSEMBLE from held
 input new_iss: seq example 100, 300 step 100
 
 # The retransmission timeout, with any back-off (RFC 793 3.7).
-input rto: 1..2 * MSL example 1000
+input rto: 1..240_000 example 1000
 
 # The link's MTU, less the IP and TCP headers without their options.
 input link_mss: 1..65_535 example 1460

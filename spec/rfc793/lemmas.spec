@@ -49,7 +49,8 @@ lemma buffers_are_accounted_for {
         written == released + buffered and transmitted == released + unacked
         pushed == max(pushed_to - released, 0) and pushed_to =< written
         sending_urgent == (urgent_to > released) and urgent_to =< written
-        sending_urgent implies SND.UP == SND.NXT - one_if(fin_sent) - unacked + (urgent_to - released)
+        sending_urgent implies
+            SND.UP == SND.NXT - one_if(fin_sent) - unacked + (urgent_to - released)
     }
     state in has_peer_syn implies RCV.READ + RCV.USER + one_if(got_fin) == RCV.NXT
 }

@@ -42,7 +42,7 @@ pair invariant end_of_stream_follows_all_data cite "RFC 793 3.5":
 # The two states fit each other.
 pair invariant states_are_compatible cite "RFC 793 3.2" {
     A.state in synchronized and A.syn_acknowledged implies B.state != SYN-SENT
-    A.state == FIN-WAIT-2 implies B.state in (CLOSE-WAIT, LAST-ACK, CLOSING, TIME-WAIT, CLOSED, LISTEN)
+    A.state == FIN-WAIT-2 implies B.state in (has_peer_fin, CLOSED, LISTEN)
     A.state in has_peer_fin implies B.state in (has_our_fin, CLOSED, LISTEN)
     A.state == TIME-WAIT implies B.state in (CLOSING, LAST-ACK, TIME-WAIT, CLOSED, LISTEN)
     A.closed_second implies not B.closed_second
@@ -50,7 +50,8 @@ pair invariant states_are_compatible cite "RFC 793 3.2" {
 
 # The history of an end is empty until it opens, and stays true after its TCB is deleted.
 lemma history_outlives_the_tcb {
-    incarnations == 0 implies state in (CLOSED, LISTEN) and written == 0 and not (got_syn or user_closed)
+    incarnations == 0 implies state in (CLOSED, LISTEN) and written == 0
+    incarnations == 0 implies not (got_syn or user_closed)
     not got_syn implies not (got_syn_ack or sent_fin)
     not got_syn_ack implies received == 0 and transmitted == 0 and not got_fin_ack
     incarnations > 0 and not got_syn_ack implies SND.NXT == ISS + 1 + one_if(sent_fin)

@@ -5,7 +5,8 @@ def stays_open = old(state) in has_our_syn and state in has_our_syn
 # SND.UNA stays within what was sent: between it and SND.NXT lie just the text in the send buffer,
 # and our SYN and FIN while they are unacknowledged.
 invariant una_stays_within_what_was_sent in has_our_syn cite "RFC 793 3.3" {
-    SND.NXT - SND.UNA == unacked + one_if(not syn_acknowledged) + one_if(fin_sent and not got_fin_ack)
+    SND.NXT - SND.UNA ==
+        unacked + one_if(not syn_acknowledged) + one_if(fin_sent and not got_fin_ack)
     got_fin_ack implies unacked == 0
 }
 
@@ -119,7 +120,8 @@ invariant acknowledged_text_can_be_read on RECEIVE cite "RFC 793 3.5":
 
 # A connection carries data only at the security and precedence that it was opened with.
 invariant security_is_enforced on SEGMENT in synchronized cite "RFC 793 3.6":
-    not old(security_matches) implies nothing deliver and nothing held and unchanged(SND.UNA, RCV.NXT)
+    not old(security_matches) implies
+        nothing deliver and nothing held and unchanged(SND.UNA, RCV.NXT)
 
 # A listener stays until its user is told otherwise: no stray segment takes it away.
 invariant listener_is_never_lost on SEGMENT in LISTEN, SYN-RECEIVED cite "RFC 793 3.4":
@@ -135,8 +137,10 @@ invariant urgent_pointer_marks_the_end on any cite "RFC 793 3.7" {
 invariant push_is_passed_on on any cite "RFC 793 3.8":
     every sent (OUT.PSH == (OUT.POSITION < pushed_to =< OUT.POSITION + OUT.DATA))
 
-# The text of each segment is in the send buffer, and the buffer gives up only what was acknowledged.
+# The text of each segment is in the send buffer, and the buffer gives up only what was
+# acknowledged.
 invariant text_comes_from_the_buffer on any cite "RFC 793 3.7" {
-    every sent (OUT.DATA > 0 implies OUT.OFFSET + OUT.DATA =< unacked and OUT.DATA =< burst_size)
+    every sent (OUT.DATA > 0 implies OUT.OFFSET + OUT.DATA =< unacked)
+    every sent (OUT.DATA =< SND.MSS or OUT.DATA =< burst)
     every release (length =< old(unacked) and length =< SND.UNA - old(SND.UNA))
 }

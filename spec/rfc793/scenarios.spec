@@ -56,11 +56,12 @@ scenario "a probe of a closed window" after "established at 100 and 300" cite "R
     ESTABLISHED <-- <SEQ=300><ACK=151><WND=49><CTL=ACK>  <-- ESTABLISHED
 }
 
+# Precedence 5 is the highest that B is allowed.
 scenario "the higher precedence wins" cite "RFC 793 3.6" {
-    A: OPEN active precedence=3    B: OPEN passive precedence=1
-    SYN-SENT    --> <SEQ=100><PRC=3><CTL=SYN>              --> SYN-RECEIVED
-    ESTABLISHED <-- <SEQ=300><ACK=101><PRC=3><CTL=SYN,ACK> <-- SYN-RECEIVED
-    ESTABLISHED --> <SEQ=101><ACK=301><PRC=3><CTL=ACK>     --> ESTABLISHED
+    A: OPEN active precedence=5    B: OPEN passive precedence=1
+    SYN-SENT    --> <SEQ=100><PRC=5><CTL=SYN>              --> SYN-RECEIVED
+    ESTABLISHED <-- <SEQ=300><ACK=101><PRC=5><CTL=SYN,ACK> <-- SYN-RECEIVED
+    ESTABLISHED --> <SEQ=101><ACK=301><PRC=5><CTL=ACK>     --> ESTABLISHED
 }
 
 scenario "another compartment is refused" cite "RFC 793 3.6" {
@@ -80,4 +81,14 @@ scenario "calls that are refused" cite "RFC 793 3.9" {
     B: OPEN passive foreign_specified=false
     B: OPEN passive returns "error: connection already exists"
     B: SEND returns "error: foreign socket unspecified"
+}
+
+# Without the option, a peer takes 536 octets. The IP security option uses 12 of them.
+scenario "the default segment size" cite "RFC 793 3.1" {
+    A: OPEN passive security=7    B: OPEN passive
+    LISTEN       ??? <SEQ=90><CTL=SYN>              --> SYN-RECEIVED
+    LISTEN       XXX <SEQ=300><ACK=91><CTL=SYN,ACK> <-- SYN-RECEIVED
+    SYN-RECEIVED <-- <SEQ=80><SECURITY=7><CTL=SYN>  ??? SYN-RECEIVED
+    SYN-RECEIVED --> <SEQ=100><ACK=81><CTL=SYN,ACK> XXX SYN-RECEIVED
+    expect B.SND.MSS == 536 and A.SND.MSS == 524
 }

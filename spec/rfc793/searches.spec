@@ -55,6 +55,24 @@ search "a close behind a closed window" after "established with tiny windows" {
     faults 1
 }
 
+search "both ends probe a closed window" after "established with tiny windows" {
+    A may SEND length=3
+    B may SEND length=3
+    faults 1
+}
+
+search "the second to close still has text" after "established with tiny windows" {
+    A will CLOSE    A keeps RECEIVE
+    B will SEND length=3, CLOSE
+    faults 0
+}
+
+search "both ends close" after "established at 100 and 300" {
+    A will CLOSE, RECEIVE
+    B will CLOSE    B will SEND
+    faults 1
+}
+
 search "a whole connection" {
     A will OPEN active, SEND push, CLOSE    A keeps RECEIVE
     B will OPEN passive, CLOSE              B keeps RECEIVE

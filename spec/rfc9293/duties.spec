@@ -1,6 +1,7 @@
 # How the duties of tcp793 change.
 
-# Two tests come before all others: PAWS (RFC 7323 5.3), and a new SYN in TIME-WAIT (RFC 9293 3.6.1).
+# Two tests come before all others: PAWS (RFC 7323 5.3), and a new SYN in TIME-WAIT (RFC 9293
+# 3.6.1).
 amend def current =
     if SEG.SYN then not (state == TIME-WAIT and reopens)
     else not stamping or SEG has TSval and not SEG.TSval < TS.Recent

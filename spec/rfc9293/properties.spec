@@ -15,14 +15,16 @@ amend invariant reset_is_never_answered on SEGMENT cite "RFC 5961 3.2" {
 
 # A segment that touches neither the window nor its edge delivers nothing and changes no state,
 # unless it is a new SYN that ends TIME-WAIT.
-amend invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn cite "RFC 9293 3.6.1" {
+amend invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn
+    cite "RFC 9293 3.6.1"
+{
     when not (old(state) == TIME-WAIT and old(reopens)) {
         inherited
     }
 }
 
-# TIME-WAIT outlasts the peer's last FIN by 2 MSL, and that FIN is acknowledged each time. PAWS comes
-# first, so this is promised of a FIN with a current timestamp.
+# TIME-WAIT outlasts the peer's last FIN by 2 MSL, and that FIN is acknowledged each time. PAWS
+# comes first, so this is promised of a FIN with a current timestamp.
 amend invariant time_wait_outlasts_the_last_fin on SEGMENT in TIME-WAIT cite "RFC 7323 5.3" {
     when not stamping or SEG has TSval and not SEG.TSval < TS.Recent {
         inherited
@@ -32,7 +34,8 @@ amend invariant time_wait_outlasts_the_last_fin on SEGMENT in TIME-WAIT cite "RF
 # Only a RST at exactly RCV.NXT ends a synchronized connection; no SYN does, before TIME-WAIT.
 invariant only_an_exact_reset_ends_a_connection on SEGMENT in synchronized cite "RFC 5961 3.2" {
     SEG.RST and state != old(state) implies SEG.SEQ == old(RCV.NXT)
-    SEG.SYN and not SEG.RST and old(security_matches) and old(state) != TIME-WAIT implies unchanged(state)
+    SEG.SYN and not SEG.RST and old(security_matches) and old(state) != TIME-WAIT
+        implies unchanged(state)
 }
 
 # A segment whose ACK is further back than any window was wide delivers nothing.
@@ -56,7 +59,8 @@ invariant timestamps_are_as_agreed on any cite "RFC 7323 3.2":
 invariant options_are_negotiated_on_syn on any cite "RFC 9293 3.2" {
     every sent ((OUT has MSS) == OUT.SYN)
     every sent (OUT has WS or OUT.SACK_PERMITTED implies OUT.SYN)
-    every sent (OUT.SYN and OUT has ACK implies (OUT has WS) == scaling and OUT.SACK_PERMITTED == sacking)
+    every sent (OUT.SYN and OUT has ACK implies
+        (OUT has WS) == scaling and OUT.SACK_PERMITTED == sacking)
     every sent (OUT.REPORT implies sacking)
 }
 

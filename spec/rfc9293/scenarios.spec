@@ -16,7 +16,9 @@ amend scenario "Figure 7: three-way handshake" cite "RFC 9293 3.5" {
 remove scenario "the higher precedence wins"
 
 # The update that reopens the window is lost, and a probe finds it open.
-amend scenario "a probe of a closed window" after "established at 100 and 300" cite "RFC 9293 3.8.6.1" {
+amend scenario "a probe of a closed window" after "established at 100 and 300"
+    cite "RFC 9293 3.8.6.1"
+{
     A: SEND length=51
     ESTABLISHED --> <SEQ=100><ACK=300><DATA=50><CTL=ACK> --> ESTABLISHED
     B: DELAYED-ACK-TIMEOUT
@@ -49,7 +51,9 @@ scenario "A in TIME-WAIT" after "established at 100 and 300" cite "RFC 9293 3.6"
     TIME-WAIT  --> <SEQ=101><ACK=301><CTL=ACK>     --> CLOSED
 }
 
-scenario "an old duplicate does not assassinate TIME-WAIT" after "A in TIME-WAIT" cite "RFC 1337 1" {
+scenario "an old duplicate does not assassinate TIME-WAIT" after "A in TIME-WAIT"
+    cite "RFC 1337 1"
+{
     TIME-WAIT <-- <SEQ=300><ACK=101><CTL=ACK> ... CLOSED
     TIME-WAIT --> <SEQ=101><ACK=301><CTL=ACK> --> CLOSED
     TIME-WAIT <-- <SEQ=301><CTL=RST>          <-- CLOSED
@@ -70,7 +74,9 @@ scenario "large windows are scaled" cite "RFC 7323 2.3" {
     expect B.SND.WND == 1_000_000
 }
 
-scenario "PAWS refuses a segment from the past" after "established at 100 and 300" cite "RFC 7323 5.3" {
+scenario "PAWS refuses a segment from the past" after "established at 100 and 300"
+    cite "RFC 7323 5.3"
+{
     A: clock = 5
     A: SEND
     ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><TSval=5><CTL=ACK> --> ESTABLISHED

@@ -223,7 +223,7 @@ def _case(event: Event, given: Mapping[Scope, Mapping[str, int]]) -> Case:
 
 
 def _shared(spec: Spec, event: Event, frame: Frame, other: _Side) -> dict[Scope, Store]:
-    """The frame with the other side's terms for all that both have. Ghosts may differ, and stay apart."""
+    """The frame with the other side's terms for all that both have, but for ghosts."""
     ours, theirs = types_in(spec, event), types_in(other.spec, other.event)
     apart = {
         STATE,

@@ -30,7 +30,7 @@ def show_failed_step(bench: Workbench, job: tuple[Claim, Obligation]) -> Trace:
     peer = given.get(Scope.PEER, spec.initial)
     shown = TraceStep(
         move,
-        None,
+        0 if obligation.scope == "pair" else None,
         tuple({firing.rule: firing for firing in outcome.fired}.values()),
         tuple(outcome.sent),
         outcome.reply if step.event.source == "user" else None,

@@ -29,7 +29,7 @@ def _dead(block: st.Block, proof: Proof) -> Iterator[Span]:
     for statement in block:
         if isinstance(statement, st.Section):
             # `stop` and `delete` test a timer by themselves, in an `if` that nobody wrote.
-            yield from () if statement.label.startswith("stop ") else _dead(statement.body, proof)
+            yield from () if statement.kind == "stop" else _dead(statement.body, proof)
         elif isinstance(statement, st.If):
             for span, arm in (
                 (statement.span, statement.then),

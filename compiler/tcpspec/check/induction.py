@@ -11,6 +11,9 @@ from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.spec import STATE, Spec
 
+STATES_AT_ONCE = 12
+"""More in one query, and Z3's time grows faster than the spec."""
+
 
 @dataclass
 class Proof:
@@ -30,10 +33,12 @@ class Proof:
 def obligations(spec: Spec, scope: str, dropped: frozenset[Claim]) -> list[Obligation]:
     """An arriving segment is the hard case, and is split by state; it also goes first."""
     events = sorted(spec.events.values(), key=lambda event: event.source != "network")
+    states = range(len(spec.states))
+    batches = [states[first : first + STATES_AT_ONCE] for first in states[::STATES_AT_ONCE]]
     return [
         Obligation(scope, event.name, state, dropped)
         for event in events
-        for state in (range(len(spec.states)) if event.source == "network" else [None])
+        for state in (states if event.source == "network" else batches)
     ]
 
 
@@ -93,7 +98,7 @@ def _attempt(bench: Workbench, obligation: Obligation) -> tuple[list[Claim], lis
 def _survey(bench: Workbench, obligation: Obligation) -> list[Hashable] | None:
     step, solver = solver_for(bench, obligation)
     candidates: dict[Hashable, Formula] = {}
-    candidates |= [*step.relevance.items()]
+    candidates |= [*step.relevance().items()]
     if obligation.scope == "endpoint":
         candidates |= [*step.branches().items(), *_edges(step)]
     unseen = {key: formula for key, formula in candidates.items() if key not in bench.witnessed}

@@ -6,8 +6,10 @@ shown for each new one, and shown to survive the step for an arbitrary old one. 
 still; B's own steps follow by symmetry, as each property is assumed and shown both ways round.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from tcpspec.check.smt.anchors import Key
@@ -55,10 +57,19 @@ class Obligation:
     scope: str
     """`endpoint` or `pair`."""
     event: str
-    state: int | None
-    """None for all states at once."""
+    state: int | range
+    """One state, or several at once."""
     dropped: frozenset[Claim] = frozenset()
     """Clauses that failed, and so are neither assumed nor tried again."""
+
+
+class Demand(NamedTuple):
+    """A clause to show of these values, if `given` holds."""
+
+    claim: Claim
+    condition: Expr
+    frame: Frame
+    given: Formula = True
 
 
 class InductiveStep:
@@ -68,85 +79,95 @@ class InductiveStep:
         self.spec, self.obligation = spec, obligation
         self.encoder = encoder = Encoder(spec, anchors)
         self.event = spec.events[obligation.event]
-        self.hypotheses: list[Formula] = []
-        self.goals: dict[Claim, Formula] = {}
-        self.relevance: dict[Claim, Formula] = {}
-        """For each clause, the condition under which it says anything about this step."""
-        self._unbounded = unbounded_fields(obligation.dropped)
-        self.before = encoder.fresh_fields(0, obligation.state, self._unbounded)
+        unbounded = unbounded_fields(obligation.dropped)
+        self.before = encoder.fresh_fields(0, obligation.state, unbounded)
         self.frame = encoder.fresh_frame(self.event, self.before)
         self.execution = encoder.run(self.event, self.frame)
         self.after = self.execution.fields
-        self.hypotheses.append(encoder.can_occur(self.event, self.frame))
+        self.hypotheses = [encoder.can_occur(self.event, self.frame)]
         self._assume_states("endpoint", {Scope.FIELD: self.before})
-        if obligation.scope == "endpoint":
-            self._endpoint_goals()
-        else:
-            self._pair_goals()
-        known = set(self.hypotheses)
-        self.goals = {
-            c: goal for c, goal in self.goals.items() if goal is not True and goal not in known
-        }
+        if obligation.scope == "pair":
+            self.frame[Scope.PEER] = encoder.fresh_fields(1, None, unbounded)
+            self._assume_pair(self.frame[Scope.PEER])
+
+    @cached_property
+    def goals(self) -> dict[Claim, Formula]:
+        """For each clause that the step could disturb, what must hold."""
+        terms, effects = self.encoder.terms, self.execution.effects
+        parts: dict[Claim, list[Formula]] = defaultdict(list)
+        for claim, condition, frame, given in self._demands:
+            parts[claim].append(
+                terms.implies(given, self.encoder.formula(condition, frame, effects))
+            )
+        for require, met in (
+            self.execution.requirements if self.obligation.scope == "endpoint" else ()
+        ):
+            bounds = require.bounds.name if require.bounds else None
+            parts[Claim(require.property, require.clause, str(require.span), bounds)].append(met)
+        settled: set[Formula] = {True, *self.hypotheses}
+        goals = {c: terms.all_of(f) for c, f in parts.items() if c not in self.obligation.dropped}
+        return {claim: goal for claim, goal in goals.items() if goal not in settled}
+
+    def relevance(self) -> dict[Claim, Formula]:
+        """For each clause, the condition under which it says anything about this step."""
+        terms, effects = self.encoder.terms, self.execution.effects
+        cases: dict[Claim, list[Formula]] = defaultdict(list)
+        for claim, condition, frame, given in self._demands:
+            matters = self.encoder.formula(_matters(condition), frame, effects)
+            cases[claim].append(terms.all_of((given, matters)))
+        return {claim: terms.any_of(formulas) for claim, formulas in cases.items()}
 
     def _clauses(self, scope: str) -> Iterator[tuple[Property, Claim, Expr]]:
+        """Those that are not dropped, nor about other events."""
         for name, owner in self.spec.properties.items():
-            for clause in owner.clauses if owner.scope == scope else ():
-                if (claim := claim_of(name, clause)) not in self.obligation.dropped:
-                    yield owner, claim, clause.condition
+            if owner.scope == scope and (owner.events is None or self.event.name in owner.events):
+                for clause in owner.clauses:
+                    if (claim := claim_of(name, clause)) not in self.obligation.dropped:
+                        yield owner, claim, clause.condition
 
     def _assume_states(self, scope: str, frame: Frame) -> None:
         conditions = [c for owner, _, c in self._clauses(scope) if owner.about_states]
         self.hypotheses += [self.encoder.formula(condition, frame) for condition in conditions]
 
-    def _show(self, claim: Claim, condition: Expr, frame: Frame, given: Formula = True) -> None:
-        terms, effects = self.encoder.terms, self.execution.effects
-        goal = terms.implies(given, self.encoder.formula(condition, frame, effects))
-        self.goals[claim] = terms.all_of((self.goals.get(claim, True), goal))
-        matters = terms.all_of((given, self.encoder.formula(_matters(condition), frame, effects)))
-        self.relevance[claim] = terms.any_of((self.relevance.get(claim, False), matters))
-
-    def _step_frame(self) -> Frame:
-        return {**self.frame, Scope.FIELD: self.after, Scope.OLD: self.before}
-
-    def _endpoint_goals(self) -> None:
-        for owner, claim, condition in self._clauses("endpoint"):
-            if owner.events is None or self.event.name in owner.events:
-                self._show(claim, condition, self._step_frame())
-        for require, met in self.execution.requirements:
-            bounds = require.bounds.name if require.bounds else None
-            claim = Claim(require.property, require.clause, str(require.span), bounds)
-            if claim not in self.obligation.dropped:
-                self.goals[claim] = self.encoder.terms.all_of((self.goals.get(claim, True), met))
-
-    def _pair_goals(self) -> None:
-        encoder, before, after = self.encoder, self.before, self.after
-        peer = self.frame[Scope.PEER] = encoder.fresh_fields(1, None, self._unbounded)
+    def _assume_pair(self, peer: Store) -> None:
         self._assume_states("endpoint", {Scope.FIELD: peer})
-        for frame in (_pair(before, peer), _pair(peer, before)):
+        for frame in (_pair(self.before, peer), _pair(peer, self.before)):
             self._assume_states("pair", frame)
-        for own in (before, after):
+        for own in (self.before, self.after):
             self.hypotheses += [self._assumed(_pair(own, peer)), self._assumed(_pair(peer, own))]
         if self.event.has_segment:
-            self.hypotheses.append(self._in_flight(_pair(peer, before, self.frame[Scope.SEGMENT])))
-        ours, theirs = encoder.fresh_segment(1), encoder.fresh_segment(0)
-        old_segments = [
-            (frame, encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame))))
-            for earlier, frame in (
-                (_pair(before, peer, ours), _pair(after, peer, ours)),
-                (_pair(peer, before, theirs), _pair(peer, after, theirs)),
-            )
-        ]
-        sent = [effect for effect in self.execution.effects if effect.name == st.SEND]
-        new_segments = [(_pair(after, peer, effect.arguments), effect.guard) for effect in sent]
+            arriving = _pair(peer, self.before, self.frame[Scope.SEGMENT])
+            self.hypotheses.append(self._in_flight(arriving))
+
+    @cached_property
+    def _demands(self) -> list[Demand]:
+        step = {**self.frame, Scope.FIELD: self.after, Scope.OLD: self.before}
+        if self.obligation.scope == "endpoint":
+            return [Demand(claim, c, step) for _, claim, c in self._clauses("endpoint")]
+        peer, demands = self.frame[Scope.PEER], []
+        segments = list(self._segments_in_flight(peer))
         for owner, claim, condition in self._clauses("pair"):
             if owner.in_flight:
-                for frame, given in (*old_segments, *new_segments):
-                    self._show(claim, condition, frame, given)
-            elif owner.events is None:
-                self._show(claim, condition, _pair(after, peer))
-                self._show(claim, condition, _pair(peer, after))
-            elif self.event.name in owner.events:
-                self._show(claim, condition, self._step_frame())
+                demands += [Demand(claim, condition, frame, given) for frame, given in segments]
+            else:
+                frames = (
+                    [step] if owner.events else [_pair(self.after, peer), _pair(peer, self.after)]
+                )
+                demands += [Demand(claim, condition, frame) for frame in frames]
+        return demands
+
+    def _segments_in_flight(self, peer: Store) -> Iterator[tuple[Frame, Formula]]:
+        """After the step: an arbitrary old one each way, and each new one; and when they exist."""
+        before, after, encoder = self.before, self.after, self.encoder
+        ours, theirs = encoder.fresh_segment(1), encoder.fresh_segment(0)
+        for earlier, frame in (
+            (_pair(before, peer, ours), _pair(after, peer, ours)),
+            (_pair(peer, before, theirs), _pair(peer, after, theirs)),
+        ):
+            yield frame, encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame)))
+        for effect in self.execution.effects:
+            if effect.name == st.SEND:
+                yield _pair(after, peer, effect.arguments), effect.guard
 
     def _assumed(self, frame: Frame) -> Formula:
         """The assumptions about a pair, or about a segment in flight if the frame has one."""

@@ -1,4 +1,4 @@
-"""A saved run against any spec: the same calls, timeouts and deliveries, for as long as they apply."""
+"""A saved run against any spec: the same calls, timeouts and deliveries, while they apply."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from tcpspec.cli import checking, comparing, compiling, conforming, drawing, traces, network, site
+from tcpspec.cli import (
+    checking,
+    comparing,
+    compiling,
+    conforming,
+    demo,
+    drawing,
+    network,
+    site,
+    starting,
+    traces,
+)
 from tcpspec.errors import SpecError, UsageError
 
 app = typer.Typer(
@@ -17,6 +28,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(demo.demo)
+app.command()(starting.new)
 app.command()(checking.check)
 app.command()(drawing.diagram)
 app.command()(site.docs)

@@ -47,6 +47,8 @@ class ExpressionWriter:
         self._segment = segment
         self._locals = local_names
         """For each `home` that the function keeps in a local, and for its own locals."""
+        self.hoisted: dict[Expr, str] = {}
+        """Expressions that the function has worked out once, at its top."""
         self._flags = {has(flag): constant for flag, constant in names.flags.items()}
 
     def home(self, variable: Var) -> str:
@@ -79,6 +81,8 @@ class ExpressionWriter:
                 return self._compare(expr, negated=False)
             case Member():
                 return self._member(expr, negated=False)
+            case Op() if expr.label and expr in self.hoisted:
+                return self.hoisted[expr], Level.ATOM
             case Op():
                 return self._logic(expr, as_test) or self._arithmetic(expr)
         raise AssertionError("only properties range over effects")
@@ -129,6 +133,8 @@ class ExpressionWriter:
                 return self._member(test, negated=True)
             case "not", (Compare((_,)) as chain,):
                 return self._compare(chain, negated=True)
+            case "not", (Var() as option,) if self.test(option).endswith(" is not None"):
+                return self.test(option).replace(" is not ", " is "), Level.COMPARE
             case "not", (operand,):
                 return f"not {self.test(operand, Level.BITWISE)}", Level.NOT
             case ("and" | "or") as name, operands:
@@ -164,7 +170,7 @@ class ExpressionWriter:
 
     def _unreduced(self, expr: Expr, level: Level = Level.SUM) -> str:
         """Sums modulo 2**32 need reducing only once, at the end."""
-        if not (isinstance(expr, Op) and expr.name in _MODULAR):
+        if not (isinstance(expr, Op) and expr.name in _MODULAR) or expr in self.hoisted:
             return self.value(expr, level)
         left, right = expr.operands
         text = (

@@ -21,7 +21,7 @@ from tcpspec.model.expr import (
     negate,
 )
 from tcpspec.model.operators import MEANING, chain_holds
-from tcpspec.model.types import BOOL
+from tcpspec.model.types import BOOL, SEQ_SPACE, Int, bounds
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,12 @@ class Facts:
         return Member(self.state, inside)
 
     def after_assigning(self, target: Var, value: Expr) -> Facts:
-        equal = {name: known for name, known in self.equal.items() if target not in (name, known)}
+        equal = dict(self.equal)
+        equal.pop(target, None)
+        for alias in [
+            name for name, known in equal.items() if type(known) is Var and known == target
+        ]:
+            del equal[alias]
         if target == self.state and isinstance(value, Const):
             return Facts(self.state, frozenset([value.value]), equal)
         # A local that holds an input stays: asking the host again may cost, as for an ISS.
@@ -91,6 +96,9 @@ class Facts:
                 return facts
         return self
 
+    def forgotten(self) -> Facts:
+        return Facts(self.state, frozenset(range((bounds(self.state.type).high or 0) + 1)))
+
     def meet(self, other: Facts) -> Facts:
         equal = {
             name: known for name, known in self.equal.items() if other.equal.get(name) == known
@@ -111,12 +119,25 @@ def _fold_operator(expr: Op) -> Expr:
             return negate(operand)
         case "implies", (premise, conclusion):
             return any_of([negate(premise), conclusion])
+        case "if", (_, then, otherwise) if then == otherwise:
+            return then
         case "if", (Const(holds), then, otherwise):
             return then if holds else otherwise
         case (("+" | "-" | "forward" | "back" | "<<" | ">>"), (operand, Const(0))):
             return operand
         case "+", (Const(0), operand):
             return operand
-        case "distance", (end, start) if end == start:
-            return Const(0, expr.type)
+        case "distance", (end, start):
+            return _length_between(start, end) or expr
     return expr
+
+
+def _length_between(start: Expr, end: Expr) -> Expr | None:
+    """The distance, if `end` is written as `start` plus a length that cannot go round."""
+    if end == start:
+        return Const(0, Int(0, 0))
+    if isinstance(end, Op) and end.name == "forward" and end.operands[0] == start:
+        range_ = bounds(end.operands[1].type)
+        if range_.low is not None and range_.low >= 0 and (range_.high or SEQ_SPACE) < SEQ_SPACE:
+            return end.operands[1]
+    return None

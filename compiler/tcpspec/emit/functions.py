@@ -1,21 +1,35 @@
 """The body of one specialised handler as Python lines."""
 
 import json
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from textwrap import shorten
 
 from tcpspec.emit.expressions import ExpressionWriter, Level
 from tcpspec.emit.names import FUNCTION_NAMES, Namer, Names
+from tcpspec.emit.sharing import is_shared, unshared
 from tcpspec.emit.specialise import Build
+from tcpspec.emit.wrapping import INDENT
 from tcpspec.errors import printable
 from tcpspec.model import statements as st
-from tcpspec.model.expr import FALSE, TRUE, Const, Expr, Scope, negate, variables
+from tcpspec.model.expr import (
+    FALSE,
+    TRUE,
+    Const,
+    Expr,
+    Op,
+    Scope,
+    Var,
+    negate,
+    subexpressions,
+    variables,
+)
 from tcpspec.model.segments import has
 from tcpspec.model.spec import OUTPUT, STATE, Event, Parameter, Spec
 from tcpspec.model.types import BOOL, Type, zero
 
-READS_WORTH_A_LOCAL = 4
-INDENT = "    "
+READS_WORTH_A_LOCAL = 2.5
+LABEL_WIDTH = 50
 
 
 def string(text: str) -> str:
@@ -39,29 +53,21 @@ class FunctionWriter:
     def __init__(
         self, spec: Spec, names: Names, build: Build, event: Event, body: st.Block
     ) -> None:
-        self._spec, self._names, self._event, self._body = spec, names, event, body
+        self._spec, self._names, self._build, self._event, self._body = (
+            spec,
+            names,
+            build,
+            event,
+            body,
+        )
         self._loops = event.name == OUTPUT and build is not Build.CHECKED
         self._locals = parameter_names(event.parameters)
         self._namer = Namer((*FUNCTION_NAMES, *self._locals.values()))
         self._writer = ExpressionWriter(names, spec.segment, self._locals)
-        self._changes_state = any(
-            isinstance(statement, st.Assign) and statement.target.name == STATE
-            for statement in st.walk(body)
-        )
-        self._read = Counter(
-            self._writer.home(variable)
-            for statement in st.walk(body)
-            for operand in st.operands(statement)
-            for variable in variables(operand)
-            if variable.scope in (Scope.FIELD, Scope.SEGMENT)
-        )
+        self._changes_state = STATE in {variable.name for variable in _assigned(body)}
 
     def lines(self) -> list[str]:
-        loads = []
-        for home, count in self._read.items():
-            if count >= READS_WORTH_A_LOCAL:
-                self._locals[home] = self._namer.fresh(home.removeprefix("tcb."))
-                loads.append(f"{self._locals[home]} = {home}")
+        loads = list(self._loads())
         body = list(self._block(self._body))
         if self._loops and body and not self._changes_state:
             body = ["while True:", *indented([*body, "return"])]
@@ -71,17 +77,42 @@ class FunctionWriter:
             body.pop()
         return loads + body
 
-    def _block(self, block: st.Block) -> Iterator[str]:
-        for statement in block:
+    def _loads(self) -> Iterator[str]:
+        """Locals for the fields that are read often, and for a `def` of the segment alone."""
+        homes: dict[str, float] = defaultdict(float)
+        defs: dict[Op, float] = defaultdict(float)
+        for statement, likelihood in unshared(self._body):
+            for part in (p for operand in st.operands(statement) for p in subexpressions(operand)):
+                if isinstance(part, Var) and part.scope in (Scope.FIELD, Scope.SEGMENT):
+                    homes[self._writer.home(part)] += likelihood
+                elif isinstance(part, Op) and part.label and part.type != BOOL:
+                    defs[part] += likelihood
+        for home in (home for home, reads in homes.items() if reads >= READS_WORTH_A_LOCAL):
+            self._locals[home] = self._namer.fresh(home.removeprefix("tcb."))
+            yield f"{self._locals[home]} = {home}"
+        frequent = [part for part, reads in defs.items() if reads >= READS_WORTH_A_LOCAL]
+        # A `def` comes after those that it is made of.
+        for part in sorted(frequent, key=lambda p: sum(q in frequent for q in subexpressions(p))):
+            if all(variable.scope is Scope.SEGMENT for variable in variables(part)):
+                name = self._namer.fresh((part.label or "").lower())
+                yield f"{name} = {self._writer.value(part)}"
+                self._writer.hoisted[part] = name
+
+    def _block(self, block: st.Block, returns_next: bool = False) -> Iterator[str]:
+        for index, statement in enumerate(block):
+            following = block[index + 1 : index + 2]
+            last = (
+                isinstance(following[0], st.Return) and not self._loops
+                if following
+                else returns_next
+            )
             match statement:
                 case st.Assign():
                     yield self._assign(statement)
                 case st.If():
-                    yield from self._if(statement, "if")
-                case st.Section(label, body, span):
-                    if len(body) > 1 or not isinstance(body[0], st.Effect):
-                        yield printable(f"# {label} ({span})")
-                    yield from self._block(body)
+                    yield from self._if(statement, "if", last)
+                case st.Section():
+                    yield from self._section(statement, last)
                 case st.Effect():
                     yield self._effect(statement)
                 case st.Return():
@@ -91,6 +122,23 @@ class FunctionWriter:
                 case st.Require(condition, name, clause, span):
                     yield f"if {self._writer.test(negate(condition))}:"
                     yield f"{INDENT}host.unmet({', '.join(map(string, (name, clause, str(span))))})"
+
+    def _section(self, section: st.Section, returns_next: bool) -> Iterator[str]:
+        if not is_shared(section):
+            if section.kind == "step" or len(section.body) > 1:
+                yield printable(
+                    f"# {shorten(section.label, LABEL_WIDTH, placeholder='...')} ({section.span})"
+                )
+            yield from self._block(section.body, returns_next)
+            return
+        writer = FunctionWriter(self._spec, self._names, self._build, self._event, section.body)
+        lines, shared = tuple(writer._block(section.body)), self._names.shared
+        if lines not in shared:
+            shared[lines] = "_" + self._names.functions.fresh(f"shared {section.label.lower()}")
+        yield printable(f"{shared[lines]}(tcb, host)  # {section.span}")
+        for home in dict.fromkeys(map(self._writer.home, _assigned(section.body))):
+            if home in self._locals and not returns_next:
+                yield f"{self._locals[home]} = {home}"
 
     def _assign(self, statement: st.Assign) -> str:
         home, value = self._writer.home(statement.target), self._writer.value(statement.value)
@@ -102,15 +150,15 @@ class FunctionWriter:
             return f"{home} = {self._locals[home]} = {value}"
         return f"{home} = {value}"
 
-    def _if(self, statement: st.If, word: str) -> Iterator[str]:
+    def _if(self, statement: st.If, word: str, returns_next: bool) -> Iterator[str]:
         yield f"{word} {self._writer.test(statement.condition)}:"
-        yield from indented(self._block(statement.then))
+        yield from indented(self._block(statement.then, returns_next))
         match statement.otherwise:
             case (st.If() as chained,):
-                yield from self._if(chained, "elif")
+                yield from self._if(chained, "elif", returns_next)
             case (_, *_):
                 yield "else:"
-                yield from indented(self._block(statement.otherwise))
+                yield from indented(self._block(statement.otherwise, returns_next))
 
     def _return(self, statement: st.Return) -> str:
         if self._loops:
@@ -147,3 +195,7 @@ class FunctionWriter:
             elif not isinstance(present, Const):
                 test_text = write.test(present, Level.OR)
                 yield f"{keyword}={write.value(value, Level.OR)} if {test_text} else None"
+
+
+def _assigned(block: st.Block) -> list[Var]:
+    return [statement.target for statement in st.walk(block) if isinstance(statement, st.Assign)]

@@ -8,6 +8,7 @@ from tcpspec.emit.folding import Facts
 from tcpspec.emit.functions import FunctionWriter, annotation, indented, parameter_names, string
 from tcpspec.emit.names import Names
 from tcpspec.emit.specialise import Build, specialise
+from tcpspec.emit.wrapping import wrap
 from tcpspec.model.expr import Const
 from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
 
@@ -25,16 +26,22 @@ from typing import Final, Protocol
 def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
     names = Names(spec, build)
     parts = [
-        [_PREAMBLE, *_constants(spec, names)],
+        [*_PREAMBLE.split("\n"), *_constants(spec, names)],
         interface.tcb_class(spec, names),
         interface.segment_class(spec, names),
         interface.host_class(spec, names, build),
     ]
-    for event in spec.events.values():
-        parts += _handlers(spec, names, build, event)
+    handlers = [
+        part for event in spec.events.values() for part in _handlers(spec, names, build, event)
+    ]
+    for code, name in names.shared.items():
+        parts.append([f"def {name}(tcb: Tcb, host: Host) -> None:", *indented(code)])
+    parts += handlers
     if held := spec.event_from("held"):
         parts.append(_due_test(spec, names, held))
     parts.append(list(_index(spec, names)))
+    if build is Build.RUNNING:  # The others are not for people to read.
+        parts = [[piece for line in part for piece in wrap(line)] for part in parts]
     return "\n\n\n".join("\n".join(part) for part in parts) + "\n"
 
 

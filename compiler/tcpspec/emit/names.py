@@ -59,6 +59,8 @@ class Names:
         self.inputs = host.lower(spec.inputs)
         self.actions = host.lower(spec.actions)
         self.functions = Namer()
+        self.shared: dict[tuple[str, ...], str] = {}
+        """The name of each shared function, by its lines."""
 
 
 def _enums(spec: Spec) -> list[Enum]:

@@ -4,6 +4,7 @@ import enum
 from dataclasses import dataclass, replace
 
 from tcpspec.emit.folding import Facts
+from tcpspec.emit.sharing import is_shared
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Const, Scope, Var, negate, variables
 
@@ -46,6 +47,10 @@ class _Forward:
                 return (replace(statement, value=value),), facts.after_assigning(target, value)
             case st.If():
                 return self._if(statement, facts)
+            case st.Section() if is_shared(statement):
+                # One version serves all callers, so it must not lean on what this one knows.
+                body, after = self.block(statement.body, facts.forgotten())
+                return (replace(statement, body=body),), after
             case st.Section():
                 body, after = self.block(statement.body, facts)
                 return (replace(statement, body=body),), after

@@ -34,7 +34,7 @@ class Const:
 class Var:
     scope: Scope
     name: str
-    type: Type
+    type: Type = field(compare=False)
     ghost: bool = field(default=False, compare=False)
 
 
@@ -45,6 +45,8 @@ class Op:
     name: str
     operands: tuple[Expr, ...]
     type: Type
+    label: str | None = field(default=None, compare=False)
+    """The `def` that it is the whole of."""
 
 
 @dataclass(frozen=True)

@@ -84,11 +84,13 @@ class Fired:
 
 @dataclass(frozen=True)
 class Section:
-    """Statements that stand for one named thing in the source: a step, a call or a `send`."""
+    """Statements that stand for one thing in the source."""
 
     label: str
     body: Block
     span: Span
+    kind: str = "step"
+    """`step`, `call` of a proc or an action, `send`, `delete` or `stop`."""
 
 
 Statement = Assign | If | Effect | Return | Require | Fired | Section

@@ -41,7 +41,11 @@ def ladder_text(ladder: Ladder, rules: bool = True) -> str:
     """With `rules`, each row is followed by the rules that fired and what the user was told."""
     columns = _Columns(ladder)
     margin = " " * 5
-    lines = [margin + columns.line(left, "", right) for left, right in (ladder.names, ladder.start)]
+    lines = [
+        margin + columns.line(left, "", right)
+        for left, right in (ladder.names, ladder.start)
+        if left
+    ]
     for index, row in enumerate(ladder.rows):
         if index == ladder.loop:
             lines.append(f"{margin}== from here on, this repeats for ever ==")

@@ -1,17 +1,16 @@
 """A check's report for the terminal, and as JSON."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from rich.text import Text
 
 from tcpspec.errors import printable
 from tcpspec.model.ladder import invocation, ladder_of
-from tcpspec.model.outcome import Values
 from tcpspec.model.results import KNOCK_ON, Report, Result, Verdict
 from tcpspec.model.runs import END_NAMES
-from tcpspec.model.spec import STATE, Spec, is_set
+from tcpspec.model.spec import STATE, Spec
 from tcpspec.model.trace import Trace, TraceStep
 from tcpspec.model.types import show
 from tcpspec.render.ladder_text import ladder_text
@@ -50,10 +49,26 @@ def report_lines(spec: Spec, report: Report) -> Iterator[Text]:
     yield Text(summary(report), "bold")
 
 
+def brief_lines(report: Report) -> Iterator[Text]:
+    """A count for each scope, with its assumptions, and the names of whatever did not pass."""
+    assumed: dict[str, None] = {}
+    for scope, group in groupby(report.results, lambda result: result.scope):
+        results = list(group)
+        yield Text(f"{_HEADINGS[scope]}: {_counts(results)}")
+        yield from (_result_line(result) for result in results if not result.verdict.passed)
+        for assumption in (a for result in results for a in result.assumptions if a not in assumed):
+            assumed[assumption] = None
+            yield Text(f"  assuming: {printable(assumption)}", "dim")
+
+
 def summary(report: Report) -> str:
-    counts = Counter(result.verdict for result in report.results)
+    return printable(f"{report.spec}: {_counts(report.results)}")
+
+
+def _counts(results: Iterable[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
     parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
-    return printable(f"{report.spec}: {', '.join(parts) or 'nothing to check'}")
+    return ", ".join(parts) or "nothing to check"
 
 
 def _result_line(result: Result) -> Text:
@@ -115,6 +130,7 @@ def trace_text(spec: Spec, trace: Trace) -> str:
     for name, fields in zip(END_NAMES, trace.start, strict=True):
         if fields != spec.initial or name == "A":
             lines.append(f"{name} before: {changed_fields(spec, fields, spec.initial)}")
+    lines.append("          (all other fields are as at the start)")
     for step in trace.steps:
         lines.append(f"A after:  {changed_fields(spec, step.fields[0], trace.start[0])}")
         if settings := step.move.settings:

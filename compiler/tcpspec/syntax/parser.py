@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -38,8 +38,12 @@ def _table_cache() -> str | bool:
 
 def parse(file: SourceFile) -> list[Node]:
     """The declarations. After a syntax error, goes on at the next one to find further errors."""
+    return _parse(file, file.text).parts
+
+
+@lru_cache(maxsize=128)  # Editions share most of their files.
+def _parse(file: SourceFile, text: str) -> Node:
     errors: list[Diagnostic] = []
-    text = file.text
     while len(errors) < MAX_SYNTAX_ERRORS:
         try:
             tree = _lark().parse(text)
@@ -51,7 +55,7 @@ def parse(file: SourceFile) -> list[Node]:
             text = re.sub(r"[^\n]", " ", text[: resume.start()]) + text[resume.start() :]
         else:
             if not errors:
-                return _convert(tree, Span(file, 0, 0, 1, 1), 0).parts
+                return _convert(tree, Span(file, 0, 0, 1, 1), 0)
             break
     raise SpecError(errors)
 

@@ -32,7 +32,12 @@ PSH: Final = 8
 ACK: Final = 16
 URG: Final = 32
 
-STATES: Final = ("CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT")
+STATES: Final = (
+    (
+        "CLOSED", "LISTEN", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2",
+        "CLOSE-WAIT", "CLOSING", "LAST-ACK", "TIME-WAIT",
+    )
+)
 FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG")
 
 
@@ -232,10 +237,61 @@ class Host(Protocol):
     def back_off(self, /) -> None: ...
 
 
-def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
+    if tcb.rcv_user > 0:
+        host.discard()
+    # delete inbox (spec/rfc793/tcb.spec:141)
+    tcb.rcv_user = 0
+    tcb.urgent_mode = False
+    tcb.push_seen = 0
+
+
+def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
+    # delete tcb (spec/rfc793/tcb.spec:128)
+    tcb.unacked = 0
+    tcb.unsent = 0
+    tcb.pushed = 0
+    tcb.sending_urgent = False
+    tcb.syn_acknowledged = False
+    tcb.fin_sent = False
+    tcb.close_queued = False
+    tcb.ack_due = False
+    if tcb.running_retransmission:
+        tcb.running_retransmission = False
+        host.stop_retransmission()
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if tcb.running_user:
+        tcb.running_user = False
+        host.stop_user()
+    if tcb.running_time_wait:
+        tcb.running_time_wait = False
+        host.stop_time_wait()
+    host.flush()
+
+
+def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
+    _shared_end_incarnation(tcb, host)  # spec/rfc793/tcb.spec:134
+    tcb.state = CLOSED
+
+
+def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/tcb.spec:146
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/tcb.spec:147
+
+
+def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
+    host.signal("connection reset")
+    _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:83
+
+
+def _open_in_closed(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in CLOSED."""
     # open_new (spec/rfc793/calls.spec:25)
-    # check_access (spec/rfc793/calls.spec:26)
     if not host.authorized:
         return "error: connection illegal for this process"
     if not host.room:
@@ -246,13 +302,7 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         return "error: security/compartment not allowed"
     if mode == MODE_ACTIVE and not foreign_specified:
         return "error: foreign socket unspecified"
-    # empty_inbox (spec/rfc793/calls.spec:32)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/calls.spec:32
     tcb.opened_passively = mode == MODE_PASSIVE
     tcb.foreign_known = foreign_specified
     tcb.asked_precedence = precedence
@@ -270,10 +320,12 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
         tcb.opened_passively = False
-        # send_syn (spec/rfc793/calls.spec:19)
         # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
         out_mss = host.link_mss
-        host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        host.send(
+            ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
+            security=tcb.tcb_security,
+        )
         # start_timers (spec/rfc793/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -283,8 +335,12 @@ def _open_in_closed(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
     return "ok"
 
 
-def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _open_in_listen(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in LISTEN."""
+    iss = tcb.iss
     # open_listening (spec/rfc793/calls.spec:44)
     if mode == MODE_PASSIVE:
         return "error: connection already exists"
@@ -292,15 +348,16 @@ def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
         return "error: foreign socket unspecified"
     # open_actively (spec/rfc793/calls.spec:47)
     # choose_iss (spec/rfc793/calls.spec:17)
-    tcb.iss = host.new_iss
-    tcb.snd_una = tcb.iss
-    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.iss = iss = host.new_iss
+    tcb.snd_una = iss
+    tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send_syn (spec/rfc793/calls.spec:19)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_mss = host.link_mss
-    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.send(
+        ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
+    )
     # start_timers (spec/rfc793/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -310,7 +367,10 @@ def _open_in_listen(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = T
     return "ok"
 
 
-def _open_in_syn_sent_etc(tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0, security: int = 0, timeout: int = 300_000) -> str:
+def _open_in_syn_sent_etc(
+    tcb: Tcb, host: Host, mode: int, foreign_specified: bool = True, precedence: int = 0,
+    security: int = 0, timeout: int = 300_000,
+) -> str:
     """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     # open_existing (spec/rfc793/calls.spec:51)
     return "error: connection already exists"
@@ -331,17 +391,21 @@ OPEN: Final = (
 )
 
 
-def _send_in_closed(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_closed(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in CLOSED."""
     # send_closed (spec/rfc793/calls.spec:57)
-    # check_access (spec/rfc793/calls.spec:58)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
 
 
-def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_listen(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in LISTEN."""
+    iss = tcb.iss
     unsent = tcb.unsent
     # send_listening (spec/rfc793/calls.spec:62)
     if not tcb.foreign_known:
@@ -350,15 +414,16 @@ def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, u
         return "error: insufficient resources"
     # open_actively (spec/rfc793/calls.spec:65)
     # choose_iss (spec/rfc793/calls.spec:17)
-    tcb.iss = host.new_iss
-    tcb.snd_una = tcb.iss
-    tcb.snd_nxt = (tcb.iss + 1) & MASK
+    tcb.iss = iss = host.new_iss
+    tcb.snd_una = iss
+    tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send_syn (spec/rfc793/calls.spec:19)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_mss = host.link_mss
-    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.send(
+        ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
+    )
     # start_timers (spec/rfc793/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -381,7 +446,9 @@ def _send_in_listen(tcb: Tcb, host: Host, length: int = 1, push: bool = False, u
     return "ok"
 
 
-def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_syn_sent_etc(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
     unsent = tcb.unsent
     # send_queue (spec/rfc793/calls.spec:69)
@@ -400,7 +467,9 @@ def _send_in_syn_sent_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = Fa
     return "ok"
 
 
-def _send_in_fin_wait_1_etc(tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False) -> str:
+def _send_in_fin_wait_1_etc(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
     """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
     # send_closing (spec/rfc793/calls.spec:84)
     return "error: connection closing"
@@ -438,7 +507,6 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
     # receive_closed (spec/rfc793/calls.spec:112)
-    # check_access (spec/rfc793/calls.spec:113)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -526,7 +594,6 @@ RECEIVE: Final = (
 def _close_in_closed(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSED."""
     # close_closed (spec/rfc793/calls.spec:140)
-    # check_access (spec/rfc793/calls.spec:141)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -536,35 +603,7 @@ def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in LISTEN, SYN-SENT."""
     # close_unsynchronized (spec/rfc793/calls.spec:145)
     host.signal("error: closing")
-    # delete_tcb (spec/rfc793/calls.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/calls.spec:147
     return "ok"
 
 
@@ -573,7 +612,6 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
     # close_syn_received (spec/rfc793/calls.spec:151)
     if tcb.close_queued:
         return "error: connection closing"
-    # queue_fin (spec/rfc793/calls.spec:153)
     tcb.pushed = tcb.unacked + tcb.unsent
     if tcb.unsent == 0:
         tcb.state = FIN_WAIT_1
@@ -585,7 +623,6 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
 def _close_in_established(tcb: Tcb, host: Host) -> str:
     """CLOSE in ESTABLISHED."""
     # close_established (spec/rfc793/calls.spec:158)
-    # queue_fin (spec/rfc793/calls.spec:159)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = FIN_WAIT_1
     return "ok"
@@ -600,7 +637,6 @@ def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
 def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSE-WAIT."""
     # close_close_wait (spec/rfc793/calls.spec:165)
-    # queue_fin (spec/rfc793/calls.spec:166)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = LAST_ACK
     return "ok"
@@ -624,7 +660,6 @@ CLOSE: Final = (
 def _abort_in_closed(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSED."""
     # abort_closed (spec/rfc793/calls.spec:177)
-    # check_access (spec/rfc793/calls.spec:178)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -632,89 +667,19 @@ def _abort_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     """ABORT in LISTEN."""
+    # abort_listening (spec/rfc793/calls.spec:182)
     host.signal("error: connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-SENT."""
+    # abort_syn_sent (spec/rfc793/calls.spec:186)
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
@@ -724,86 +689,14 @@ def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
     host.signal("connection reset")
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
 def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
     # abort_delete (spec/rfc793/calls.spec:195)
-    # abort_connection (spec/rfc793/calls.spec:196)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
     return "ok"
 
 
@@ -825,7 +718,6 @@ ABORT: Final = (
 def _status_in_closed(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSED."""
     # status_closed (spec/rfc793/calls.spec:201)
-    # check_access (spec/rfc793/calls.spec:202)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -908,63 +800,72 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    seg_ctl = seg.ctl
-    # closed (spec/rfc793/segments.spec:115)
-    if not seg_ctl & RST:
-        # answer_with_reset (spec/rfc793/segments.spec:116)
-        if seg_ctl & ACK:
+    # closed (spec/rfc793/segments.spec:24)
+    if not seg.ctl & RST:
+        if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg.seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (
+                (
+                    seg.seq + (seg.data + (1 if seg.ctl & SYN else 0) + (1 if seg.ctl & FIN else 0))
+                ) & MASK
+            )
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
 
 
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
-    seg_prc = seg.prc
-    # listen_check_rst (spec/rfc793/segments.spec:122)
+    # listen_check_rst (spec/rfc793/segments.spec:31)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:126)
+    # listen_check_ack (spec/rfc793/segments.spec:35)
     if seg_ctl & ACK:
-        # answer_with_reset (spec/rfc793/segments.spec:128)
-        host.send(ctl=RST, seq=seg.ack, prc=seg_prc, security=seg.security)
+        host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:133)
+    # listen_check_security (spec/rfc793/segments.spec:42)
     if seg_ctl & SYN:
-        if seg.security != tcb.tcb_security or (tcb.tcb_prc if tcb.tcb_prc > host.max_precedence else host.max_precedence) < seg_prc:
-            # refuse_syn (spec/rfc793/segments.spec:136)
-            # answer_with_reset (spec/rfc793/segments.spec:36)
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+        if (
+            seg.security != tcb.tcb_security
+            or (tcb.tcb_prc if tcb.tcb_prc > host.max_precedence else host.max_precedence) < seg.prc
+        ):
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg.security)
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
-        # raise_precedence (spec/rfc793/segments.spec:139)
-        if tcb.tcb_prc < seg_prc:
-            tcb.tcb_prc = seg_prc
-    # listen_check_syn (spec/rfc793/segments.spec:143)
+        if tcb.tcb_prc < seg.prc:
+            tcb.tcb_prc = seg.prc
+    # listen_check_syn (spec/rfc793/segments.spec:52)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:145)
+        # choose_iss (spec/rfc793/segments.spec:54)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:146)
+        # accept_syn (spec/rfc793/segments.spec:55)
         tcb.irs = seg.seq
         tcb.rcv_nxt = (seg.seq + 1) & MASK
         tcb.rcv_read = tcb.rcv_nxt
         peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 536
-        tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - (0 if tcb.tcb_security == 0 else 12))
+        tcb.snd_mss = (
+            max(
+                1,
+                (
+                    peer_mss if peer_mss < host.link_mss else host.link_mss
+                ) - (0 if tcb.tcb_security == 0 else 12),
+            )
+        )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send_syn_ack (spec/rfc793/segments.spec:148)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
-        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
-        # start_timers (spec/rfc793/segments.spec:149)
+        host.send(
+            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
+            prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
+        # start_timers (spec/rfc793/segments.spec:58)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -978,155 +879,122 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     seg_prc = seg.prc
-    seg_security = seg.security
-    rcv_user = tcb.rcv_user
     tcb_prc = tcb.tcb_prc
+    tcb_security = tcb.tcb_security
     seg_seq = seg.seq
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
-    rcv_wnd = tcb.rcv_wnd
-    # syn_sent_check_ack (spec/rfc793/segments.spec:157)
+    # syn_sent_check_ack (spec/rfc793/segments.spec:66)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
-            # answer_with_reset (spec/rfc793/segments.spec:159)
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:164)
+    # syn_sent_check_rst (spec/rfc793/segments.spec:73)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            # abort_connection (spec/rfc793/segments.spec:168)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = 0
-            tcb.sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if tcb.running_retransmission:
-                tcb.running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if tcb.running_persist:
-                tcb.running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if tcb.running_user:
-                tcb.running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if tcb.running_time_wait:
-                tcb.running_time_wait = False
-                host.stop_time_wait()
-            host.flush()
-            tcb.state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:77
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:174)
-    wrong_precedence = seg_prc != tcb_prc if seg_ctl & ACK else (tcb_prc if tcb_prc > host.max_precedence else host.max_precedence) < seg_prc
-    if seg_security != tcb.tcb_security or wrong_precedence:
-        # answer_with_reset (spec/rfc793/segments.spec:177)
+    # syn_sent_check_security (spec/rfc793/segments.spec:83)
+    wrong_precedence = (
+        seg_prc != tcb_prc
+        if seg_ctl & ACK
+        else (tcb_prc if tcb_prc > host.max_precedence else host.max_precedence) < seg_prc
+    )
+    if seg.security != tcb_security or wrong_precedence:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (
+                (
+                    seg_seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))
+                ) & MASK
+            )
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg.security)
         return
     if seg_ctl & SYN:
-        # raise_precedence (spec/rfc793/segments.spec:180)
         if tcb_prc < seg_prc:
             tcb.tcb_prc = tcb_prc = seg_prc
-    # syn_sent_check_syn (spec/rfc793/segments.spec:184)
+    # syn_sent_check_syn (spec/rfc793/segments.spec:93)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:186)
+    # accept_syn (spec/rfc793/segments.spec:95)
     tcb.irs = seg_seq
-    tcb.rcv_nxt = rcv_nxt = (seg_seq + 1) & MASK
-    tcb.rcv_read = rcv_nxt
+    tcb.rcv_nxt = (seg_seq + 1) & MASK
+    tcb.rcv_read = tcb.rcv_nxt
     peer_mss = (0 if seg.mss is None else seg.mss) if seg.mss is not None else 536
-    tcb.snd_mss = max(1, (peer_mss if peer_mss < host.link_mss else host.link_mss) - (0 if tcb.tcb_security == 0 else 12))
+    tcb.snd_mss = (
+        max(
+            1,
+            (
+                peer_mss if peer_mss < host.link_mss else host.link_mss
+            ) - (0 if tcb_security == 0 else 12),
+        )
+    )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:188)
+        # complete_handshake (spec/rfc793/segments.spec:97)
         tcb.syn_acknowledged = True
-        # advance_una (spec/rfc793/segments.spec:71)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+        # advance_una (spec/rfc793/control.spec:40)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length = (seg_ack - snd_una) & MASK
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == tcb.snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
             if tcb.running_user:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
-        # take_first_window (spec/rfc793/segments.spec:72)
-        # take_window (spec/rfc793/segments.spec:64)
+        # take_window (spec/rfc793/control.spec:47)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         host.signal("connection established")
         tcb.ack_due = True
         tcb.state = ESTABLISHED
-        # process_urgent (spec/rfc793/segments.spec:191)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-        # process_text (spec/rfc793/segments.spec:192)
-        if seg_data > 0:
-            seen = (rcv_nxt - (seg_seq + 1)) & MASK
-            fresh = seg_data - seen
-            length_2 = fresh if fresh < rcv_wnd else rcv_wnd
+        if seg.data > 0:
+            seen = (tcb.rcv_nxt - (seg_seq + 1)) & MASK
+            fresh = seg.data - seen
+            length_2 = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
             if length_2 > 0:
                 host.deliver(seen, length_2)
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_2) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_2
-                tcb.rcv_user = rcv_user = rcv_user + length_2
+                tcb.rcv_nxt = (tcb.rcv_nxt + length_2) & MASK
+                tcb.rcv_wnd = tcb.rcv_wnd - length_2
+                tcb.rcv_user = tcb.rcv_user + length_2
                 if seg_ctl & PSH and length_2 == fresh:
-                    tcb.push_seen = rcv_user
-        # process_fin (spec/rfc793/segments.spec:193)
+                    tcb.push_seen = tcb.rcv_user
         if seg_ctl & FIN:
-            if (seg_seq + 1 + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
+            if (seg_seq + 1 + seg.data) & MASK == tcb.rcv_nxt and tcb.rcv_wnd > 0:
                 host.signal("connection closing")
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-                tcb.push_seen = rcv_user
+                tcb.rcv_nxt = (tcb.rcv_nxt + 1) & MASK
+                tcb.rcv_wnd = tcb.rcv_wnd - 1
+                tcb.push_seen = tcb.rcv_user
                 tcb.state = CLOSE_WAIT
     else:
-        if seg_data > 0 or seg_ctl & FIN:
+        if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send_syn_ack (spec/rfc793/segments.spec:196)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
-        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=rcv_nxt, wnd=rcv_wnd, mss=out_mss, prc=tcb_prc, security=tcb.tcb_security)
+        host.send(
+            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb_prc,
+            security=tcb_security,
+        )
         tcb.state = SYN_RECEIVED
 
 
@@ -1137,310 +1005,113 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_persist = tcb.running_persist
-    running_user = tcb.running_user
-    running_time_wait = tcb.running_time_wait
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
-    seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
-    user_timeout = tcb.user_timeout
     state = tcb.state
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:219)
+            # return_to_listen (spec/rfc793/segments.spec:128)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                # abort_connection (spec/rfc793/segments.spec:96)
-                # empty_inbox (spec/rfc793/tcb.spec:146)
-                if rcv_user > 0:
-                    host.discard()
-                # delete inbox (spec/rfc793/tcb.spec:141)
-                tcb.rcv_user = rcv_user = 0
-                tcb.urgent_mode = False
-                tcb.push_seen = 0
-                # delete_tcb (spec/rfc793/tcb.spec:147)
-                # end_incarnation (spec/rfc793/tcb.spec:134)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = pushed = 0
-                tcb.sending_urgent = sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = False
-                tcb.close_queued = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if running_user:
-                    tcb.running_user = running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if running_time_wait:
-                    tcb.running_time_wait = running_time_wait = False
-                    host.stop_time_wait()
-                host.flush()
-                tcb.state = state = CLOSED
+                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
             else:
-                # end_incarnation (spec/rfc793/segments.spec:98)
-                # delete tcb (spec/rfc793/tcb.spec:128)
-                tcb.unacked = unacked = 0
-                tcb.unsent = 0
-                tcb.pushed = pushed = 0
-                tcb.sending_urgent = sending_urgent = False
-                tcb.syn_acknowledged = False
-                tcb.fin_sent = False
-                tcb.ack_due = False
-                # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
-                    host.stop_retransmission()
-                # stop PERSIST (spec/rfc793/tcb.spec:128)
-                if running_persist:
-                    tcb.running_persist = running_persist = False
-                    host.stop_persist()
-                # stop USER (spec/rfc793/tcb.spec:128)
-                if running_user:
-                    tcb.running_user = running_user = False
-                    host.stop_user()
-                # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-                if running_time_wait:
-                    tcb.running_time_wait = running_time_wait = False
-                    host.stop_time_wait()
-                host.flush()
-                tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+                tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            # abort_connection (spec/rfc793/segments.spec:222)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            host.flush()
-            tcb.state = state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:131
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:233)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:235)
+    # check_security_in_handshake (spec/rfc793/segments.spec:142)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:250)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:252)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:159)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
+        # return_to_listen (spec/rfc793/segments.spec:161)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
-            # abort_connection (spec/rfc793/segments.spec:96)
-            # empty_inbox (spec/rfc793/tcb.spec:146)
-            if rcv_user > 0:
-                host.discard()
-            # delete inbox (spec/rfc793/tcb.spec:141)
-            tcb.rcv_user = rcv_user = 0
-            tcb.urgent_mode = False
-            tcb.push_seen = 0
-            # delete_tcb (spec/rfc793/tcb.spec:147)
-            # end_incarnation (spec/rfc793/tcb.spec:134)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.close_queued = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            host.flush()
-            tcb.state = state = CLOSED
+            _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
         else:
-            # end_incarnation (spec/rfc793/segments.spec:98)
-            # delete tcb (spec/rfc793/tcb.spec:128)
-            tcb.unacked = unacked = 0
-            tcb.unsent = 0
-            tcb.pushed = pushed = 0
-            tcb.sending_urgent = sending_urgent = False
-            tcb.syn_acknowledged = False
-            tcb.fin_sent = False
-            tcb.ack_due = False
-            # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
-                host.stop_retransmission()
-            # stop PERSIST (spec/rfc793/tcb.spec:128)
-            if running_persist:
-                tcb.running_persist = running_persist = False
-                host.stop_persist()
-            # stop USER (spec/rfc793/tcb.spec:128)
-            if running_user:
-                tcb.running_user = running_user = False
-                host.stop_user()
-            # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-            if running_time_wait:
-                tcb.running_time_wait = running_time_wait = False
-                host.stop_time_wait()
-            host.flush()
-            tcb.tcb_prc = tcb_prc = tcb.asked_precedence
+            _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+            tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if running_persist:
-            tcb.running_persist = running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if running_time_wait:
-            tcb.running_time_wait = running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:273)
+    # check_ack_of_syn (spec/rfc793/segments.spec:182)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:275)
-            # complete_handshake (spec/rfc793/segments.spec:359)
+            # finish_opening (spec/rfc793/segments.spec:184)
+            # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/segments.spec:71)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            # advance_una (spec/rfc793/control.spec:40)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
-            # take_first_window (spec/rfc793/segments.spec:72)
-            # take_window (spec/rfc793/segments.spec:64)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            # take_window (spec/rfc793/control.spec:47)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             host.signal("connection established")
@@ -1449,42 +1120,43 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:275)
-            # answer_with_reset (spec/rfc793/segments.spec:368)
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            # refuse_ack (spec/rfc793/segments.spec:184)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
     if state != SYN_RECEIVED:
-        # validate_ack (spec/rfc793/segments.spec:280)
+        # validate_ack (spec/rfc793/segments.spec:189)
         if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
             tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:288)
+        # check_ack (spec/rfc793/segments.spec:197)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:290)
-            length_2 = min((seg_ack - snd_una) & MASK, unacked)
-            if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-                tcb.sending_urgent = sending_urgent = False
-            tcb.unacked = unacked = unacked - length_2
-            tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+            # release_text (spec/rfc793/segments.spec:199)
+            length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+            if (
+                tcb.sending_urgent
+                and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
+            ):
+                tcb.sending_urgent = False
+            tcb.unacked = tcb.unacked - length_2
+            tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
             if length_2 > 0:
                 host.release(length_2)
-            # update_window (spec/rfc793/segments.spec:291)
-            was_closed = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+            # update_window (spec/rfc793/segments.spec:200)
+            was_closed = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
-                    host.start_user(user_timeout)
-                    tcb.running_user = running_user = True
+                if tcb.snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
                 elif was_closed:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last = tcb.fin_sent and length_3 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last = tcb.fin_sent and length_3 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_up = 0
@@ -1492,50 +1164,56 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_3 > 0:
                         out_offset = 0
-                        out_has_psh = 0 < pushed <= length_3
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh = 0 < tcb.pushed <= length_3
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg = True
-                    host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
-            # advance_una (spec/rfc793/segments.spec:292)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                    host.send(
+                        ctl=(FIN if last else 0)
+                        | (PSH if out_has_psh else 0)
+                        | ACK
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    )
+            # advance_una (spec/rfc793/segments.spec:201)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length_4 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_4)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:294)
-            if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-                # update_window (spec/rfc793/segments.spec:374)
-                was_closed_2 = snd_wnd == 0
-                # take_window (spec/rfc793/segments.spec:382)
-                tcb.snd_wnd = snd_wnd = seg.wnd
+            if (
+                0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+                or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+            ):
+                # update_window (spec/rfc793/acknowledgment.spec:21)
+                was_closed_2 = tcb.snd_wnd == 0
+                # take_window (spec/rfc793/acknowledgment.spec:29)
+                tcb.snd_wnd = seg.wnd
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
                 if seg_ack == snd_una and snd_una != snd_nxt:
-                    if snd_wnd == 0:
-                        host.start_user(user_timeout)
-                        tcb.running_user = running_user = True
+                    if tcb.snd_wnd == 0:
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
                     elif was_closed_2:
-                        # resend_oldest (spec/rfc793/segments.spec:387)
                         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                        length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                        last_2 = tcb.fin_sent and length_5 == unacked
-                        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                        length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                        last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                         out_has_psh_2 = False
                         out_has_urg_2 = False
                         out_up_2 = 0
@@ -1543,44 +1221,53 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.ack_due = False
                         if length_5 > 0:
                             out_offset_2 = 0
-                            out_has_psh_2 = 0 < pushed <= length_5
-                        if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                            out_has_psh_2 = 0 < tcb.pushed <= length_5
+                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                            out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                             out_has_urg_2 = True
-                        host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
+                        host.send(
+                            ctl=(FIN if last_2 else 0)
+                            | (PSH if out_has_psh_2 else 0)
+                            | ACK
+                            | (URG if out_has_urg_2 else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        )
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:298)
+        # check_ack_of_fin (spec/rfc793/segments.spec:207)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:313)
-        # process_urgent (spec/rfc793/segments.spec:314)
+        # check_urg (spec/rfc793/segments.spec:222)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:318)
-        if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+        # check_text (spec/rfc793/segments.spec:227)
+        if (
+            (seg_data > 0 or seg_ctl & FIN)
+            and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
+        ):
             host.hold()
-            # send_ack (spec/rfc793/segments.spec:321)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_3 = True
-            host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+            host.send(
+                ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
+                up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            )
             return
-        # process_text (spec/rfc793/segments.spec:324)
         if seg_data > 0:
             seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
             fresh = seg_data - seen
@@ -1589,29 +1276,27 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.deliver(seen, length_6)
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
                 tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
-                tcb.rcv_user = rcv_user = rcv_user + length_6
+                tcb.rcv_user = tcb.rcv_user + length_6
                 if seg_ctl & PSH and length_6 == fresh:
-                    tcb.push_seen = rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+                    tcb.push_seen = tcb.rcv_user
             tcb.ack_due = True
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:328)
-        # process_fin (spec/rfc793/segments.spec:329)
+        # check_fin (spec/rfc793/segments.spec:237)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
                 host.signal("connection closing")
                 tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
                 tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-                tcb.push_seen = rcv_user
+                tcb.push_seen = tcb.rcv_user
                 if state == ESTABLISHED:
                     tcb.state = state = CLOSE_WAIT
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/segments.spec:457)
+                    # enter_time_wait (spec/rfc793/text.spec:61)
                     host.start_time_wait(240_000)
-                    tcb.running_time_wait = running_time_wait = True
+                    tcb.running_time_wait = True
                     tcb.state = state = TIME_WAIT
 
 
@@ -1622,202 +1307,92 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
-    seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -1825,50 +1400,56 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -1876,37 +1457,46 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+    # check_text (spec/rfc793/segments.spec:227)
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_3 = True
-        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        host.send(
+            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
+            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -1915,20 +1505,18 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_5)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
-            tcb.rcv_user = rcv_user = rcv_user + length_5
+            tcb.rcv_user = tcb.rcv_user + length_5
             if seg_ctl & PSH and length_5 == fresh:
-                tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+                tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
+            tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
 
 
@@ -1939,242 +1527,127 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
-    seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
-    user_timeout = tcb.user_timeout
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:273)
+    # check_ack_of_syn (spec/rfc793/segments.spec:182)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:275)
-            # complete_handshake (spec/rfc793/segments.spec:359)
+            # finish_opening (spec/rfc793/segments.spec:184)
+            # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/segments.spec:71)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+            # advance_una (spec/rfc793/control.spec:40)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
-                # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-                if running_retransmission:
-                    tcb.running_retransmission = running_retransmission = False
+                if tcb.running_retransmission:
+                    tcb.running_retransmission = False
                     host.stop_retransmission()
-                # stop USER (spec/rfc793/segments.spec:79)
-                if running_user:
-                    tcb.running_user = running_user = False
+                if tcb.running_user:
+                    tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/segments.spec:79)
+                # start_timers (spec/rfc793/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
-                tcb.running_retransmission = running_retransmission = True
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
-            # take_first_window (spec/rfc793/segments.spec:72)
-            # take_window (spec/rfc793/segments.spec:64)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+                tcb.running_retransmission = True
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
+            # take_window (spec/rfc793/control.spec:47)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             host.signal("connection established")
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:275)
-            # answer_with_reset (spec/rfc793/segments.spec:368)
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            # refuse_ack (spec/rfc793/segments.spec:184)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
             return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length_2 = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length_2
-        tcb.pushed = pushed = pushed - length_2 if length_2 < pushed else 0
+        # release_text (spec/rfc793/segments.spec:199)
+        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length_2
+        tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
-                host.start_user(user_timeout)
-                tcb.running_user = running_user = True
+            if tcb.snd_wnd == 0:
+                host.start_user(tcb.user_timeout)
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_3 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_3 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2182,50 +1655,56 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_3
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_3
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
-            host.start_user(user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_retransmission = True
+            host.start_user(tcb.user_timeout)
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
-                    host.start_user(user_timeout)
-                    tcb.running_user = running_user = True
+                if tcb.snd_wnd == 0:
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_5 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_5 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_5 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2233,41 +1712,50 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_5 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_5
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+    # check_text (spec/rfc793/segments.spec:227)
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_3 = True
-        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        host.send(
+            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
+            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -2276,24 +1764,22 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_6)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
-            tcb.rcv_user = rcv_user = rcv_user + length_6
+            tcb.rcv_user = tcb.rcv_user + length_6
             if seg_ctl & PSH and length_6 == fresh:
-                tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+                tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
+            tcb.push_seen = tcb.rcv_user
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/segments.spec:457)
+                # enter_time_wait (spec/rfc793/text.spec:61)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -2306,202 +1792,92 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_user = tcb.rcv_user
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    tcb_security = tcb.tcb_security
-    seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
-            tcb.sending_urgent = sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+            tcb.sending_urgent = False
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2509,50 +1885,56 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc, security=tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2560,37 +1942,46 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb_prc, security=tcb_security, offset=out_offset_2)
-    # check_urg (spec/rfc793/segments.spec:313)
-    # process_urgent (spec/rfc793/segments.spec:314)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
+    # check_urg (spec/rfc793/segments.spec:222)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                 tcb.rcv_up = pointer
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:318)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648:
+    # check_text (spec/rfc793/segments.spec:227)
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
-        # send_ack (spec/rfc793/segments.spec:321)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
-        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_3 = True
-        host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_3, prc=tcb_prc, security=tcb_security)
+        host.send(
+            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
+            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
         return
-    # process_text (spec/rfc793/segments.spec:324)
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
@@ -2599,21 +1990,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.deliver(seen, length_5)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
-            tcb.rcv_user = rcv_user = rcv_user + length_5
+            tcb.rcv_user = tcb.rcv_user + length_5
             if seg_ctl & PSH and length_5 == fresh:
-                tcb.push_seen = rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
+                tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:328)
-    # process_fin (spec/rfc793/segments.spec:329)
+    # check_fin (spec/rfc793/segments.spec:237)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
-            tcb.push_seen = rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:457)
+            tcb.push_seen = tcb.rcv_user
+            # enter_time_wait (spec/rfc793/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -2626,198 +2015,92 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # reset_connection (spec/rfc793/segments.spec:224)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2825,50 +2108,56 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2876,11 +2165,18 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -2890,188 +2186,92 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # delete_tcb (spec/rfc793/segments.spec:226)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3079,50 +2279,56 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3130,16 +2336,22 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # finish_closing (spec/rfc793/segments.spec:304)
-        # enter_time_wait (spec/rfc793/segments.spec:394)
+        # enter_time_wait (spec/rfc793/control.spec:93)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -3152,190 +2364,92 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    running_retransmission = tcb.running_retransmission
-    running_persist = tcb.running_persist
-    running_user = tcb.running_user
-    running_time_wait = tcb.running_time_wait
-    seg_security = seg.security
-    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # delete_tcb (spec/rfc793/segments.spec:226)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if running_persist:
-            tcb.running_persist = running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if running_time_wait:
-            tcb.running_time_wait = running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if running_persist:
-            tcb.running_persist = running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if running_time_wait:
-            tcb.running_time_wait = running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if running_persist:
-            tcb.running_persist = running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if running_time_wait:
-            tcb.running_time_wait = running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3343,50 +2457,56 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3394,43 +2514,22 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
-    # check_ack_of_fin (spec/rfc793/segments.spec:298)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
+    # check_ack_of_fin (spec/rfc793/segments.spec:207)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # delete_tcb (spec/rfc793/segments.spec:306)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if running_persist:
-            tcb.running_persist = running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if running_time_wait:
-            tcb.running_time_wait = running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:215
         return
 
 
@@ -3441,192 +2540,95 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    running_retransmission = tcb.running_retransmission
-    running_user = tcb.running_user
-    seg_security = seg.security
-    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    snd_up = tcb.snd_up
-    pushed = tcb.pushed
-    snd_wnd = tcb.snd_wnd
-    # check_sequence (spec/rfc793/segments.spec:203)
-    if not ((seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 and seg_seq == rcv_nxt if rcv_wnd == 0 else (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK or (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) > 0 and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)) - 1 - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK)) or (not seg_ctl & RST and not seg_ctl & SYN and ((seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= (rcv_nxt + rcv_wnd + 1 - (rcv_nxt + rcv_wnd)) & MASK if seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0) == 0 else rcv_wnd == 0 and seg_seq == rcv_nxt))):
+    seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # check_sequence (spec/rfc793/segments.spec:112)
+    if (
+        not (
+            (
+                seg_len == 0 and seg_seq == rcv_nxt
+                if rcv_wnd == 0
+                else (seg_seq - rcv_nxt) & MASK < rcv_wnd
+                or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
+            )
+            or (
+                not seg_ctl & RST
+                and not seg_ctl & SYN
+                and (
+                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt
+                )
+            )
+        )
+    ):
         if not seg_ctl & RST:
             tcb.ack_due = True
-        # notice_repeated_fin (spec/rfc793/segments.spec:206)
-        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK == rcv_nxt:
+        if seg_ctl & FIN and not seg_ctl & RST and (seg_seq + seg_len) & MASK == rcv_nxt:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
-    # validate_rst (spec/rfc793/segments.spec:212)
-    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
+    # validate_rst (spec/rfc793/segments.spec:121)
+    if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:216)
+    # check_rst (spec/rfc793/segments.spec:125)
     if seg_ctl & RST:
-        # delete_tcb (spec/rfc793/segments.spec:226)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
         return
-    # check_security (spec/rfc793/segments.spec:241)
-    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
-        # answer_with_reset (spec/rfc793/segments.spec:243)
+    # check_security (spec/rfc793/segments.spec:150)
+    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
-            out_ack = (seg_seq + (seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:244)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            out_ack = (seg_seq + seg_len) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
         return
-    # check_syn (spec/rfc793/segments.spec:258)
-    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < (rcv_nxt + rcv_wnd - rcv_nxt) & MASK:
-        # answer_with_reset (spec/rfc793/segments.spec:260)
+    # check_syn (spec/rfc793/segments.spec:167)
+    if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ + SEG.LEN><CTL=RST,ACK><PRC=SEG.PRC><SECURITY=SEG.SECURITY> (spec/rfc793/segments.spec:30)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        # reset_connection (spec/rfc793/segments.spec:261)
-        host.signal("connection reset")
-        # abort_connection (spec/rfc793/segments.spec:106)
-        # empty_inbox (spec/rfc793/tcb.spec:146)
-        if tcb.rcv_user > 0:
-            host.discard()
-        # delete inbox (spec/rfc793/tcb.spec:141)
-        tcb.rcv_user = 0
-        tcb.urgent_mode = False
-        tcb.push_seen = 0
-        # delete_tcb (spec/rfc793/tcb.spec:147)
-        # end_incarnation (spec/rfc793/tcb.spec:134)
-        # delete tcb (spec/rfc793/tcb.spec:128)
-        tcb.unacked = unacked = 0
-        tcb.unsent = 0
-        tcb.pushed = pushed = 0
-        tcb.sending_urgent = False
-        tcb.syn_acknowledged = False
-        tcb.fin_sent = False
-        tcb.close_queued = False
-        tcb.ack_due = False
-        # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-        if running_retransmission:
-            tcb.running_retransmission = running_retransmission = False
-            host.stop_retransmission()
-        # stop PERSIST (spec/rfc793/tcb.spec:128)
-        if tcb.running_persist:
-            tcb.running_persist = False
-            host.stop_persist()
-        # stop USER (spec/rfc793/tcb.spec:128)
-        if running_user:
-            tcb.running_user = running_user = False
-            host.stop_user()
-        # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-        if tcb.running_time_wait:
-            tcb.running_time_wait = False
-            host.stop_time_wait()
-        host.flush()
-        tcb.state = CLOSED
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
         return
-    # require_ack (spec/rfc793/segments.spec:267)
+    # require_ack (spec/rfc793/segments.spec:176)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:280)
+    # validate_ack (spec/rfc793/segments.spec:189)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:288)
+    # check_ack (spec/rfc793/segments.spec:197)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:290)
-        length = min((seg_ack - snd_una) & MASK, unacked)
-        if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        # release_text (spec/rfc793/segments.spec:199)
+        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
-        tcb.unacked = unacked = unacked - length
-        tcb.pushed = pushed = pushed - length if length < pushed else 0
+        tcb.unacked = tcb.unacked - length
+        tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:291)
-        was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/segments.spec:382)
-        tcb.snd_wnd = snd_wnd = seg.wnd
+        # update_window (spec/rfc793/segments.spec:200)
+        was_closed = tcb.snd_wnd == 0
+        # take_window (spec/rfc793/acknowledgment.spec:29)
+        tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if snd_wnd == 0:
+            if tcb.snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
-                tcb.running_user = running_user = True
+                tcb.running_user = True
             elif was_closed:
-                # resend_oldest (spec/rfc793/segments.spec:387)
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                length_2 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == unacked
-                # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                last = tcb.fin_sent and length_2 == tcb.unacked
+                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -3634,50 +2636,56 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
-                    out_has_psh = 0 < pushed <= length_2
-                if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((snd_up - snd_una) & MASK, 65535)
+                    out_has_psh = 0 < tcb.pushed <= length_2
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
                     out_has_urg = True
-                host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
-        # advance_una (spec/rfc793/segments.spec:292)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/segments.spec:77)
+                host.send(
+                    ctl=(FIN if last else 0)
+                    | (PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                )
+        # advance_una (spec/rfc793/segments.spec:201)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
-            # stop RETRANSMISSION (spec/rfc793/segments.spec:79)
-            if running_retransmission:
-                tcb.running_retransmission = running_retransmission = False
+            if tcb.running_retransmission:
+                tcb.running_retransmission = False
                 host.stop_retransmission()
-            # stop USER (spec/rfc793/segments.spec:79)
-            if running_user:
-                tcb.running_user = running_user = False
+            if tcb.running_user:
+                tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/segments.spec:79)
+            # start_timers (spec/rfc793/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
-            tcb.running_retransmission = running_retransmission = True
+            tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
-            tcb.running_user = running_user = True
+            tcb.running_user = True
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:294)
-        if 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648):
-            # update_window (spec/rfc793/segments.spec:374)
-            was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/segments.spec:382)
-            tcb.snd_wnd = snd_wnd = seg.wnd
+        if (
+            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
+        ):
+            # update_window (spec/rfc793/acknowledgment.spec:21)
+            was_closed_2 = tcb.snd_wnd == 0
+            # take_window (spec/rfc793/acknowledgment.spec:29)
+            tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if snd_wnd == 0:
+                if tcb.snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
-                    tcb.running_user = running_user = True
+                    tcb.running_user = True
                 elif was_closed_2:
-                    # resend_oldest (spec/rfc793/segments.spec:387)
                     # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
-                    length_4 = unacked if unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == unacked
-                    # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
+                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -3685,11 +2693,18 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
-                        out_has_psh_2 = 0 < pushed <= length_4
-                    if tcb.sending_urgent and 0 < (snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((snd_up - snd_una) & MASK, 65535)
+                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
+                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
                         out_has_urg_2 = True
-                    host.send(ctl=(FIN if last_2 else 0) | (PSH if out_has_psh_2 else 0) | ACK | (URG if out_has_urg_2 else 0), seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2)
+                    host.send(
+                        ctl=(FIN if last_2 else 0)
+                        | (PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    )
 
 
 SEGMENT: Final = (
@@ -3714,150 +2729,129 @@ def _reassemble_in_closed_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in ESTABLISHED."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    # reassemble (spec/rfc793/text.spec:68)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
 def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-1."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    # reassemble (spec/rfc793/text.spec:68)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
 def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-2."""
     seg_ctl = seg.ctl
-    seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
-    rcv_wnd = tcb.rcv_wnd
-    # reassemble (spec/rfc793/segments.spec:334)
-    if seg_ctl & SYN and (seg_seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
-        # process_urgent (spec/rfc793/segments.spec:335)
+    # reassemble (spec/rfc793/text.spec:68)
+    if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
-            pointer = (seg_seq + seg.up) & MASK
+            pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/segments.spec:406)
                     tcb.rcv_up = pointer
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
-    # process_text (spec/rfc793/segments.spec:336)
     if seg.data > 0:
-        seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
+        seen = (rcv_nxt - (seg.seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg.data - seen
-        length = fresh if fresh < rcv_wnd else rcv_wnd
+        length = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
         if length > 0:
             host.deliver(seen, length)
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length
+            tcb.rcv_wnd = tcb.rcv_wnd - length
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/segments.spec:433)
         tcb.ack_due = True
-    # process_fin (spec/rfc793/segments.spec:337)
     if seg_ctl & FIN:
         tcb.ack_due = True
-        if (seg_seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and rcv_wnd > 0:
+        if (seg.seq + (1 if seg_ctl & SYN else 0) + seg.data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
             host.signal("connection closing")
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
+            tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/segments.spec:457)
+            # enter_time_wait (spec/rfc793/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/segments.spec:340)
+        # reassemble_too_late (spec/rfc793/text.spec:74)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/segments.spec:340)
+    # reassemble_too_late (spec/rfc793/text.spec:74)
 
 
 REASSEMBLE: Final = (
@@ -3885,10 +2879,12 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     tcb.running_retransmission = False
     # retransmit (spec/rfc793/timeouts.spec:11)
     host.back_off()
-    # send_syn (spec/rfc793/timeouts.spec:14)
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
     out_mss = host.link_mss
-    host.send(ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+    host.send(
+        ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
+        security=tcb.tcb_security,
+    )
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -3899,17 +2895,18 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     # retransmit (spec/rfc793/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send_syn_ack (spec/rfc793/timeouts.spec:16)
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
-        host.send(ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        host.send(
+            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
+            prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
     else:
-        # resend_oldest (spec/rfc793/timeouts.spec:18)
         # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA + offset><ACK=RCV.NXT><CTL=ACK, FIN if last><DATA=length> (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_up = 0
@@ -3921,7 +2918,14 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
         if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
             out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
             out_has_urg = True
-        host.send(ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        host.send(
+            ctl=(FIN if last else 0)
+            | (PSH if out_has_psh else 0)
+            | ACK
+            | (URG if out_has_urg else 0),
+            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length,
+            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+        )
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -3949,25 +2953,27 @@ def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_nxt = tcb.snd_nxt
-    snd_up = tcb.snd_up
     tcb.running_persist = False
     # probe_window (spec/rfc793/timeouts.spec:37)
     if tcb.unsent > 0:
         # send_new_text(1) (spec/rfc793/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        # send... (spec/rfc793/output.spec:36)
         out_has_urg = False
         out_up = 0
         tcb.ack_due = False
         out_offset = (snd_nxt - tcb.snd_una) & MASK
         out_has_psh = out_offset < tcb.pushed <= out_offset + 1
-        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg = True
-        host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=1, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+        host.send(
+            ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
+            ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+        )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.unsent = tcb.unsent - 1
         tcb.unacked = tcb.unacked + 1
-        # await_ack (spec/rfc793/output.spec:41)
         if not tcb.running_retransmission:
             # start_timers (spec/rfc793/output.spec:32)
             host.start_retransmission(host.rto)
@@ -3980,13 +2986,15 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_has_urg_2 = False
         out_up_2 = 0
         tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
             out_has_urg_2 = True
-        host.send(ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+        host.send(
+            ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+            wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
-        # await_ack (spec/rfc793/output.spec:49)
         if not tcb.running_retransmission:
             # start_timers (spec/rfc793/output.spec:32)
             host.start_retransmission(host.rto)
@@ -4010,173 +3018,48 @@ PERSIST_TIMEOUT: Final = (
 )
 
 
-def _user_timeout_in_closed(tcb: Tcb, host: Host) -> None:
-    """USER-TIMEOUT in CLOSED."""
+def _user_timeout(tcb: Tcb, host: Host) -> None:
+    """USER-TIMEOUT in any state."""
     tcb.running_user = False
     # give_up (spec/rfc793/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
-    # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-
-
-def _user_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
-    """USER-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    tcb.running_user = False
-    # give_up (spec/rfc793/timeouts.spec:4)
-    host.signal("error: connection aborted due to user timeout")
-    # abort_connection (spec/rfc793/timeouts.spec:6)
-    # empty_inbox (spec/rfc793/tcb.spec:146)
-    if tcb.rcv_user > 0:
-        host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
-    tcb.rcv_user = 0
-    tcb.urgent_mode = False
-    tcb.push_seen = 0
-    # delete_tcb (spec/rfc793/tcb.spec:147)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop TIME-WAIT (spec/rfc793/tcb.spec:128)
-    if tcb.running_time_wait:
-        tcb.running_time_wait = False
-        host.stop_time_wait()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_abort_connection(tcb, host)  # spec/rfc793/timeouts.spec:6
 
 
 USER_TIMEOUT: Final = (
-    _user_timeout_in_closed,  # CLOSED
-    _user_timeout_in_listen_etc,  # LISTEN
-    _user_timeout_in_listen_etc,  # SYN-SENT
-    _user_timeout_in_listen_etc,  # SYN-RECEIVED
-    _user_timeout_in_listen_etc,  # ESTABLISHED
-    _user_timeout_in_listen_etc,  # FIN-WAIT-1
-    _user_timeout_in_listen_etc,  # FIN-WAIT-2
-    _user_timeout_in_listen_etc,  # CLOSE-WAIT
-    _user_timeout_in_listen_etc,  # CLOSING
-    _user_timeout_in_listen_etc,  # LAST-ACK
-    _user_timeout_in_listen_etc,  # TIME-WAIT
+    _user_timeout,  # CLOSED
+    _user_timeout,  # LISTEN
+    _user_timeout,  # SYN-SENT
+    _user_timeout,  # SYN-RECEIVED
+    _user_timeout,  # ESTABLISHED
+    _user_timeout,  # FIN-WAIT-1
+    _user_timeout,  # FIN-WAIT-2
+    _user_timeout,  # CLOSE-WAIT
+    _user_timeout,  # CLOSING
+    _user_timeout,  # LAST-ACK
+    _user_timeout,  # TIME-WAIT
 )
 
 
-def _time_wait_timeout_in_closed(tcb: Tcb, host: Host) -> None:
-    """TIME-WAIT-TIMEOUT in CLOSED."""
+def _time_wait_timeout(tcb: Tcb, host: Host) -> None:
+    """TIME-WAIT-TIMEOUT in any state."""
     tcb.running_time_wait = False
     # end_time_wait (spec/rfc793/timeouts.spec:29)
-    # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    host.flush()
-
-
-def _time_wait_timeout_in_listen_etc(tcb: Tcb, host: Host) -> None:
-    """TIME-WAIT-TIMEOUT in LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    tcb.running_time_wait = False
-    # end_time_wait (spec/rfc793/timeouts.spec:29)
-    # delete_tcb (spec/rfc793/timeouts.spec:30)
-    # end_incarnation (spec/rfc793/tcb.spec:134)
-    # delete tcb (spec/rfc793/tcb.spec:128)
-    tcb.unacked = 0
-    tcb.unsent = 0
-    tcb.pushed = 0
-    tcb.sending_urgent = False
-    tcb.syn_acknowledged = False
-    tcb.fin_sent = False
-    tcb.close_queued = False
-    tcb.ack_due = False
-    # stop RETRANSMISSION (spec/rfc793/tcb.spec:128)
-    if tcb.running_retransmission:
-        tcb.running_retransmission = False
-        host.stop_retransmission()
-    # stop PERSIST (spec/rfc793/tcb.spec:128)
-    if tcb.running_persist:
-        tcb.running_persist = False
-        host.stop_persist()
-    # stop USER (spec/rfc793/tcb.spec:128)
-    if tcb.running_user:
-        tcb.running_user = False
-        host.stop_user()
-    host.flush()
-    tcb.state = CLOSED
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/timeouts.spec:30
 
 
 TIME_WAIT_TIMEOUT: Final = (
-    _time_wait_timeout_in_closed,  # CLOSED
-    _time_wait_timeout_in_listen_etc,  # LISTEN
-    _time_wait_timeout_in_listen_etc,  # SYN-SENT
-    _time_wait_timeout_in_listen_etc,  # SYN-RECEIVED
-    _time_wait_timeout_in_listen_etc,  # ESTABLISHED
-    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-1
-    _time_wait_timeout_in_listen_etc,  # FIN-WAIT-2
-    _time_wait_timeout_in_listen_etc,  # CLOSE-WAIT
-    _time_wait_timeout_in_listen_etc,  # CLOSING
-    _time_wait_timeout_in_listen_etc,  # LAST-ACK
-    _time_wait_timeout_in_listen_etc,  # TIME-WAIT
+    _time_wait_timeout,  # CLOSED
+    _time_wait_timeout,  # LISTEN
+    _time_wait_timeout,  # SYN-SENT
+    _time_wait_timeout,  # SYN-RECEIVED
+    _time_wait_timeout,  # ESTABLISHED
+    _time_wait_timeout,  # FIN-WAIT-1
+    _time_wait_timeout,  # FIN-WAIT-2
+    _time_wait_timeout,  # CLOSE-WAIT
+    _time_wait_timeout,  # CLOSING
+    _time_wait_timeout,  # LAST-ACK
+    _time_wait_timeout,  # TIME-WAIT
 )
 
 
@@ -4189,7 +3072,6 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     while True:
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg = False
             out_up = 0
@@ -4197,7 +3079,10 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
             if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
                 out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
                 out_has_urg = True
-            host.send(ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            )
             continue
         return
 
@@ -4207,13 +3092,17 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    snd_up = tcb.snd_up
     while True:
         # text (spec/rfc793/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            # send_new_text(min(unsent, usable_window, burst_size)) (spec/rfc793/output.spec:63)
-            length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+            # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
+            length = (
+                min(
+                    min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                    tcb.snd_mss if tcb.snd_mss > host.burst else host.burst,
+                )
+            )
+            # send... (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
@@ -4222,15 +3111,18 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if length > 0:
                 out_offset = (snd_nxt - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg = True
-            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            host.send(
+                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
+                ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+            )
             tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
             tcb.unsent = unsent = unsent - length
             tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/output.spec:41)
-            # stop PERSIST (spec/rfc793/output.spec:31)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
@@ -4248,15 +3140,17 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             continue
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_2 = False
             out_up_2 = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_2 = True
-            host.send(ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            host.send(
+                ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            )
             continue
         return
 
@@ -4264,15 +3158,20 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
     unsent = tcb.unsent
+    snd_wnd = tcb.snd_wnd
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    snd_up = tcb.snd_up
     while True:
         # text (spec/rfc793/output.spec:62)
-        if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            # send_new_text(min(unsent, usable_window, burst_size)) (spec/rfc793/output.spec:63)
-            length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)), tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK><DATA=length> (spec/rfc793/output.spec:36)
+        if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
+            length = (
+                min(
+                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
+                    tcb.snd_mss if tcb.snd_mss > host.burst else host.burst,
+                )
+            )
+            # send... (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
@@ -4281,15 +3180,18 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if length > 0:
                 out_offset = (snd_nxt - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg = True
-            host.send(ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset)
+            host.send(
+                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
+                ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, offset=out_offset,
+            )
             tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
             tcb.unsent = unsent = unsent - length
             tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/output.spec:41)
-            # stop PERSIST (spec/rfc793/output.spec:31)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
@@ -4301,20 +3203,26 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_user = True
             continue
         # fin (spec/rfc793/output.spec:67)
-        if unsent == 0 and not tcb.fin_sent and (not tcb.syn_acknowledged or tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0):
+        if (
+            unsent == 0
+            and not tcb.fin_sent
+            and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
+        ):
             # send_fin (spec/rfc793/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
             out_has_urg_2 = False
             out_up_2 = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_2 = True
-            host.send(ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            host.send(
+                ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = True
             # await_ack (spec/rfc793/output.spec:49)
-            # stop PERSIST (spec/rfc793/output.spec:31)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
@@ -4326,21 +3234,27 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_user = True
             continue
         # await_window (spec/rfc793/output.spec:75)
-        if (unsent > 0 or (unsent == 0 and not tcb.fin_sent)) and snd_una == snd_nxt and not tcb.running_persist:
+        if (
+            (unsent > 0 or (unsent == 0 and not tcb.fin_sent))
+            and snd_una == snd_nxt
+            and not tcb.running_persist
+        ):
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
         # ack (spec/rfc793/output.spec:83)
         if tcb.ack_due:
-            # send_ack (spec/rfc793/output.spec:84)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
                 out_has_urg_3 = True
-            host.send(ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security)
+            host.send(
+                ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            )
             continue
         return
 
@@ -4362,7 +3276,11 @@ OUTPUT: Final = (
 
 def is_due(tcb: Tcb, seg: Segment) -> bool:
     """Whether to present a held segment to REASSEMBLE now, and then forget it."""
-    return tcb.state not in (CLOSED, LISTEN, SYN_SENT) and tcb.syn_acknowledged and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+    return (
+        tcb.state not in (CLOSED, LISTEN, SYN_SENT)
+        and tcb.syn_acknowledged
+        and (tcb.rcv_nxt - (seg.seq + (1 if seg.ctl & SYN else 0))) & MASK < 2_147_483_648
+    )
 
 
 # The spec's names, and what they are called here.

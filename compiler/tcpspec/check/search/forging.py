@@ -22,7 +22,8 @@ def forge(
 ) -> list[list[Move]]:
     """Runs that may break these clauses by one last, arbitrary event. The caller replays them."""
     obligation, claims, reached = job
-    candidates = [r for r in reached if obligation.state in (None, r[1].fields[STATE])]
+    states = obligation.state if isinstance(obligation.state, range) else [obligation.state]
+    candidates = [sample for sample in reached if sample[1].fields[STATE] in states]
     step, solver = solver_for(bench, obligation)
     encoder, terms, fields = step.encoder, step.encoder.terms, bench.spec.fields
     if step.event.source == "held" or not candidates:

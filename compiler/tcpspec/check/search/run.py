@@ -84,7 +84,14 @@ def _summary(search: Search, graph: Graph, faults: int, bounds: Bounds) -> Searc
         parts.append(f"cut off at {bounds.in_flight} segments in flight each way")
     if not graph.complete:
         parts.append(f"stopped at the limit of {bounds.states:,} states")
+        parts.append(f"`{_most_varied(graph)}` took the most values")
     return SearchSummary(search.name, ", ".join(parts), len(graph.states), graph.complete)
+
+
+def _most_varied(graph: Graph) -> str:
+    """The field most likely to be growing without end."""
+    reached = [endpoint.fields for endpoint in graph.catalogue.endpoints.items]
+    return max(reached[0], key=lambda name: len({fields[name] for fields in reached}))
 
 
 def _close_lasso(

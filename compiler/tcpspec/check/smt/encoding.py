@@ -9,7 +9,7 @@ from tcpspec.check.smt.terms import ZERO, Formula, Sum, Term, Terms
 from tcpspec.model import statements as st
 from tcpspec.model.expr import Compare, Const, Each, Expr, Member, Op, Scope, Var
 from tcpspec.model.spec import STATE, Event, Spec
-from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Type, Value, bounds, zero
+from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Type, Value, bounds, zero
 from tcpspec.source import Span
 
 Store = Mapping[str, Term]
@@ -66,13 +66,15 @@ class Encoder:
         return self._anchor_values[anchor].plus(offset)
 
     def fresh_fields(
-        self, end: int = 0, state: int | None = None, unbounded: Collection[str] = ()
+        self, end: int = 0, state: int | range | None = None, unbounded: Collection[str] = ()
     ) -> dict[str, Term]:
         """An arbitrary endpoint. Call it once for each end: an anchor has one value."""
         fields = {
             name: self._fresh(Key(end, Scope.FIELD, name), INTEGER if name in unbounded else f.type)
             for name, f in self.spec.fields.items()
         }
+        if isinstance(state, range):
+            return fields | {STATE: self.terms.fresh_int(Int(state[0], state[-1]))}
         return fields if state is None else fields | {STATE: Sum(state)}
 
     def fresh_segment(self, receiver: int = 0) -> dict[str, Term]:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import z3
 
-from tcpspec.check.smt.terms import Formula, Term, Terms, text
+from tcpspec.check.smt.terms import Formula, Sum, Term, Terms, text
 from tcpspec.model.types import SEQ, SEQ_SPACE, Type, Value
 
 DEFAULT_TIMEOUT = 60.0
@@ -14,7 +14,9 @@ DEFAULT_TIMEOUT = 60.0
 
 K = TypeVar("K", bound=Hashable)
 
-_VALUE = re.compile(r"true|false|\(-\s+\d+\)|\d+")
+_ROW = 96
+_ROW_TYPE = f"(declare-datatype Row ((row {' '.join(f'(c{i} Int)' for i in range(_ROW))})))"
+_NUMBER = re.compile(r"(-\s+)?(\d+)")
 
 
 class Undecided(Exception):
@@ -28,7 +30,7 @@ class Solver:
         self._send(
             f"(set-option :timeout {max(1, min(int(timeout * 1000), 2**31))})"
             "(set-option :ctrl_c false)"
-            "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)"
+            "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)" + _ROW_TYPE
         )
 
     def _send(self, commands: str) -> str:
@@ -49,8 +51,18 @@ class Solver:
         return answer == "sat"
 
     def values(self, terms: Mapping[K, Term]) -> dict[K, Value]:
-        answer = self._send("".join(f"(eval {text(t)} :completion true)" for t in terms.values()))
-        return dict(zip(terms, map(_parse, _VALUE.findall(answer)), strict=True))
+        """Asks for a row of terms at a time, as Z3 shares work only within one `eval`."""
+        cells = [text(t) if isinstance(t, Sum) else f"(ite {text(t)} 1 0)" for t in terms.values()]
+        cells += ["0"] * (-len(cells) % _ROW)
+        rows = (" ".join(cells[start : start + _ROW]) for start in range(0, len(cells), _ROW))
+        answer = self._send("".join(f"(eval (row {row}) :completion true)" for row in rows))
+        numbers = (
+            -int(digits) if minus else int(digits) for minus, digits in _NUMBER.findall(answer)
+        )
+        return {
+            key: number if isinstance(term, Sum) else bool(number)
+            for (key, term), number in zip(terms.items(), numbers, strict=False)
+        }
 
     def typed_values(
         self, terms: Mapping[str, Term], types: Mapping[str, Type]
@@ -78,9 +90,3 @@ class Solver:
             elif len(batch) > 1:
                 pending += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
         self.possible(*granted)
-
-
-def _parse(token: str) -> Value:
-    if token in ("true", "false"):
-        return token == "true"
-    return -int(token[2:-1]) if token.startswith("(") else int(token)

@@ -210,7 +210,7 @@ class Blocks:
                 block = (st.If(test, block, (), step.name.span),)
             body += block
         body.append(st.Effect(st.SEND, tuple(outgoing.items()), span))
-        return [st.Section(span.one_line, tuple(body), span)]
+        return [st.Section(span.one_line, tuple(body), span, "send")]
 
     def _start(self, node: Node, place: Place) -> Statements:
         timer = self.context.lookup("timer", node[0], self.context.timers).name
@@ -225,7 +225,7 @@ class Blocks:
     def _stop(self, timer: str, span: Span) -> st.Statement:
         flag = self.context.fields[running(timer)].var
         stop = (st.Assign(flag, FALSE, span), st.Effect(st.STOP, (), span, timer))
-        return st.Section(f"stop {timer}", (st.If(flag, stop, (), span),), span)
+        return st.Section(f"stop {timer}", (st.If(flag, stop, (), span),), span, "stop")
 
     def _delete(self, node: Node) -> Statements:
         context, span = self.context, node.span
@@ -242,7 +242,7 @@ class Blocks:
                 body.append(st.Assign(context.fields[is_set(field.name)].var, FALSE, span))
             else:
                 body.append(st.Assign(field.var, Const(field.initial, field.type), span))
-        return [st.Section(span.one_line, tuple(body), span)]
+        return [st.Section(span.one_line, tuple(body), span, "delete")]
 
     def _hold(self, node: Node, place: Place) -> Statements:
         if place.event is None or not place.event.has_segment:
@@ -284,7 +284,7 @@ class Blocks:
             hint = suggest(name, [*procs, *context.actions, "return", "send", "signal", "goto"])
             raise error_at(node[0].span, f"unknown proc or action `{name}`", hint)
         body = self._inline(node, entry, parameters, place, _mark(rule, node) if rule else None)
-        return [st.Section(node.span.one_line, tuple(body), node.span)]
+        return [st.Section(node.span.one_line, tuple(body), node.span, "call")]
 
     def _inline(
         self, node: Node, entry: Entry, parameters: tuple[Parameter, ...], place: Place, rule: Rule

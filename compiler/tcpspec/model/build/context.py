@@ -19,7 +19,7 @@ from tcpspec.source import Span
 from tcpspec.syntax.tree import Node
 
 MAX_NESTING = 60
-MAX_EXPANSION = 100_000
+MAX_EXPANSION = 25_000
 """Nodes in one step, output rule or clause once every `def` and `proc` is written out."""
 MAX_ERRORS = 25
 

@@ -15,6 +15,7 @@ from tcpspec.model.expr import (
     Each,
     Expr,
     Member,
+    Op,
     Scope,
     Var,
     all_of,
@@ -254,7 +255,8 @@ class Expressions:
         parameters = self.parameters(entry.node.children[1])
         arguments = self.arguments(node, given, parameters, place)
         with self.context.expanding(entry, node.span):
-            return self.lower(entry.node[2], replace(place, names=arguments, entry=entry))
+            body = self.lower(entry.node[2], replace(place, names=arguments, entry=entry))
+        return replace(body, label=entry.name.text) if isinstance(body, Op) else body
 
     def _inherited(self, node: Node, previous: Entry, place: Place) -> Expr:
         index = {"def": 2, "const": 1, "output": 3}.get(previous.node.kind)
@@ -315,7 +317,8 @@ class Expressions:
         if node.kind == "nothing":
             return Each(True, effect, None, FALSE)
         if any(isinstance(v, Var) and v.scope is Scope.EFFECT for v in self._bound(place)):
-            raise error_at(node.span, "`every` and `some` cannot be nested")
+            hint = "put them side by side: `some x (...) implies every y (...)`"
+            raise error_at(node.span, "`every` and `some` cannot be nested", hint)
         if effect == st.SEND:
             place = replace(place, outgoing=self.slots_in(Scope.EFFECT))
         elif effect in context.actions:

@@ -1,0 +1,1 @@
+"""`python -m bench.toolchain` times the tools on each spec."""
