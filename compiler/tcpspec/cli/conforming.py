@@ -154,7 +154,8 @@ class _TextPrinter:
     def connection(self, result: Result, ladder: str | None) -> None:
         from tcpspec.conform.report import result_lines
 
-        print("\n".join(map(printable, result_lines(result))), end="\n\n")
+        lines = (line if line.isprintable() else printable(line) for line in result_lines(result))
+        print("\n".join(lines), end="\n\n")
         if ladder:
             print(ladder, end="\n\n")
 
