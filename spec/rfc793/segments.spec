@@ -9,13 +9,13 @@ def acceptable =
     if RCV.WND == 0 then SEG.LEN == 0 and SEG.SEQ == RCV.NXT
     else in_window(SEG.SEQ) or SEG.LEN > 0 and in_window(SEG.SEQ + SEG.LEN - 1)
 
-# The "special allowance" for valid ACKs and URGs when the window has no room. A probe lies at the
-# window's edge, and so does a bare ACK from a peer that has filled the window; after a probe, one
-# further on. If these were refused and answered, two such peers would answer each other for ever.
+# The "special allowance" for valid ACKs, URGs and RSTs when the window has no room. A probe lies at
+# the window's edge, and so does a bare ACK from a peer that has filled the window; after a probe,
+# one further on. If these were refused and answered, two such peers would answer each other for
+# ever.
 def allowed_for =
-    not SEG.RST and not SEG.SYN
-    and (if SEG.LEN == 0 then window_edge =< SEG.SEQ =< window_edge + 1
-         else RCV.WND == 0 and SEG.SEQ == RCV.NXT)
+    if SEG.LEN == 0 then not SEG.RST and window_edge =< SEG.SEQ =< window_edge + 1
+    else RCV.WND == 0 and SEG.SEQ == RCV.NXT and not SEG.SYN
 
 def security_matches = SEG.SECURITY == TCB.SECURITY and SEG.PRC == TCB.PRC
 def acks_something_new = SND.UNA < SEG.ACK =< SND.NXT

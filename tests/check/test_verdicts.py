@@ -119,6 +119,19 @@ def test_a_contract_that_may_be_unkeepable_draws_a_warning(tmp_path):
     assert any("can break this contract" in message for message in messages)
 
 
+def test_a_spec_without_properties_is_still_surveyed(tmp_path):
+    text = """
+        states ONLY
+        input a: 0..3 where a < 2 example 0
+        input b: 0..3 where b < a example 0
+        input c: 0..3 where c > 2 example 0
+        event GO from user
+        on GO { step go { if a == 3 and b == c { return "no" } } }
+    """
+    warnings = run_check(load_text(tmp_path, text)).warnings
+    assert [warning.span.text[:7] for warning in warnings] == ["a == 3 ", "input b", "input c"]
+
+
 def test_a_hang_is_a_run_to_a_dead_end(tmp_path):
     found = verdict_of(tmp_path, "amend step resend { }", "it_ends")
     assert found.verdict is Verdict.VIOLATED

@@ -12,7 +12,7 @@ import pytest
 from typer.main import get_command
 
 from tcpspec.cli import app
-from tests.support.namespace import require_namespaces
+from tests.support.namespace import require_tun
 from tests.support.specs import ROOT, load_text
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -75,7 +75,7 @@ SERVING = [
 )
 def test_curl_fetches_as_shown(tmp_path, page, text):
     """In a namespace of its own, where it is root already."""
-    require_namespaces()
+    require_tun()
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     *lines, fetch = [
         line.removeprefix("sudo ") for line in text.splitlines() if "unshare" not in line
@@ -99,7 +99,7 @@ def test_every_command_is_one_that_the_program_takes(page):
     """Those that no test above runs are too slow to run twice: their features have their own."""
     text, program = page.read_text("utf-8"), get_command(app)
     lines = re.findall(
-        r"^(?:\$ |sudo )?tcpspec (\w+ [^#&\n]*)", "".join(b[3] for b in BLOCK.findall(text)), re.M
+        r"^(?:\$ |sudo )?tcpspec (\w+ [^#&[\n]*)", "".join(b[3] for b in BLOCK.findall(text)), re.M
     )
     for line in [*lines, *re.findall(r"`tcpspec (\w+ [^`]* -o [^`]*)`", text)]:
         name, *arguments = shlex.split(line)
@@ -108,7 +108,7 @@ def test_every_command_is_one_that_the_program_takes(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8")):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", BLOCK.sub("", page.read_text("utf-8"))):
         file, _, anchor = target.partition("#")
         path = page.parent / file if file else page
         assert path.exists(), target

@@ -64,11 +64,12 @@ class _Check:
         self.proof = Proof()
         self.evidence = Evidence(self.proof)
         scopes = {owner.scope for name, owner in self.spec.properties.items() if name in wanted}
-        self.scopes = ["endpoint", "pair"][: 2 if "pair" in scopes else int("endpoint" in scopes)]
+        self.scopes = ["endpoint"] if scopes - {"searched"} or not options.only else []
+        self.scopes += ["pair"] if "pair" in scopes else []
 
     def run(self) -> Report:
         for scope in self.scopes:
-            prove(self.workers, scope, self.proof)
+            prove(self.workers, scope, self.proof, self.options.only)
         warnings = [] if self.options.only else self._idle_parts()
         unproved = {claim.property for claim in self.proof.dropped}
         searched = {
@@ -85,7 +86,7 @@ class _Check:
     def _idle_parts(self) -> list[Diagnostic]:
         for scope in self.scopes:
             survey(self.workers, scope, self.proof)
-        if not self.proof.surveyed or not self.scopes:
+        if not self.proof.surveyed:
             return []
         return [
             *idle_parts.dead_branches(self.spec, self.proof),

@@ -9,7 +9,7 @@ from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.workers import Workbench
 from tcpspec.errors import Diagnostic
 from tcpspec.model import statements as st
-from tcpspec.model.expr import TRUE, Scope
+from tcpspec.model.expr import Expr, Scope
 from tcpspec.model.properties import NEVER_IMPOSSIBLE
 from tcpspec.model.spec import Spec
 from tcpspec.source import Span
@@ -64,16 +64,16 @@ def unkeepable_contracts(bench: Workbench) -> list[Diagnostic]:
     examples = {
         name: constant(given.examples[0], given.type) for name, given in spec.inputs.items()
     }
-    found = []
-    for given in (given for given in spec.inputs.values() if given.contract != TRUE):
-        kept = encoder.formula(given.contract, {Scope.FIELD: fields, Scope.INPUT: examples})
+    solver, frame = (
+        Solver(encoder.terms, bench.timeout),
+        {Scope.FIELD: fields, Scope.INPUT: examples},
+    )
+
+    def is_doubtful(contract: Expr) -> bool:
         try:
-            doubtful = kept is not True and Solver(encoder.terms).possible(
-                encoder.terms.negate(kept)
-            )
+            return solver.possible(encoder.terms.negate(encoder.formula(contract, frame)))
         except Undecided:
-            doubtful = True
-        if doubtful:
-            message = "the example can break this contract; proofs assume that some value keeps it"
-            found.append(warning(given.span, message))
-    return found
+            return True
+
+    message = "the example can break this contract; proofs assume that some value keeps it"
+    return [warning(i.span, message) for i in spec.inputs.values() if is_doubtful(i.contract)]

@@ -42,11 +42,14 @@ def obligations(spec: Spec, scope: str, dropped: frozenset[Claim]) -> list[Oblig
     ]
 
 
-def prove(workers: Workers, scope: str, proof: Proof) -> None:
-    """Adds the verdicts on this scope's properties. Those of a pair rest on an endpoint's."""
+def prove(workers: Workers, scope: str, proof: Proof, only: frozenset[str] = frozenset()) -> None:
+    """Adds the verdicts on this scope's properties. Those of a pair rest on an endpoint's.
+
+    If `only` some matter, it stops once all of those have failed, and then proves nothing.
+    """
     spec = workers.bench.spec
     proof.broken |= {claim: [] for claim in _false_at_start(spec, scope)}
-    while True:
+    while not only or not only <= {claim.property for claim in proof.broken}:
         jobs = obligations(spec, scope, proof.dropped)
         answers = workers.map(f"proving {scope} properties", _attempt, jobs)
         for job, (broken, undecided) in zip(jobs, answers, strict=True):

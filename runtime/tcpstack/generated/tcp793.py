@@ -1020,13 +1020,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -1321,13 +1317,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -1541,13 +1533,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -1806,13 +1794,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2029,13 +2013,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2200,13 +2180,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2378,13 +2354,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2554,13 +2526,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):

@@ -1509,13 +1509,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2228,13 +2224,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -2785,13 +2777,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -3457,13 +3445,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -3988,13 +3972,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -4472,13 +4452,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -4963,13 +4939,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):
@@ -5474,13 +5446,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST
-                and not seg_ctl & SYN
-                and (
-                    (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                    if seg_len == 0
-                    else rcv_wnd == 0 and seg_seq == rcv_nxt
-                )
+                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                if seg_len == 0
+                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
             )
         )
     ):

@@ -47,7 +47,7 @@ invariant a_syn_opens_the_connection on SEGMENT in LISTEN, SYN-SENT cite "RFC 79
 invariant valid_resets_are_obeyed on SEGMENT in has_our_syn cite "RFC 793 3.4" {
     when SEG.RST {
         old(state) == SYN-SENT implies deleted == (SEG has ACK and SEG.ACK == old(SND.NXT))
-        old(state in has_peer_syn and SEG.SEQ == RCV.NXT and (SEG.LEN == 0 or RCV.WND > 0)
+        old(state in has_peer_syn and SEG.SEQ == RCV.NXT and (RCV.WND > 0 or not SEG.SYN)
             and heeds_resets) implies state in (CLOSED, LISTEN)
         old(state in has_peer_syn and SEG.SEQ != RCV.NXT and not in_window(SEG.SEQ))
             implies unchanged(state)
