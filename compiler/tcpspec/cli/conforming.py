@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 import typer
@@ -71,13 +72,19 @@ def conform(
 
 
 def load_rules(spec: str) -> Rules:
+    from tcpspec.cli.precompiled import precompiled
     from tcpspec.cli.specs import load_spec
     from tcpspec.conform import Rules
     from tcpspec.emit import Build, compile_spec
     from tcpspec.model.machine import load_module
 
     loaded = load_spec(spec)
-    return Rules(loaded, load_module(loaded.name, compile_spec(loaded, Build.TRACED)))
+
+    def compiled(build: Build) -> ModuleType:
+        return load_module(loaded.name, compile_spec(loaded, build))
+
+    running = precompiled(spec) or compiled(Build.RUNNING)
+    return Rules(loaded, running, lambda: compiled(Build.TRACED))
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from typing import Any
 
 import typer
 
+from tcpspec.cli.precompiled import precompiled
 from tcpspec.errors import UsageError
 from tcpstack import Options, SetupError, Stack
 from tcpstack.address import show
-from tcpstack.tcp.rules import BUNDLED
 
 Job = Callable[[Stack], Coroutine[Any, Any, None]]
 
@@ -92,9 +92,9 @@ class Session:
             self.raw, self.addr, gateway=gateway, offload=offload, pcap=pcap, **options
         )
 
-    def _machine(self) -> str | ModuleType:
-        if self.spec in BUNDLED and not self.trace:
-            return self.spec
+    def _machine(self) -> ModuleType:
+        if not self.trace and (machine := precompiled(self.spec)):
+            return machine
         from tcpspec.cli.specs import load_machine
 
         return load_machine(self.spec, traced=self.trace)

@@ -73,11 +73,11 @@ class Ledger:
         """Run `attempt`, and name the rule that sent its last segment, or else acted last."""
         fired: list[tuple[str, str, int]] = []
         host, before, sent = shadow.host, shadow.save(), shadow.sent
-        quiet = host.rule
         host.rule = lambda name, file, line: fired.append((name, f"{file}:{line}", len(sent)))
         sent.clear()
+        shadow.tracing = True
         attempt()
-        host.rule = quiet
+        shadow.tracing = False
         expected = [self.show(*each[:4]) for each in sent]
         if sent:
             fired = [firing for firing in fired if firing[2] < len(sent)]

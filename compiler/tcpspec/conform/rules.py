@@ -1,6 +1,7 @@
 """A compiled spec as the checker uses it, and the inputs that leave an end the most freedom."""
 
 from collections.abc import Callable
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
@@ -29,11 +30,12 @@ _UNBOUNDED = ("link_mss", "send_buffer", "receive_buffer", "cwnd", "no_delay", "
 class Host:
     """Keeps what the rules send. Each spec has a subclass with its inputs and idle actions."""
 
+    rule: Callable[[str, str, int], object]
+
     def __init__(self) -> None:
         self.sent: list[Sent] = []
         self.burst = self.new_iss = 0
         self.ipv6 = self.offer_timestamps = self.offer_sack = False
-        self.rule: Callable[[str, str, int], object] = _ignore
 
     def send(self, ctl: int = 0, seq: int = 0, ack: int = 0, data: int = 0, **rest: Any) -> None:
         self.sent.append((ctl & CONTROL, seq, ack, data, rest))
@@ -44,10 +46,10 @@ _ignore: Callable[..., object] = "".format
 
 
 class Rules:
-    def __init__(self, spec: Spec, module: ModuleType) -> None:
-        """`module` is the traced build of `spec`."""
+    def __init__(self, spec: Spec, module: ModuleType, traced: Callable[[], ModuleType]) -> None:
+        """`module` is the running build of `spec`. The traced one is needed only for a finding."""
         _require_tcp(spec)
-        self.spec = spec
+        self.spec, self._module, self._traced = spec, module, traced
         events: dict[str, Table] = module.EVENTS
         self.open, self.send, self.receive = events["OPEN"], events["SEND"], events["RECEIVE"]
         self.close, self.abort = events["CLOSE"], events["ABORT"]
@@ -69,6 +71,12 @@ class Rules:
         self.steps: dict[str, Step] = {
             step.name: step for event in spec.events.values() for step in event.steps
         }
+
+    @cached_property
+    def traced(self) -> dict[Table, Table]:
+        """For each event's handlers, the ones that also tell the host which rules fire."""
+        traced = self._traced().EVENTS
+        return {table: traced[name] for name, table in self._module.EVENTS.items()}
 
 
 def _require_tcp(spec: Spec) -> None:

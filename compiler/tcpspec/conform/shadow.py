@@ -35,6 +35,7 @@ class Shadow:
         self.host = rules.new_host()
         self.host.ipv6 = ipv6
         self.sent = self.host.sent
+        self.tracing = False
         self._arrival = rules.new_arrival()
         self._arrival.tsval = _STAMP
         self._iss = 0
@@ -50,6 +51,8 @@ class Shadow:
 
     def run(self, event: Table, *arguments: Any) -> None:
         tcb = self.tcb
+        if self.tracing:
+            event = self.rules.traced[event]
         event[tcb.state](tcb, self.host, *arguments)
         if tcb.state != self.states[-1]:
             self.states += (tcb.state,)
