@@ -185,3 +185,19 @@ search "loss probes, without Nagle" after "established with tiny windows" {
     A will SEND length=3, CLOSE    B keeps RECEIVE
     faults 2
 }
+
+scenario "established without SACK, and a congestion window of two octets" cite "RFC 5681 3.1" {
+    A: offer_sack = false    A: link_mss = 1    A: cwnd = 2
+    A: OPEN active           B: OPEN passive
+    SYN-SENT    --> <SEQ=100><CTL=SYN>              --> SYN-RECEIVED
+    ESTABLISHED <-- <SEQ=300><ACK=101><CTL=SYN,ACK> <-- SYN-RECEIVED
+    ESTABLISHED --> <SEQ=101><ACK=301><CTL=ACK>     --> ESTABLISHED
+    expect not A.sacking and not B.sacking
+}
+
+search "NewReno under a congestion window"
+    after "established without SACK, and a congestion window of two octets"
+{
+    A will SEND length=4, CLOSE
+    faults 2
+}
