@@ -61,7 +61,8 @@ def check_up(name: str) -> None:
 
 
 def bring_up(name: str, queue_length: int) -> None:
-    _call(_SET_QUEUE_LENGTH, name, struct.pack("i", queue_length))
+    with suppress(PermissionError):  # In a user namespace, the default length must do.
+        _call(_SET_QUEUE_LENGTH, name, struct.pack("i", queue_length))
     _call(_SET_FLAGS, name, struct.pack("H", _flags(name) | _UP))
 
 
