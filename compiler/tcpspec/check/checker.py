@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from tcpspec.check import idle_parts
+from tcpspec.check.endpoint import Endpoint
 from tcpspec.check.failed_step import show_failed_step
 from tcpspec.check.induction import Proof, prove, survey
 from tcpspec.check.monitor import Monitor
@@ -135,6 +136,7 @@ class _Check:
             n for n, owner in self.spec.properties.items() if owner.scope == "endpoint"
         }
         reached: list[Reached] = [sample for findings in found for sample in findings.samples]
+        reached = reached or [(0, Endpoint.initial(self.spec, 0), [])]
         reached.sort(key=lambda sample: len(sample[2]))
         jobs = [(obligation, broken, reached) for obligation, broken in claims.items()]
         for runs in self.workers.map("forging segments", forge, jobs):

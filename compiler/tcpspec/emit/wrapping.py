@@ -13,6 +13,8 @@ def wrap(line: str) -> list[str]:
     margin = line[: len(line) - len(code)]
     if len(line) <= WIDTH or code.startswith(("#", '"""')) or "  # " in code:
         return [line]
+    if code.endswith(("(", "{", "[", ",")):  # Part of a statement that is on several lines.
+        return [line]
     if code.startswith(("if ", "elif ")):
         word, _, condition = code[:-1].partition(" ")
         return [f"{margin}{word} (", *_expression(condition, margin + INDENT), f"{margin}):"]
