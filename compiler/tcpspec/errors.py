@@ -9,6 +9,10 @@ from tcpspec.source import Span
 QUOTE_WIDTH = 120
 
 
+class LimitError(Exception):
+    """The machine could not finish the work. Exit status 3."""
+
+
 class UsageError(Exception):
     """Bad input or usage. The command line prints the message and exits with status 2."""
 

@@ -86,3 +86,11 @@ def test_a_named_amendment_can_be_applied_alone(tmp_path):
 def test_a_step_sees_the_state_that_earlier_steps_left(tmp_path):
     more = 'amend step first { goto BUSY }\namend step second in BUSY { signal "busy" }'
     assert signals_on_poke(small(tmp_path, POKE + more)) == ["busy"]
+
+
+def test_negative_numbers(tmp_path):
+    more = "fields tcb { drift: -5..5 = -3 }\ninvariant claim: drift * -2 - -1 == 7"
+    spec = small(tmp_path, more)
+    assert (str(spec.fields["drift"].type), spec.initial["drift"]) == ("-5..5", -3)
+    (clause,) = spec.properties["claim"].clauses
+    assert interpreter.evaluate(clause.condition, {Scope.FIELD: spec.initial})

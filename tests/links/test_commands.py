@@ -12,7 +12,8 @@ from subprocess import DEVNULL, PIPE
 import dpkt
 import pytest
 
-from tcpspec.cli.transfer import talk_to_kernel, transfer
+from tcpspec.cli.kernel import talk_to_kernel
+from tcpspec.cli.transfer import transfer
 from tests.support.hosts import SPECS, decode
 from tests.support.kernel import KERNEL, OURS, Network
 from tests.support.namespace import Namespace, in_thread, require_tun, unavailable

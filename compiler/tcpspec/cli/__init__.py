@@ -1,9 +1,13 @@
 """The command line. Each command imports what it needs when it runs, so that all start fast."""
 
+import inspect
+import io
 import os
 import sys
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tcpspec.cli import (
     checking,
@@ -17,10 +21,46 @@ from tcpspec.cli import (
     starting,
     traces,
 )
-from tcpspec.errors import SpecError, UsageError
+from tcpspec.errors import LimitError, SpecError, UsageError
+
+_READER_HAS_GONE = 141  # As if by SIGPIPE; 1 would say that a property fails.
+
+_COMMANDS: dict[str, Any] = {
+    "demo": demo.demo,
+    "new": starting.new,
+    "check": checking.check,
+    "diagram": drawing.diagram,
+    "docs": site.docs,
+    "compile": compiling.compile_,
+    "diff": comparing.diff,
+    "replay": traces.replay,
+    "conform": conforming.conform,
+    "serve": network.serve,
+    "connect": network.connect,
+    "listen": network.listen,
+}
+
+
+class _Program(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """Runs a command, and deals with the system's refusals before Typer makes them status 1."""
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                if sys.stdout is not None:
+                    sys.stdout.flush()
+        except OSError as error:
+            if sys.stdout is not None:  # Python's own flush at exit must not fail again.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit(_READER_HAS_GONE) from None
+            subject = f"{error.filename}: " if error.filename else ""
+            raise UsageError(f"{subject}{error.strerror or error}") from error
+
 
 app = typer.Typer(
-    help="An executable specification of TCP: the rules that are proved are the rules that run.",
+    cls=_Program,
     epilog="Example: tcpspec demo",
     no_args_is_help=True,
     add_completion=False,
@@ -28,27 +68,41 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(demo.demo)
-app.command()(starting.new)
-app.command()(checking.check)
-app.command()(drawing.diagram)
-app.command()(site.docs)
-app.command("compile")(compiling.compile_)
-app.command()(comparing.diff)
-app.command()(traces.replay)
-app.command()(conforming.conform)
-app.command()(network.serve)
-app.command()(network.connect)
-app.command()(network.listen)
+for _name, _command in _COMMANDS.items():
+    _help = _command.__doc__ or ""
+    # The list of commands cuts no summary short, and \b keeps an example on one line.
+    app.command(
+        _name,
+        short_help=_help.partition("\n")[0],
+        help=inspect.cleandoc(_help).replace("Example:", "\b\nExample:"),
+    )(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tcpspec {version('tcpspec')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """An executable specification of TCP: the rules that are proved are the rules that run."""
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A spec's words may not fit the locale.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="tcpspec")
     except UsageError as error:
         print(error if isinstance(error, SpecError) else f"error: {error}", file=sys.stderr)
         sys.exit(2)
-    except BrokenPipeError:
-        # The reader has gone; Python's own flush at exit must not complain either.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
+    except LimitError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(3)

@@ -9,7 +9,7 @@ DEFAULT_SPEC = "tcp793"
 SpecArgument = Annotated[
     str,
     typer.Argument(
-        metavar="[SPEC]",
+        metavar="SPEC",
         help="A .spec file, or a bundled one: tcp793, tcp793-as-published, tcp9293, tcp675.",
     ),
 ]

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.files import require_writable
 
 
 def check(
@@ -27,21 +28,27 @@ def check(
     ] = None,
     amendments: Amendments = None,
     extra_faults: Annotated[
-        int, typer.Option(min=0, help="Allow each search this many more network faults.")
+        int,
+        typer.Option(min=0, metavar="N", help="Allow each search this many more network faults."),
     ] = 0,
     in_flight: Annotated[
-        int, typer.Option(min=1, help="The most segments that a search queues each way.")
+        int,
+        typer.Option(min=1, metavar="N", help="The most segments that a search queues each way."),
     ] = 6,
     max_states: Annotated[
-        int, typer.Option(min=1, help="Give up on a search beyond this.")
+        int, typer.Option(min=1, metavar="N", help="Give up on a search beyond this many states.")
     ] = 400_000,
     timeout: Annotated[
         float,
-        typer.Option(min=0.001, max=1e6, help="Give up on a Z3 query after this many seconds."),
+        typer.Option(
+            min=0.001, max=10**6, metavar="SECONDS", help="Give up on a Z3 query after this."
+        ),
     ] = 60,
     jobs: Annotated[
         int | None,
-        typer.Option(min=1, max=256, help="Processes to use; by default one for each core."),
+        typer.Option(
+            min=1, max=256, metavar="N", help="Processes to use; by default one for each core."
+        ),
     ] = None,
 ) -> None:
     """Prove a spec's properties, or find runs that break them.
@@ -55,6 +62,8 @@ def check(
     from tcpspec.render.report import report_json, report_lines
 
     loaded = load_spec(spec, amendments)
+    if traces is not None:
+        require_writable(traces)
     bounds = Bounds(extra_faults, in_flight, max_states)
     report = check_spec(loaded, Options(quick, frozenset(only or ()), bounds, timeout, jobs))
     for warning in report.warnings:

@@ -8,13 +8,13 @@ from tcpspec.cli.arguments import Amendments
 
 
 def diff(
-    first: Annotated[str, typer.Argument(metavar="SPEC", help="A .spec file or a bundled name.")],
-    second: Annotated[str, typer.Argument(metavar="SPEC", help="The one to compare it with.")],
+    first: Annotated[str, typer.Argument(metavar="FIRST", help="A .spec file or a bundled name.")],
+    second: Annotated[str, typer.Argument(metavar="SECOND", help="The one to compare it with.")],
     amendments: Amendments = None,
 ) -> None:
-    """List where two specs behave differently, with a witness for each. Exits with 1 if they do.
+    """List where two specs behave differently, with a witness for each.
 
-    --amendment applies to the second spec.
+    Exits with 1 if they do. --amendment applies to the second spec.
 
     Example: tcpspec diff tcp793 tcp793-as-published
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from pathlib import Path
 from random import Random
 from types import ModuleType
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from tcpspec.cli.arguments import DEFAULT_SPEC, SpecArgument
+from tcpspec.errors import UsageError
 
 if TYPE_CHECKING:
     from tcpspec.cli.transfer import Crossing
@@ -35,8 +37,11 @@ def demo(spec: SpecArgument = DEFAULT_SPEC) -> None:
     report = _prove(loaded, spec)
     _heading("2. Drawing its states, from the same rules")
     picture = Path(f"{loaded.name}.svg")
-    write_diagram(loaded, picture)
-    _say(f"wrote {picture}")
+    try:
+        write_diagram(loaded, picture)
+        _say(f"wrote {picture}")
+    except UsageError as error:
+        _say(f"skipped: {error}")
     _heading("3. Running the same rules, compiled")
     worked = _run(loaded, report)
     raise typer.Exit(report.exit_status or int(not worked))
@@ -65,7 +70,7 @@ def _prove(spec: Spec, argument: str) -> Report:
     report = check_spec(spec, Options(only=frozenset([*provable, *spec.scenarios])))
     for line in brief_lines(report):
         out.print(line)
-    _say(f"`tcpspec check {argument}` lists them all, and also searches for hangs")
+    _say(f"`tcpspec check {shlex.quote(argument)}` lists them all, and also searches for hangs")
     return report
 
 
@@ -119,8 +124,8 @@ def _run_letters(spec: Spec, machine: ModuleType) -> bool:
 
 
 def _run_tcp(machine: ModuleType) -> bool:
-    from tcpspec.cli.transfer import talk_to_kernel, transfer
-    from tcpspec.errors import UsageError
+    from tcpspec.cli.kernel import talk_to_kernel
+    from tcpspec.cli.transfer import transfer
     from tcpstack.errors import SetupError
 
     try:

@@ -7,7 +7,7 @@ import typer
 
 from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
 from tcpspec.errors import UsageError, printable
-from tcpspec.files import write_whole
+from tcpspec.files import require_writable, write_whole
 
 
 def docs(
@@ -29,6 +29,7 @@ def docs(
 
     loaded = load_spec(spec, amendments)
     musts = read_musts(loaded)
+    require_writable(output)
     _require_free(output, GENERATOR)
     report = check_spec(loaded, Options(quick))
     for name, text in build_site(loaded, edges_of(loaded), report, musts).items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Collection
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -19,9 +20,17 @@ if TYPE_CHECKING:
 
 def load_spec(spec: str, amendments: Collection[str] | None = None) -> Spec:
     loaded = build.load(spec, amendments)
+    _note_namesake(spec)
     for warning in loaded.warnings:
         print(warning, file=sys.stderr)
     return loaded
+
+
+def _note_namesake(spec: str) -> None:
+    """Whoever edits a copy of a bundled spec must not take the original's verdict for theirs."""
+    bundled, copy = build.bundled_specs().get(spec), Path(f"{spec}.spec")
+    if bundled and copy.is_file() and not copy.samefile(bundled):
+        print(f"note: this is the bundled {spec}; for the file here, say {copy}", file=sys.stderr)
 
 
 def load_machine(spec: str, traced: bool = False) -> ModuleType:

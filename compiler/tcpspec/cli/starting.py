@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tcpspec.errors import UsageError, suggest
-from tcpspec.files import write_whole
+from tcpspec.files import require_writable, write_whole
 
 _EDITION = """\
 # An edition of {base}. It has all of that spec's rules and properties, and amends them by name.
@@ -39,7 +39,9 @@ _GENERAL_EXAMPLE = """
 
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make it in.")],
-    base: Annotated[str, typer.Option("--from", help="The bundled spec to amend.")] = "tcp793",
+    base: Annotated[
+        str, typer.Option("--from", metavar="NAME", help="The bundled spec to amend.")
+    ] = "tcp793",
 ) -> None:
     """Start your own edition of a bundled spec, as DIR/DIR.spec.
 
@@ -51,6 +53,7 @@ def new(
     if base not in bundled:
         hint = suggest(base, bundled) or f"choose from {', '.join(bundled)}"
         raise UsageError(f"no bundled spec is called {base}; {hint}")
+    require_writable(folder)
     name = re.sub(r"[^\w-]+", "-", folder.resolve().name).strip("-") or "edition"
     entry, reference = folder / f"{name}.spec", folder / "reference"
     for path in (entry, reference):
@@ -67,6 +70,6 @@ def new(
     )
     quoted = shlex.quote(str(entry))
     print(f"wrote {entry}. Edit it, and then:")
-    print(f"  tcpspec check {quoted}")
+    print(f"  tcpspec check {quoted} --quick")
     print(f"  tcpspec diff {base} {quoted}")
     print(f"  tcpspec demo {quoted}")

@@ -9,8 +9,14 @@ from rich.text import Text
 
 BAR_WIDTH = 24
 
-out = Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
-err = Console(soft_wrap=True, highlight=False, markup=False, emoji=False, stderr=True)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # Rich would exit with 1, which says that a property fails.
+
+
+out = _Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
+err = _Console(soft_wrap=True, highlight=False, markup=False, emoji=False, stderr=True)
 
 
 @contextmanager

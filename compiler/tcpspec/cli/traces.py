@@ -45,11 +45,17 @@ def save_traces(spec: Spec, report: Report, folder: Path) -> None:
 
 
 def replay(
-    trace: Annotated[Path, typer.Argument(help="An .itf.json file from `check --traces`.")],
-    spec: Annotated[str, typer.Option(help="The spec to run it against.")] = DEFAULT_SPEC,
+    trace: Annotated[
+        Path, typer.Argument(metavar="TRACE", help="An .itf.json file from `check --traces`.")
+    ],
+    spec: Annotated[
+        str, typer.Option("--spec", metavar="SPEC", help="The spec to run it against.")
+    ] = DEFAULT_SPEC,
     amendments: Amendments = None,
 ) -> None:
-    """Run a saved counterexample against a spec. Exits with 1 if a property fails on the way.
+    """Run a saved counterexample against a spec.
+
+    Exits with 1 if a property fails on the way.
 
     Example: tcpspec replay traces/both_ends_close.itf.json --spec tcp793-as-published
     """

@@ -1,10 +1,9 @@
-"""The demo's traffic: two stacks on a lossy wire in memory, and one stack against the kernel."""
+"""The demo's traffic: two stacks on a lossy wire in memory."""
 
 from dataclasses import dataclass, field
 from random import Random
 from types import ModuleType
 
-from tcpspec.cli.kernel import KernelTalk, talk_to_kernel
 from tcpstack.address import parse_interfaces
 from tcpstack.ip import IpLayer
 from tcpstack.link.memory import Fate, Faults, MemoryLink, Wire
@@ -12,8 +11,6 @@ from tcpstack.tcp.connection import Connection
 from tcpstack.tcp.core import Tcp
 from tcpstack.wire import ipv4
 from tcpstack.wire.tcp import Segment
-
-__all__ = ["Crossing", "KernelTalk", "Transfer", "talk_to_kernel", "transfer"]
 
 LOSSY = Faults(loss=0.15, duplication=0.05, reordering=0.05)
 _PATIENCE = 3_600_000  # milliseconds of virtual time

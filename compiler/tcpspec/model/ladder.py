@@ -46,11 +46,13 @@ def invocation(spec: Spec, move: Move) -> str:
     """A call as a scenario would write it, with the arguments that are not the default."""
     if move.event == CRASH:
         return "crashes"
-    words = [move.event]
-    for parameter in spec.events[move.event].parameters:
+    words, parameters = [move.event], spec.events[move.event].parameters
+    for parameter in parameters:
         if (value := move.arguments[parameter.name]) == parameter.default:
             continue
-        if isinstance(parameter.type, Enum):
+        # A bare member must say which parameter it is for, and a state's name would end the call.
+        alone = [other.type for other in parameters].count(parameter.type) == 1
+        if isinstance(parameter.type, Enum) and parameter.type.name != STATE and alone:
             words.append(show(value, parameter.type))
         elif parameter.type == BOOL and value:
             words.append(parameter.name)

@@ -1,5 +1,6 @@
 """An entry file and all that it includes, as one list of declarations."""
 
+import glob
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,10 +29,15 @@ def locate(spec: str) -> Path:
     bundled = bundled_specs()
     if spec in bundled:
         return bundled[spec]
-    if not os.path.exists(spec):  # noqa: PTH110 (Path.exists raises on an overlong name)
-        hint = suggest(spec, bundled) or f"the bundled specs are {', '.join(bundled)}"
-        raise UsageError(f"no such file or bundled spec: {spec}; {hint}")
-    return Path(spec)
+    # Unlike Path's methods, these do not raise on an overlong name.
+    is_folder = os.path.isdir(spec)  # noqa: PTH112
+    if os.path.exists(spec) and not is_folder:  # noqa: PTH110
+        return Path(spec)
+    pattern = f"{glob.escape(str(Path(spec)))}{'/*' * is_folder}.spec"
+    nearby = [f"did you mean `{path}`?" for path in sorted(glob.glob(pattern))]  # noqa: PTH207
+    hint = nearby[0] if nearby else suggest(spec, bundled)
+    problem = f"{spec} is a folder" if is_folder else f"no such file or bundled spec: {spec}"
+    raise UsageError(f"{problem}; {hint or 'the bundled specs are ' + ', '.join(bundled)}")
 
 
 @dataclass

@@ -99,6 +99,11 @@ class Context:
             raise error_at(name.span, f"unknown {what} `{name.text}`", suggest(name.text, table))
         return table[name.text]
 
+    def require_segment(self, use: Span) -> None:
+        if not self.segment.slots:
+            hint = "declare one, such as `segment { flags ACK  NUM: 0..9 }`"
+            raise error_at(use, "this needs a segment with a flag or a field", hint)
+
     def states_named(self, names: Node | None) -> frozenset[int]:
         """The states in a list of states and groups; all of them if there is no list."""
         everything = frozenset(range(len(self.state_type.members)))

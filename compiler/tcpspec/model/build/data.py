@@ -202,6 +202,8 @@ class _Data:
             self._type(parameter[1])
         if event.has_segment and parameters:
             raise error_at(node[1].span, "an event that brings a segment has no parameters")
+        if event.has_segment:
+            context.require_segment(node[2].span)
         if event.has_segment and any(e.source == event.source for e in context.events.values()):
             raise error_at(node[2].span, f"only one event can come from `{event.source}`")
         if when and event.source != "held":

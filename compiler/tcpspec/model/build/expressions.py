@@ -24,6 +24,7 @@ from tcpspec.model.expr import (
     negate,
     rescope,
     subexpressions,
+    variables,
 )
 from tcpspec.model.segments import has
 from tcpspec.model.spec import STATE, Parameter, is_set, running
@@ -33,6 +34,14 @@ from tcpspec.syntax.tree import Node
 
 BUILT_IN_FUNCTIONS = ("min", "max", "one_if", "old", "unchanged", "set")
 _EFFECT_WORDS = {"sent": st.SEND, "signalled": st.SIGNAL, "held": st.HOLD}
+
+
+def _is_the_actors(expr: Expr) -> bool:
+    return isinstance(expr, Each) or (isinstance(expr, Var) and expr.scope is Scope.INPUT)
+
+
+def _reads_an_effect(expr: Expr) -> bool:
+    return any(variable.scope is Scope.EFFECT for variable in variables(expr))
 
 
 class Expressions:
@@ -99,6 +108,8 @@ class Expressions:
             match node.kind:
                 case "NUMBER":
                     return arithmetic.number(node.number)
+                case "negative":
+                    return arithmetic.number(-node[0].number)
                 case "UPPER" | "LOWER":
                     return self._name(node, node.text, None, place)
                 case "call":
@@ -129,6 +140,7 @@ class Expressions:
         return all_of(operands) if node.kind == "conjunction" else any_of(operands)
 
     def _arithmetic(self, node: Node, place: Place) -> Expr:
+        _require_plain_signs(node)
         if node.kind == "power":
             return arithmetic.power(
                 self.lower(node[0], place), self.lower(node[1], place), node.span
@@ -178,6 +190,7 @@ class Expressions:
     def slots_in(self, scope: Scope) -> dict[str, Var]:
         segment = self.context.segment
         ghosts = {name for name, field in segment.fields.items() if field.ghost}
+        ghosts |= {has(name) for name in ghosts if segment.fields[name].optional}
         return {name: Var(scope, name, t, name in ghosts) for name, t in segment.slots.items()}
 
     def slot_named(self, name: str, span: Span, owner: str) -> str:
@@ -203,6 +216,8 @@ class Expressions:
         owner, _, rest = name.partition(".")
         if place.pair and owner in ("A", "B") and rest:
             own = self._name(node, rest, given, replace(place, pair=False, fields=True))
+            if owner == "B" and any(map(_is_the_actors, subexpressions(own))):
+                raise error_at(node.span, "only A acts in a step, so B has no inputs or effects")
             return own if owner == "A" else rescope(own, Scope.PEER)
         if name not in place.names:
             if name == "inherited" and place.entry and place.entry.previous:
@@ -316,7 +331,7 @@ class Expressions:
         effect = context.lookup("effect", name, effects)
         if node.kind == "nothing":
             return Each(True, effect, None, FALSE)
-        if any(isinstance(v, Var) and v.scope is Scope.EFFECT for v in self._bound(place)):
+        if any(map(_reads_an_effect, self._bound(place))):
             hint = "put them side by side: `some x (...) implies every y (...)`"
             raise error_at(node.span, "`every` and `some` cannot be nested", hint)
         if effect == st.SEND:
@@ -331,9 +346,24 @@ class Expressions:
         lasts: Expr = TRUE
         if duration := node.children[1]:
             sides = Var(Scope.EFFECT, st.DURATION, INTEGER), self.typed(duration, place, INTEGER)
+            if _reads_an_effect(sides[1]):
+                raise error_at(duration.span, "`started` cannot read what `every` or `some` names")
             lasts = arithmetic.comparison(["=="], sides, node.span)
         return Each(False, st.START, timer.name, lasts)
 
     @staticmethod
     def _bound(place: Place) -> list[Expr]:
         return [*place.names.values(), *(place.outgoing or {}).values()]
+
+
+def _require_plain_signs(node: Node) -> None:
+    """Refuses a minus sign that a reader would take one way, and the grammar another."""
+    if node.kind == "power" and node[0].kind == "negative":
+        raise error_at(node[0].span, "put a negative base in parentheses")
+    if node.kind != "sum":
+        return
+    for left, sign, right in zip(node.parts[::2], node.parts[1::2], node.parts[2::2], strict=False):
+        starts_line = "\n" in sign.span.file.text[left.span.end : sign.span.start]
+        if sign.text == "-" and starts_line and sign.span.end == right.span.start:
+            hint = "put a negative number in parentheses, or a space after the `-` to subtract"
+            raise error_at(sign.span, "this `-` would subtract from the line above", hint)

@@ -13,6 +13,7 @@ from tcpspec.syntax.tree import Node
 def slots_given(expressions: Expressions, notation: Node, place: Place) -> dict[str, Expr]:
     """The slots that the notation sets. A field that goes with a flag sets that flag."""
     context = expressions.context
+    context.require_segment(notation.span)
     given: dict[str, Expr] = {}
     implied: dict[str, Expr] = {}
     seen: set[str] = set()

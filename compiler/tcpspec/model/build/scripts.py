@@ -52,6 +52,9 @@ def searches(context: Context, known: dict[str, runs.Scenario]) -> dict[str, run
 
 
 def _search(context: Context, node: Node, known: dict[str, runs.Scenario]) -> runs.Search:
+    if context.segment.slots and all(e.source != "network" for e in context.events.values()):
+        hint = "declare one: `event PACKET from network`"
+        raise error_at(node[0].span, "a search needs an event that takes the segments", hint)
     prelude: list[runs.Line] = []
     if after := node.children[1]:
         scenario = context.lookup("scenario", after, known)
@@ -122,6 +125,9 @@ def _argument(context: Context, parameters: tuple[Parameter, ...], node: Node) -
         if parameter.type == BOOL:
             words[parameter.name] = (parameter.name, True)
         elif isinstance(parameter.type, Enum):
+            if node.text in words and node.text in parameter.type.members:
+                message = f"`{node.text}` fits more than one parameter"
+                raise error_at(node.span, message, f"write `{parameter.name}={node.text}`")
             words |= {word: (parameter.name, i) for i, word in enumerate(parameter.type.members)}
     if node.text not in words:
         hint = suggest(node.text, [*words, *(f"{parameter.name}=" for parameter in parameters)])
