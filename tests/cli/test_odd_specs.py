@@ -6,7 +6,9 @@ import pytest
 from typer.main import get_command
 
 from tcpspec.cli import app
+from tcpspec.cli.transfer import Waiter
 from tcpspec.errors import SpecError
+from tcpstack.link.memory import Wire
 from tests.support.specs import load_text, run_check, write
 
 LONG = "Q" * 120
@@ -77,3 +79,21 @@ def test_every_command_takes_an_odd_spec(tmp_path, monkeypatch, name):
 def test_what_has_no_clear_meaning_is_refused(tmp_path, text, cause):
     with pytest.raises(SpecError, match=cause):
         load_text(tmp_path, CALL + text)
+
+
+def test_an_output_rule_that_never_rests_fails_the_demo(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rules = 'on GO { step go { } } output spin when true { signal "again" } scenario "s" { A: GO }'
+    assert status("demo", write(tmp_path, CALL + rules)) == 1
+    assert "skipped: an output rule fires for ever" in capsys.readouterr().out
+
+
+def test_the_demo_gives_up_on_rules_that_chatter_while_no_time_passes():
+    wire, calls = Wire(), []
+
+    def again():
+        calls.append(wire.timers.after(0, again))
+
+    again()
+    assert not Waiter(wire, events=50).until(lambda: False)
+    assert len(calls) == 51

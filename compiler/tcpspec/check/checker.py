@@ -110,8 +110,10 @@ class _Check:
                 self._note({claim.property: self._simulation(sought).trace(Unmet(*claim[:3]))})
         for name, scenario in self.spec.scenarios.items():
             if sought or name in self.wanted:
-                simulation = self._simulation(sought)
-                self.evidence.scenarios[name] = run_scenario(simulation, scenario)
+                simulation = self._simulation(sought | {OUTPUT_RESTS})
+                trace = run_scenario(simulation, scenario)
+                # Whatever its lines say, a run in which an event never ends has not happened.
+                self.evidence.scenarios[name] = simulation.violations.get(OUTPUT_RESTS, trace)
                 self._note(simulation.violations)
 
     def _search(self, sought: frozenset[str]) -> None:

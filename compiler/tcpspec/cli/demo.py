@@ -43,7 +43,7 @@ def demo(spec: SpecArgument = DEFAULT_SPEC) -> None:
     except UsageError as error:
         _say(f"skipped: {error}")
     _heading("3. Running the same rules, compiled")
-    worked = _run(loaded, report)
+    worked = _run_with_care(loaded, report)
     raise typer.Exit(report.exit_status or int(not worked))
 
 
@@ -72,6 +72,25 @@ def _prove(spec: Spec, argument: str) -> Report:
         out.print(line)
     _say(f"`tcpspec check {shlex.quote(argument)}` lists them all, and also searches for hangs")
     return report
+
+
+def _run_with_care(spec: Spec, report: Report) -> bool:
+    """A stack trusts its rules, so those that failed their check may hang it or crash it."""
+    from tcpspec.model.properties import OUTPUT_RESTS
+
+    failures = [r.trace.failure for r in report.results if r.trace and r.trace.failure]
+    if any(failure.property == OUTPUT_RESTS for failure in failures):
+        _say("skipped: an output rule fires for ever")
+        return False
+    try:
+        return _run(spec, report)
+    except (UsageError, OSError):
+        raise
+    except Exception as error:
+        if not report.exit_status:
+            raise
+        _say(f"FAILED: the rules, which did not pass their check, crashed the stack ({error!r})")
+        return False
 
 
 def _run(spec: Spec, report: Report) -> bool:

@@ -7,7 +7,7 @@ from itertools import count
 from random import Random
 from types import ModuleType
 
-from tcpspec.cli.transfer import LOSSY
+from tcpspec.cli.transfer import LOSSY, Waiter
 from tcpspec.model.ladder import Ladder, ladder_of
 from tcpspec.model.segments import Segment, has
 from tcpspec.model.spec import STATE, Spec
@@ -19,8 +19,6 @@ from tcpstack.link.memory import Fate, Faults, MemoryLink, Wire
 from tcpstack.tcp675 import Connection, Message, Step, Tcp675, what_is_amiss
 from tcpstack.wire.tcp675 import Packet
 
-__all__ = ["Exchange", "can_exchange_letters", "exchange_letters"]
-
 GREETING = b"Dear B, greetings from December 1974."
 REPLY = b"Dear A, all arrived."
 RAMBLING = b"This letter is too long for the window, and its writer thinks better of it."
@@ -29,7 +27,6 @@ FAREWELL = b"Never mind."
 _PORT = 675
 _MTU = 76  # 24 octets of text, so that a letter takes several packets
 _WINDOW = 50  # as in the spec's scenarios, where a ladder leaves it out
-_PATIENCE = 3_600_000  # milliseconds of virtual time, for each thing that a user waits for
 _OPENS = 10
 _INTERRUPT = 11
 
@@ -62,7 +59,7 @@ def exchange_letters(
         secret = Random(seed).randbytes(16)
         tcps.append(Tcp675(ip, spec=machine, receive_window=_WINDOW, secret=secret, isn=isn))
         tcps[end].observer = partial(log.note, end)
-    a, b = _correspond(tcps[0], tcps[1], partial(wire.timers.advance, _PATIENCE))
+    a, b = _correspond(tcps[0], tcps[1], Waiter(wire, events=5_000).until)
     received = tuple(a.letters), tuple(b.letters)
     interrupts = sum(message.event.code == _INTERRUPT for message in b.messages)
     flushed = tuple(m.buffer for m in a.messages if m.buffer and m.call == "SEND" and m.event.error)

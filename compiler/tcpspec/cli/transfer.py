@@ -1,5 +1,6 @@
 """The demo's traffic: two stacks on a lossy wire in memory."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 from types import ModuleType
@@ -13,7 +14,21 @@ from tcpstack.wire import ipv4
 from tcpstack.wire.tcp import Segment
 
 LOSSY = Faults(loss=0.15, duplication=0.05, reordering=0.05)
-_PATIENCE = 3_600_000  # milliseconds of virtual time
+_PATIENCE = 3_600_000  # milliseconds of virtual time, for each thing that a user waits for
+
+
+class Waiter:
+    """Runs a wire's clock. Broken rules can chatter while no time passes, so events count too."""
+
+    def __init__(self, wire: Wire, events: int) -> None:
+        self._wire, self._events_left = wire, events
+
+    def until(self, condition: Callable[[], object]) -> bool:
+        def done() -> bool:
+            self._events_left -= 1
+            return bool(condition()) or self._events_left < 0
+
+        return self._wire.timers.advance(_PATIENCE, until=done) and self._events_left >= 0
 
 
 @dataclass
@@ -103,6 +118,6 @@ def transfer(
         label()
         return sender.all_sent and receiver.all_sent
 
-    wire.timers.advance(_PATIENCE, until=act)
+    Waiter(wire, events=5_000 + len(data) // 10).until(act)
     orderly = a.connection.fin_acknowledged and b.connection.fin_acknowledged
     return Transfer(crossings, orderly and received == data, len(received))
