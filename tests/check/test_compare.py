@@ -71,3 +71,34 @@ def test_a_difference_in_declarations_is_no_equivalence(tmp_path, more, replace,
     comparison, text = compared(tmp_path, more, replace)
     assert comparison.exit_status == 1
     assert shown in text
+
+
+@pytest.mark.parametrize(
+    ("text", "one", "other", "shown"),
+    [
+        (
+            "on SEND { step s before send_idle { @ } }",
+            "deliver drop",
+            "drop deliver",
+            "drop; deliver",
+        ),
+        (
+            "on SEND { step s before send_idle { @ } }",
+            'signal "a" signal "b"',
+            'signal "b" signal "a"',
+            '"b"; signal "a"',
+        ),
+        ("type t = @ | green\naction paint(c: t)", "red | blue", "blue | red", "type t is"),
+        ("event POKE(n: 0..9 = @) from user\non POKE { step p { } }", "1", "2", "event POKE is"),
+        ("fields tcb { late: @..9 }", "0", "1", "initial value of late"),
+        ("const K = @\ninput i: 0..9 where i == K example 1", "1", "2", "the contract of i"),
+        ("segment { flags @ }", "X, Y", "Y, X", "flag X is bit 1"),
+        ("segment { @ X: bool }", "local", "", "SEG.X is local"),
+    ],
+)
+def test_a_quiet_difference_is_no_equivalence(tmp_path, text, one, other, shown):
+    specs = [small(tmp_path, "action drop\n" + text.replace("@", part)) for part in (one, other)]
+    with Workers(Workbench(specs[0]), jobs=1) as workers:
+        comparison = compare(workers, *(Contender(spec, frozenset()) for spec in specs))
+    assert comparison.exit_status == 1
+    assert shown in comparison_text(specs, comparison)

@@ -6,6 +6,7 @@ invariants allow. If no event can tell them apart from there, then by induction 
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple, cast
 
 from tcpspec.check.obligations import Claim, invariants, unbounded_fields
@@ -18,8 +19,8 @@ from tcpspec.model import interpreter
 from tcpspec.model import statements as st
 from tcpspec.model.differences import Case, Comparison, Difference
 from tcpspec.model.expr import Scope
-from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
-from tcpspec.model.types import Int, Type, zero
+from tcpspec.model.spec import OUTPUT, STATE, Action, Event, Parameter, Spec
+from tcpspec.model.types import Enum, Int, Type, show, zero
 
 
 class Contender(NamedTuple):
@@ -50,11 +51,18 @@ def _compare_event(
 
 def declaration_differences(first: Spec, second: Spec) -> Iterator[str]:
     ours, theirs = _declared(first), _declared(second)
+    our_details, their_details = _details(first), _details(second)
+    for name in (name for name in our_details if name in their_details):
+        ours[name], theirs[name] = our_details[name], their_details[name]
     for spec, own, other in ((first, ours, theirs), (second, theirs, ours)):
         if only := [name for name in own if name not in other]:
             yield f"only {spec.name} has: {', '.join(only)}"
     for name in (name for name in ours if ours[name] != theirs.get(name, ours[name])):
         yield f"{name} is {ours[name]} in {first.name}, but {theirs[name]} in {second.name}"
+    for name, given in first.inputs.items():
+        same_words = ours[f"input {name}"] == theirs.get(f"input {name}")
+        if same_words and given.contract != second.inputs[name].contract:
+            yield f"the contract of {name} has the same words in both, but not the same meaning"
 
 
 def _declared(spec: Spec) -> dict[str, str]:
@@ -62,9 +70,7 @@ def _declared(spec: Spec) -> dict[str, str]:
     declared = {f"state {name}": "" for name in spec.states}
     declared["the initial state"] = spec.states[0]
     for name, event in spec.events.items():
-        declared[f"event {name}"] = (
-            ", ".join(f"{p.name}: {p.type}" for p in event.parameters) or "plain"
-        )
+        declared[f"event {name}"] = f"{_signature(event.parameters)} from {event.source}"
     declared |= {
         f"SEG {name}": str(type_)
         for name, type_ in spec.segment.slots.items()
@@ -73,10 +79,31 @@ def _declared(spec: Spec) -> dict[str, str]:
     declared |= {
         f"input {name}": f"{i.type} {i.contract_text}".strip() for name, i in spec.inputs.items()
     }
-    for name, field in spec.fields.items():
-        if not field.ghost and not field.starts_unset and name != STATE and field.initial:
-            declared[f"the initial value of {name}"] = str(field.initial)
     return declared
+
+
+def _details(spec: Spec) -> dict[str, str]:
+    """What matters only if both specs have the thing: otherwise the rules show the difference."""
+    details = {f"action {name}": _signature(a.parameters) for name, a in spec.actions.items()}
+    for name, field in spec.fields.items():
+        if not field.ghost and name != STATE:
+            details[f"the initial value of {name}"] = show(field.initial, field.type)
+    for bit, flag in enumerate(spec.segment.flags):
+        details[f"flag {flag}"] = f"bit {bit}"
+    for name, part in spec.segment.fields.items():
+        details[f"the field SEG.{name}"] = "local" if part.local else "on the wire"
+    owners: list[Event | Action] = [*spec.events.values(), *spec.actions.values()]
+    types = [*spec.segment.slots.values(), *(p.type for o in owners for p in o.parameters)]
+    types += [given.type for given in spec.inputs.values()]
+    return details | {f"type {t}": " | ".join(t.members) for t in types if isinstance(t, Enum)}
+
+
+def _signature(parameters: tuple[Parameter, ...]) -> str:
+    texts = (
+        f"{p.name}: {p.type}" + ("" if p.default is None else f" = {show(p.default, p.type)}")
+        for p in parameters
+    )
+    return f"({', '.join(texts)})"
 
 
 @dataclass
@@ -130,6 +157,7 @@ class Duel:
             self._same_effects(kind) for kind in sorted(kinds, key=lambda k: k[0] != st.SEND)
         ]
         agreements = [self._same_state(), *effects, *self._same_fields()]
+        agreements += map(self._same_order, ({st.SIGNAL}, {st.HOLD, *first.spec.actions}))
         both = terms.all_of((first.occurs, second.occurs))
         ways = [terms.all_of((both, terms.negate(agreement))) for agreement in agreements]
         return [*ways, terms.negate(terms.equal(first.occurs, second.occurs))]
@@ -156,7 +184,8 @@ class Duel:
         """As many of this kind happen in both, and the n-th has the same arguments."""
         terms = self._terms
         (ours, our_count), (theirs, their_count) = (
-            self._counted(s, kind) for s in (self._first, self._second)
+            self._counted([e for e in side.execution.effects if _kind(self._event, e) == kind])
+            for side in (self._first, self._second)
         )
         agreements = [terms.equal(our_count, their_count)]
         for our_place, one in ours:
@@ -166,14 +195,27 @@ class Duel:
                     agreements.append(terms.implies(paired, self._same_arguments(one, other)))
         return terms.all_of(agreements)
 
-    def _counted(
-        self, side: _Side, kind: tuple[str, str | None]
-    ) -> tuple[list[tuple[Sum, Guarded]], Sum]:
+    def _same_order(self, names: set[str]) -> Formula:
+        """Among the effects with these names, the n-th is of the same kind in both."""
+        terms = self._terms
+        ours, theirs = (
+            [effect for effect in side.execution.effects if effect.name in names]
+            for side in (self._first, self._second)
+        )
+        if [(e.guard, e.name, e.text) for e in ours] == [(e.guard, e.name, e.text) for e in theirs]:
+            return True
+        pairs = product(self._counted(ours)[0], self._counted(theirs)[0])
+        return terms.all_of(
+            terms.negate(terms.all_of((one.guard, other.guard, terms.equal(here, there))))
+            for (here, one), (there, other) in pairs
+            if (one.name, one.text) != (other.name, other.text)
+        )
+
+    def _counted(self, effects: list[Guarded]) -> tuple[list[tuple[Sum, Guarded]], Sum]:
         count, placed = ZERO, []
-        for effect in side.execution.effects:
-            if _kind(self._event, effect) == kind:
-                placed.append((count, effect))
-                count = count.plus(self._terms.pick(effect.guard, Sum(1), ZERO))
+        for effect in effects:
+            placed.append((count, effect))
+            count = count.plus(self._terms.pick(effect.guard, Sum(1), ZERO))
         return placed, count
 
     def _same_arguments(self, one: Guarded, other: Guarded) -> Formula:
@@ -209,9 +251,9 @@ class Duel:
                 return None
             solver, way = found
             given = plain_witness(solver, first.encoder, first.event, first.frame, [way])
+            other = read_witness(solver, second.spec, second.event, second.frame)
         except Undecided:
             return Difference(self._state, self._event, None)
-        other = read_witness(solver, second.spec, second.event, second.frame)
         return Difference(
             self._state, self._event, (_case(first.event, given), _case(second.event, other))
         )

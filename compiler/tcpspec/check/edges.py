@@ -25,6 +25,7 @@ from tcpspec.model import statements as st
 from tcpspec.model.edges import Deeds, Edge
 from tcpspec.model.expr import Scope
 from tcpspec.model.outcome import Values
+from tcpspec.model.properties import IN_RANGE
 from tcpspec.model.segments import Segment, SegmentFormat
 from tcpspec.model.spec import STATE, Spec, is_set
 from tcpspec.model.trace import Move
@@ -65,7 +66,7 @@ def find_edges(
 def _beside_the_point(spec: Spec) -> Iterator[Claim]:
     """Built-in clauses that no step assumes, so that proving them would only cost time."""
     for statement in st.walk(s for event in spec.events.values() for s in event.body):
-        if isinstance(statement, st.Require) and not statement.bounds:
+        if isinstance(statement, st.Require) and statement.property != IN_RANGE:
             yield Claim(statement.property, statement.clause, str(statement.span))
 
 
@@ -79,7 +80,8 @@ def _exactly(terms: Terms, guards: dict[int, Formula], gotos: tuple[int, ...]) -
 
 
 def _routes(bench: Workbench, obligation: Obligation) -> dict[Route, Edge]:
-    source = obligation.state or 0
+    source = obligation.state
+    assert isinstance(source, int)
     step, solver = solver_for(bench, obligation)
     terms, places = step.encoder.terms, sites(step.event)
     guards = _guards(places, step.execution)
@@ -139,9 +141,8 @@ def _from_anywhere(bench: Workbench, job: tuple[Route, frozenset[Claim]]) -> Dee
     route, dropped = job
     step, solver = solver_for(bench, Obligation("endpoint", route.event, route.source, dropped))
     taken = _exactly(step.encoder.terms, _guards(sites(step.event), step.execution), route.gotos)
-    return _run(bench, route, plain_witness(solver, step.encoder, step.event, step.frame, [taken]))[
-        0
-    ]
+    witness = plain_witness(solver, step.encoder, step.event, step.frame, [taken])
+    return _run(bench, route, witness)[0]
 
 
 def _run(bench: Workbench, route: Route, witness: Witness) -> tuple[Deeds, Endpoint]:

@@ -1,5 +1,6 @@
 """One end running the compiled rules as the real runtime does: the event, held segments, output."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -7,14 +8,12 @@ from tcpspec.model import statements as st
 from tcpspec.model.expr import Scope
 from tcpspec.model.machine import Machine
 from tcpspec.model.outcome import Environment, Firing, Outcome, Unmet, Values
-from tcpspec.model.properties import OUTPUT_RESTS
+from tcpspec.model.properties import MAX_FIRINGS, OUTPUT_RESTS
 from tcpspec.model.runs import CRASH
 from tcpspec.model.segments import Segment
 from tcpspec.model.spec import OUTPUT, STATE, Spec
 from tcpspec.model.trace import Move
 from tcpspec.model.types import SEQ_SPACE
-
-MAX_FIRINGS = 500
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class Transition(NamedTuple):
     event: str
     before: Environment
     outcome: Outcome
+    inputs_read: Collection[str]
 
 
 @dataclass
@@ -66,7 +66,7 @@ def perform(machine: Machine, endpoint: Endpoint, move: Move) -> Activity:
     if move.event != OUTPUT:
         _run(machine, activity, move.event, move.arguments, move.segment or {})
     if held_event := spec.event_from("held"):
-        while segment := _take_due(machine, activity):
+        while (segment := _take_due(machine, activity)) is not None:
             _run(machine, activity, held_event.name, {}, segment)
             if segment in activity.endpoint.held:  # Held again: its rest waits for the next event.
                 break
@@ -109,7 +109,7 @@ def _run(
         elif effect.name == st.FORGET:
             held = ()
     activity.endpoint = Endpoint(outcome.fields, inputs, held)
-    activity.transitions.append(Transition(event, before, outcome))
+    activity.transitions.append(Transition(event, before, outcome, machine.inputs_read))
     return outcome
 
 

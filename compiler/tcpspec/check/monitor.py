@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from tcpspec.check.endpoint import Activity, Transition
+from tcpspec.check.endpoint import Transition
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.outcome import Environment, Happening, Unmet, Values
@@ -21,20 +21,26 @@ class Monitor:
         self.together = [owner for owner in watched if owner.scope != "endpoint"]
         self.assumptions = [owner for owner in spec.assumptions.values() if not owner.in_flight]
         self._lifetimes = [owner for owner in spec.assumptions.values() if owner.in_flight]
+        self._inputs = spec.inputs
 
-    def of_endpoint(self, activity: Activity) -> Iterator[Unmet]:
-        for transition in activity.transitions:
+    def of_endpoint(self, transitions: Iterable[Transition]) -> Iterator[Unmet]:
+        for transition in transitions:
             yield from (unmet for unmet in transition.outcome.unmet if unmet.property in self.names)
             for owner in self.alone:
                 if owner.events is None or transition.event in owner.events:
                     yield from _broken(owner, _step_values(transition), transition.outcome.effects)
 
-    def of_pair_step(self, activity: Activity, peer: Values) -> Iterator[Unmet]:
-        for transition in activity.transitions:
+    def of_pair_step(self, transitions: Iterable[Transition], peer: Values) -> Iterator[Unmet]:
+        for transition in transitions:
             for owner in self.together:
                 if owner.events is not None and transition.event in owner.events:
                     values = {**_step_values(transition), Scope.PEER: peer}
                     yield from _broken(owner, values, transition.outcome.effects)
+
+    def of_start(self, fields: Values) -> Iterator[Unmet]:
+        for owner in self.alone:
+            if owner.about_states:
+                yield from _broken(owner, {Scope.FIELD: fields})
 
     def of_pair(self, own: Values, peer: Values) -> Iterator[Unmet]:
         for owner in self.together:
@@ -42,19 +48,29 @@ class Monitor:
                 yield from _broken(owner, {Scope.FIELD: own, Scope.PEER: peer})
 
     def of_flight(self, sender: Values, receiver: Values, segment: Segment) -> Iterator[Unmet]:
-        values = {Scope.FIELD: sender, Scope.PEER: receiver, Scope.SEGMENT: segment}
-        if _all_hold(self._lifetimes, values):
-            for owner in self.together:
-                if owner.in_flight:
-                    yield from _broken(owner, values)
+        for owner in self.together:
+            if owner.in_flight:
+                yield from _broken(owner, _flight_values(sender, receiver, segment))
+
+    def alive(self, sender: Values, receiver: Values, segment: Segment) -> bool:
+        """Whether the assumptions let this segment be in flight."""
+        return _all_hold(self._lifetimes, _flight_values(sender, receiver, segment))
+
+    def keeps_contracts(self, transition: Transition) -> bool:
+        contracts = (self._inputs[name].contract for name in transition.inputs_read)
+        return all(evaluate(contract, transition.before) for contract in contracts)
 
     def assumed(self, own: Values, peer: Values) -> bool:
         return _all_hold(self.assumptions, {Scope.FIELD: own, Scope.PEER: peer})
 
-    def counting(self, unmet: Iterable[Unmet], assumed: bool) -> list[Unmet]:
-        """Leaves out what was only promised under assumptions that the run has left behind."""
-        excused = {owner.name for owner in self.together if owner.scope == "pair" and not assumed}
-        return [clause for clause in unmet if clause.property not in excused]
+    def counting(self, unmet: Iterable[Unmet], excused: Collection[str]) -> list[Unmet]:
+        """Leaves out the scopes whose assumptions the run has left behind."""
+        names = {owner.name for owner in (*self.alone, *self.together) if owner.scope in excused}
+        return [clause for clause in unmet if clause.property not in names]
+
+
+def _flight_values(sender: Values, receiver: Values, segment: Segment) -> Environment:
+    return {Scope.FIELD: sender, Scope.PEER: receiver, Scope.SEGMENT: segment}
 
 
 def _step_values(transition: Transition) -> Environment:

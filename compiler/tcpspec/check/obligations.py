@@ -10,15 +10,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from tcpspec.check.smt.anchors import Key
 from tcpspec.check.smt.encoding import Encoder, Frame, Store
-from tcpspec.check.smt.terms import Formula
+from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Each, Expr, Op, Scope, all_of
-from tcpspec.model.properties import Clause, Property
+from tcpspec.model.properties import IN_RANGE, Clause, Property
 from tcpspec.model.spec import Spec
+from tcpspec.model.types import Int
 from tcpspec.source import Span
 
 
@@ -99,14 +100,23 @@ class InductiveStep:
             parts[claim].append(
                 terms.implies(given, self.encoder.formula(condition, frame, effects))
             )
-        for require, met in (
-            self.execution.requirements if self.obligation.scope == "endpoint" else ()
-        ):
-            bounds = require.bounds.name if require.bounds else None
-            parts[Claim(require.property, require.clause, str(require.span), bounds)].append(met)
+        for claim, met in self._built_in() if self.obligation.scope == "endpoint" else ():
+            parts[claim].append(met)
         settled: set[Formula] = {True, *self.hypotheses}
         goals = {c: terms.all_of(f) for c, f in parts.items() if c not in self.obligation.dropped}
         return {claim: goal for claim, goal in goals.items() if goal not in settled}
+
+    def _built_in(self) -> Iterator[tuple[Claim, Formula]]:
+        for require, met in self.execution.requirements:
+            bounds = require.bounds.name if require.bounds else None
+            yield Claim(require.property, require.clause, str(require.span), bounds), met
+        # An assignment has no check if its types fit. Once one range is left, that means nothing.
+        if any(claim.property == IN_RANGE for claim in self.obligation.dropped):
+            unbounded = unbounded_fields(self.obligation.dropped)
+            for name, field in self.spec.fields.items():
+                if isinstance(field.type, Int) and name not in unbounded:
+                    claim = Claim(IN_RANGE, f"{name} stays in {field.type}", str(field.span), name)
+                    yield claim, self.encoder.terms.within(cast(Sum, self.after[name]), field.type)
 
     def relevance(self) -> dict[Claim, Formula]:
         """For each clause, the condition under which it says anything about this step."""

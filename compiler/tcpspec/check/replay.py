@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from tcpspec.check.endpoint import Endpoint, perform
 from tcpspec.check.monitor import Monitor
 from tcpspec.check.scenarios import can_happen
 from tcpspec.check.simulation import Simulation
@@ -16,7 +17,7 @@ from tcpspec.model.runs import CRASH, END_NAMES
 from tcpspec.model.segments import Segment, SegmentFormat
 from tcpspec.model.spec import STATE, running
 from tcpspec.model.trace import Move, Trace
-from tcpspec.model.types import Enum, Type, Value, bounds, zero
+from tcpspec.model.types import INTEGER, Enum, Int, Type, Value, bounds, zero
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def replay(machine: Machine, saved: SavedTrace) -> Replay:
     # A `searched` property has no assumption to excuse it from a segment that Z3 forged.
     watched = [name for name, owner in spec.properties.items() if owner.scope != "searched"]
     simulation = Simulation(machine, Monitor(spec, [*watched, saved.property, OUTPUT_RESTS]))
-    divergence = None
+    divergence, history = None, [tuple(simulation.ends)]
     for number, step in enumerate(saved.steps, 1):
         try:
             simulation.play(_move(simulation, step))
@@ -44,6 +45,7 @@ def replay(machine: Machine, saved: SavedTrace) -> Replay:
             stop = f"step {number} cannot happen: {reason}"
             divergence = f"{divergence}; {stop}" if divergence else stop
             break
+        history.append(tuple(simulation.ends))
         if divergence is None and (difference := _difference(simulation, step)):
             divergence = f"at step {number}, {END_NAMES[step.end]} {difference}"
     failures = [trace.failure for trace in simulation.violations.values() if trace.failure]
@@ -54,20 +56,28 @@ def replay(machine: Machine, saved: SavedTrace) -> Replay:
         and not divergence
         and _is_lasso(simulation, liveness, saved.loop)
     ):
-        loop = saved.loop
-        failures.append(Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)))
+        owed = _way_out(simulation, liveness, saved, history[saved.loop :])
+        if owed:
+            end = END_NAMES[owed.end]
+            divergence = f"at the end, {owed.event} at {end} would take the run further"
+        else:
+            loop = saved.loop
+            failures.append(Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)))
     failures.sort(key=lambda failure: failure.property != saved.property)
     return Replay(simulation.trace(next(iter(failures), None), loop), tuple(failures), divergence)
 
 
-def _values(saved: Mapping[str, Literal], types: Mapping[str, Type]) -> dict[str, Value]:
-    """Those of the saved values that the spec has a place for."""
+def _values(
+    saved: Mapping[str, Literal], types: Mapping[str, Type], was_sent: bool = False
+) -> dict[str, Value]:
+    """Those of the saved values that the spec has a place for. Faulty rules send any integer."""
     values = {}
     for name in (name for name in saved if name in types):
         value, type_ = saved[name], types[name]
         if isinstance(type_, Enum) and isinstance(value, str) and value in type_.members:
             value = type_.members.index(value)
-        if isinstance(value, str) or value not in bounds(type_):
+        allowed = INTEGER if was_sent and isinstance(type_, Int) else bounds(type_)
+        if isinstance(value, str) or value not in allowed:
             raise _CannotFollow(f"{name}={value} is outside {type_}")
         values[name] = value
     return values
@@ -92,7 +102,7 @@ def _move(simulation: Simulation, step: SavedStep) -> Move:
 def _segment(simulation: Simulation, step: SavedStep) -> Segment:
     """The peer's segment that looks like the saved one, or else the one sent in its place."""
     format_, sent = simulation.spec.segment, simulation.sent[1 - step.end]
-    saved = format_.example(_values(step.segment, format_.slots))
+    saved = format_.example(_values(step.segment, format_.slots, step.ordinal is not None))
     if step.ordinal is None:
         return saved
     in_its_place = sent[step.ordinal : step.ordinal + 1]
@@ -119,9 +129,39 @@ def _difference(simulation: Simulation, step: SavedStep) -> str | None:
 
 def _outline(format_: SegmentFormat, saved: Mapping[str, Literal]) -> Segment | None:
     try:
-        return format_.outline(format_.example(_values(saved, format_.slots)))
+        return format_.outline(format_.example(_values(saved, format_.slots, was_sent=True)))
     except _CannotFollow:
         return None
+
+
+def _way_out(
+    simulation: Simulation,
+    liveness: Liveness,
+    saved: SavedTrace,
+    loop: list[tuple[Endpoint, ...]],
+) -> Move | None:
+    """A call or a timeout that the loop leaves out, though a fair run of this spec could not."""
+    spec, search = simulation.spec, simulation.spec.searches.get(saved.search or "")
+    made = [(s.move.end, s.move.event, s.move.arguments) for s in simulation.steps[saved.loop :]]
+    plans = [plan for plan in search.plans if plan.manner == "keeps"] if search else []
+    owed = [Move(d.end, d.event, dict(d.arguments)) for plan in plans for d in plan.deeds]
+    if not made:
+        timers = [timer for timer in spec.timers.values() if timer.role != "last_resort"]
+        owed += [Move(end, timer.event) for timer in timers for end in (0, 1)]
+
+    def does_something(move: Move, before: Endpoint) -> bool:
+        event = spec.events.get(move.event)
+        if event and not evaluate(event.guard, {Scope.FIELD: before.fields}):
+            return False
+        activity = perform(simulation.machine, before, move)
+        return activity.endpoint != before or bool(activity.sent)
+
+    for move in owed if liveness.leads_to else ():
+        left_out = (move.end, move.event, move.arguments) not in made
+        counts = left_out and move.event not in liveness.without
+        if counts and any(does_something(move, ends[move.end]) for ends in loop):
+            return move
+    return None
 
 
 def _is_lasso(simulation: Simulation, liveness: Liveness, loop: int) -> bool:

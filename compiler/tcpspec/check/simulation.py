@@ -1,9 +1,11 @@
 """Two ends and every segment that they sent, moved one step at a time and recorded."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from tcpspec.check.endpoint import Activity, Endpoint, perform
 from tcpspec.check.monitor import Monitor
+from tcpspec.model.expr import Scope
 from tcpspec.model.machine import Machine
 from tcpspec.model.outcome import Unmet, Values
 from tcpspec.model.runs import CRASH
@@ -22,7 +24,11 @@ class Simulation:
         self.assumed = True
         """No crash, no forged segment, and the spec's assumptions have held so far."""
         self._arrived: set[tuple[int, int]] = set()
+        self._dead: set[tuple[int, int]] = set()
+        """Segments that once broke an assumption, and so are gone for good."""
+        self._contracts_kept = True
         self._settings: list[dict[str, int]] = [{}, {}]
+        self._note([*monitor.of_start(self.spec.initial), *self._of_pair(*self.fields)])
 
     @property
     def fields(self) -> tuple[Values, Values]:
@@ -69,18 +75,37 @@ class Simulation:
             return None
         ordinal = max(equal, key=lambda index: ((sender, index) not in self._arrived, index))
         self._arrived.add((sender, ordinal))
+        self.assumed = self.assumed and any((sender, i) not in self._dead for i in equal)
         return ordinal
 
     def _watch(self, actor: int, activity: Activity) -> None:
-        monitor, fields = self.monitor, self.fields
-        unmet = [*monitor.of_endpoint(activity), *monitor.of_pair_step(activity, fields[1 - actor])]
-        for end in (0, 1):
-            own, peer = fields[end], fields[1 - end]
-            self.assumed = self.assumed and monitor.assumed(own, peer)
-            unmet += monitor.of_pair(own, peer)
-            unmet += [
-                u for segment in self.sent[end] for u in monitor.of_flight(own, peer, segment)
-            ]
-        for failure in monitor.counting(unmet, self.assumed):
+        """Event by event, as the proofs do."""
+        monitor, peer = self.monitor, self.fields[1 - actor]
+        for step in activity.transitions:
+            self._contracts_kept = self._contracts_kept and monitor.keeps_contracts(step)
+            if self.spec.events[step.event].has_segment:
+                own, segment = step.before[Scope.FIELD], step.before[Scope.SEGMENT]
+                self.assumed = self.assumed and monitor.alive(peer, own, segment)
+            of_step = [*monitor.of_endpoint([step]), *monitor.of_pair_step([step], peer)]
+            self._note([*of_step, *self._of_pair(step.outcome.fields, peer)])
+        self._note([*self._of_pair(*self.fields), *self._of_flights(0), *self._of_flights(1)])
+
+    def _of_pair(self, one: Values, other: Values) -> Iterator[Unmet]:
+        for own, peer in ((one, other), (other, one)):
+            self.assumed = self.assumed and self.monitor.assumed(own, peer)
+            yield from self.monitor.of_pair(own, peer)
+
+    def _of_flights(self, sender: int) -> Iterator[Unmet]:
+        own, peer = self.fields[sender], self.fields[1 - sender]
+        for index, segment in enumerate(self.sent[sender]):
+            if not self.monitor.alive(own, peer, segment):
+                self._dead.add((sender, index))
+            if (sender, index) not in self._dead:
+                yield from self.monitor.of_flight(own, peer, segment)
+
+    def _note(self, unmet: list[Unmet]) -> None:
+        excused = [] if self.assumed else ["pair"]
+        excused += [] if self._contracts_kept else ["endpoint", "pair"]
+        for failure in self.monitor.counting(unmet, excused):
             if failure.property not in self.violations:
                 self.violations[failure.property] = self.trace(failure)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from tcpspec.check.induction import Proof
 from tcpspec.check.search.liveness import FAIRNESS
 from tcpspec.check.search.run import Findings, is_fair
-from tcpspec.model.properties import BUILT_IN, OUTPUT_RESTS, Property
+from tcpspec.model.properties import BUILT_IN, IN_RANGE, OUTPUT_RESTS, Property
 from tcpspec.model.results import KNOCK_ON, Result, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.model.trace import Trace
@@ -33,12 +33,20 @@ def results(spec: Spec, evidence: Evidence) -> Iterator[Result]:
         if liveness.leads_to:
             yield _searched(replace(result, assumptions=FAIRNESS), evidence, fair)
         else:
-            yield _searched(result, evidence, evidence.searches)
+            yield _silence(_searched(result, evidence, evidence.searches), evidence)
     for name, trace in evidence.scenarios.items():
         verdict = Verdict.VIOLATED if trace.failure else Verdict.BOUNDED
         scenario = spec.scenarios[name]
         words = scenario.span.comment
         yield Result(name, "scenario", verdict, words, scenario.cite, detail="one run", trace=trace)
+
+
+def _silence(result: Result, evidence: Evidence) -> Result:
+    stormy = next((found.summary for found in evidence.searches if found.storm), None)
+    if stormy is None or not result.verdict.passed:
+        return result
+    detail = f'search "{stormy.name}": segments go on arriving beyond the bound of --in-flight'
+    return replace(result, verdict=Verdict.UNKNOWN, detail=detail)
 
 
 def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
@@ -47,7 +55,7 @@ def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
     result = Result(name, scope, Verdict.PROVED, owner.words, owner.cite, owner.lemma)
     if owner.scope == "searched":
         return _searched(result, evidence, evidence.searches)
-    result = replace(result, assumptions=tuple(_assumptions(spec, scope)))
+    result = replace(result, assumptions=tuple(_assumptions(spec, scope, proof)))
     if name in evidence.violations:
         return replace(result, verdict=Verdict.VIOLATED, trace=evidence.violations[name])
     if broken := [steps for claim, steps in proof.broken.items() if claim.property == name]:
@@ -61,11 +69,11 @@ def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
         trace = evidence.failed_steps.get(name)
         return replace(result, verdict=Verdict.NOT_INDUCTIVE, trace=trace, detail=detail)
     if any(claim.property == name for claim in proof.undecided):
-        return replace(result, verdict=Verdict.UNKNOWN, detail="Z3 reached its time limit")
+        return replace(result, verdict=Verdict.UNKNOWN, detail="Z3 ran out of time or memory")
     return result
 
 
-def _assumptions(spec: Spec, scope: str) -> Iterator[str]:
+def _assumptions(spec: Spec, scope: str, proof: Proof) -> Iterator[str]:
     if spec.inputs:
         yield "each input is within its type"
     for name, given in spec.inputs.items():
@@ -78,6 +86,8 @@ def _assumptions(spec: Spec, scope: str) -> Iterator[str]:
         )
     if scope == "pair":
         yield "each segment that arrives was sent by the peer"
+        if any(claim.property == IN_RANGE for claim in proof.dropped):
+            yield "each field of a segment that arrives is within its type"
 
 
 def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> Result:

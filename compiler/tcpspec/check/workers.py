@@ -6,18 +6,22 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
 from tcpspec.check.smt.anchors import Key, find_anchors
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
+from tcpspec.errors import LimitError
 from tcpspec.model.machine import Machine
 from tcpspec.model.spec import Spec
 
 MAX_WORKERS = 8
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+WINDOWS_LIMIT = 61
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -53,6 +57,14 @@ def _start_worker(bench: Workbench) -> None:
     global _bench
     _bench = bench
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its workers, and they would wait for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _work(function: Callable[[Workbench, Job], Answer], job: Job) -> Answer:
@@ -76,7 +88,8 @@ class Workers:
         self._others = set(multiprocessing.active_children())
         self._pool = None
         if (count := jobs or min(available_cores(), MAX_WORKERS)) > 1:
-            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            context = multiprocessing.get_context(START_METHOD)
+            count = min(count, WINDOWS_LIMIT) if sys.platform == "win32" else count
             fresh = Workbench(bench.spec, bench.compiled, bench.timeout)
             self._pool = ProcessPoolExecutor(count, context, _start_worker, (fresh,))
 
@@ -90,6 +103,16 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
 
     def map(
+        self, phase: str, function: Callable[[Workbench, Job], Answer], jobs: Sequence[Job]
+    ) -> list[Answer]:
+        try:
+            return self._map(phase, function, jobs)
+        except (BrokenExecutor, MemoryError) as error:
+            raise LimitError(
+                f"no verdict: a process was killed or ran out of memory while {phase}"
+            ) from error
+
+    def _map(
         self, phase: str, function: Callable[[Workbench, Job], Answer], jobs: Sequence[Job]
     ) -> list[Answer]:
         if self._pool is None:

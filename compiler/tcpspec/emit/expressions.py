@@ -170,8 +170,10 @@ class ExpressionWriter:
 
     def _unreduced(self, expr: Expr, level: Level = Level.SUM) -> str:
         """Sums modulo 2**32 need reducing only once, at the end."""
-        if not (isinstance(expr, Op) and expr.name in _MODULAR) or expr in self.hoisted:
+        if not (isinstance(expr, Op) and expr.name in _MODULAR):
             return self.value(expr, level)
+        if expr in self.hoisted:
+            return self.hoisted[expr]
         left, right = expr.operands
         text = (
             f"{self._unreduced(left)} {_MODULAR[expr.name]} {self._unreduced(right, Level.PRODUCT)}"

@@ -64,12 +64,16 @@ class FunctionWriter:
         self._locals = parameter_names(event.parameters)
         self._namer = Namer((*FUNCTION_NAMES, *self._locals.values()))
         self._writer = ExpressionWriter(names, spec.segment, self._locals)
-        self._changes_state = STATE in {variable.name for variable in _assigned(body)}
+        self._entered = ""
+        """The local for the state that an output loop began in, if a rule may leave it."""
 
     def lines(self) -> list[str]:
         loads = list(self._loads())
+        if self._loops and STATE in {variable.name for variable in _assigned(self._body)}:
+            self._entered = self._namer.fresh("entered")
+            loads.append(f"{self._entered} = tcb.state")
         body = list(self._block(self._body))
-        if self._loops and body and not self._changes_state:
+        if self._loops and body:
             body = ["while True:", *indented([*body, "return"])]
         elif self._event.name == OUTPUT and not self._loops:
             body.append("return None")
@@ -116,7 +120,7 @@ class FunctionWriter:
                 case st.Effect():
                     yield self._effect(statement)
                 case st.Return():
-                    yield self._return(statement)
+                    yield from self._return(statement)
                 case st.Fired(rule, span):
                     yield f"host.rule({string(rule)}, {string(span.file.name)}, {span.line})"
                 case st.Require(condition, name, clause, span):
@@ -160,10 +164,14 @@ class FunctionWriter:
                 yield "else:"
                 yield from indented(self._block(statement.otherwise, returns_next))
 
-    def _return(self, statement: st.Return) -> str:
-        if self._loops:
-            return "return OUTPUT[tcb.state](tcb, host)" if self._changes_state else "continue"
-        return "return" if statement.reply is None else f"return {string(statement.reply)}"
+    def _return(self, statement: st.Return) -> Iterator[str]:
+        if not self._loops:
+            yield "return" if statement.reply is None else f"return {string(statement.reply)}"
+            return
+        if self._entered:
+            yield f"if tcb.state != {self._entered}:"
+            yield f"{INDENT}return OUTPUT[tcb.state](tcb, host)"
+        yield "continue"
 
     def _effect(self, effect: st.Effect) -> str:
         if effect.name == st.SEND:

@@ -8,7 +8,7 @@ from tcpspec.model.expr import Scope, variables
 
 def is_shared(section: st.Section) -> bool:
     """Whether it is a call that deletes fields, and needs nothing but the TCB and the host."""
-    if section.kind != "call" or not _deletes(section.body):
+    if section.kind != "call" or not _deletes(section.body) or _edits_segment(section.body):
         return False
     inside = list(st.walk(section.body))
     own = {s.target for s in inside if isinstance(s, st.Assign)}
@@ -16,6 +16,14 @@ def is_shared(section: st.Section) -> bool:
     return not any(isinstance(s, st.Return) for s in inside) and all(
         v.scope in (Scope.FIELD, Scope.INPUT) or v in own for v in read
     )
+
+
+def _edits_segment(block: st.Block) -> bool:
+    """Whether it assigns to an OUT that its caller is about to send."""
+    sends = [s for s in st.walk(block) if isinstance(s, st.Section) and s.kind == "send"]
+    edits = {s.target for s in st.walk(block) if isinstance(s, st.Assign)}
+    edits -= {s.target for s in st.walk(sends) if isinstance(s, st.Assign)}
+    return any(target.name.startswith("OUT.") for target in edits)
 
 
 def _deletes(block: st.Block) -> bool:

@@ -156,6 +156,7 @@ def is_ghost(expr: Expr) -> bool:
 
 def rescope(expr: Expr, scope: Scope) -> Expr:
     """The same expression about this end's earlier values, or about the peer."""
-    if isinstance(expr, Var) and expr.scope is Scope.FIELD:
+    # The peer stands still during a step, so its earlier values are its present ones.
+    if isinstance(expr, Var) and expr.scope in (Scope.FIELD, Scope.OLD):
         return replace(expr, scope=scope)
     return map_children(expr, lambda child: rescope(child, scope))

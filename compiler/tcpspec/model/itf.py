@@ -44,6 +44,7 @@ class SavedTrace:
     property: str
     steps: tuple[SavedStep, ...]
     loop: int | None
+    search: str | None
 
 
 def dumps(spec: Spec, trace: Trace, name: str) -> str:
@@ -58,6 +59,7 @@ def dumps(spec: Spec, trace: Trace, name: str) -> str:
             "source": spec.name,
             "property": name,
             "description": f"{failure.clause} ({failure.place})" if failure else "",
+            **({"search": trace.search} if trace.search else {}),
         },
         "vars": [*END_NAMES, "step"],
         "states": [
@@ -123,6 +125,7 @@ def load(path: Path) -> SavedTrace:
         if (version := _get(meta, "version", int)) != VERSION:
             raise UsageError(f"{path} has format version {version}; this tcpspec reads {VERSION}")
         source, name = _get(meta, "source", str), _get(meta, "property", str)
+        search = _get(meta, "search", str) if "search" in meta else None
         steps = []
         for index, state in enumerate(_get(document, "states", list)[1:], 1):
             where = f"state {index}"
@@ -135,7 +138,7 @@ def load(path: Path) -> SavedTrace:
         raise UsageError(
             f"{path} is not a whole trace: in {where}, {printable(str(error))}"
         ) from error
-    return SavedTrace(source, name, tuple(steps), loop)
+    return SavedTrace(source, name, tuple(steps), loop, search)
 
 
 def _get(record: object, key: str, kind: type[T]) -> T:

@@ -11,12 +11,13 @@ SET_BEFORE_READ = "no_field_is_read_before_it_is_set"
 DECLARED_TRANSITIONS = "only_declared_transitions"
 NEVER_IMPOSSIBLE = "the_impossible_never_happens"
 OUTPUT_RESTS = "output_rules_come_to_rest"
+MAX_FIRINGS = 500
 BUILT_IN = {
     IN_RANGE: "Every integer stays within the range of its type, so plain integers can hold it.",
     SET_BEFORE_READ: "No rule reads a field that is unset or deleted, or that a segment lacks.",
     DECLARED_TRANSITIONS: "The state changes only as the spec's `transitions` allow.",
     NEVER_IMPOSSIBLE: "No statement `impossible` is ever reached.",
-    OUTPUT_RESTS: "After each event, the output rules fire only finitely often.",
+    OUTPUT_RESTS: f"After each event, the output rules fire fewer than {MAX_FIRINGS} times.",
 }
 
 

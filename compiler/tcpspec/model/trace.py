@@ -42,3 +42,5 @@ class Trace:
     """For a lasso: from this step on the run repeats for ever. Past the last step, it is stuck."""
     reachable: bool = True
     """False for a failed inductive step, which starts from a state that Z3 made up."""
+    search: str | None = None
+    """For a lasso: the search, whose plans say which calls a fair run has to make."""

@@ -28,7 +28,7 @@ def comparison_text(specs: tuple[Spec, Spec], comparison: Comparison) -> str:
     if comparison.exit_status == 0:
         verdict = "are equivalent: in every state, each event does the same in both (proved)"
     elif comparison.exit_status == 3:
-        verdict = "may differ: Z3 reached its time limit"
+        verdict = "may differ: Z3 ran out of time or memory"
     else:
         verdict = f"differ in {count} pair{'s' * (count != 1)} of state and event"
         verdict += ", and in what they declare" * bool(comparison.declarations)
@@ -52,7 +52,7 @@ def _difference(
 ) -> Iterator[str]:
     yield f"{difference.state} on {difference.event}"
     if difference.cases is None:
-        yield "  unknown: Z3 reached its time limit"
+        yield "  unknown: Z3 ran out of time or memory"
         return
     pad = max(len("given"), *map(len, names)) + 1
     for label, text in _given(specs, difference.event, difference.cases):
@@ -61,8 +61,11 @@ def _difference(
         _deeds(spec, difference.event, case)
         for spec, case in zip(specs, difference.cases, strict=True)
     ]
+    only_the_order = sorted(deeds[0]) == sorted(deeds[1])
     for name, case, own, other in zip(names, difference.cases, deeds, reversed(deeds), strict=True):
-        text = "; ".join(deed for deed in own if own.count(deed) != other.count(deed))
+        text = "; ".join(
+            deed for deed in own if only_the_order or own.count(deed) != other.count(deed)
+        )
         fired = (
             {f.rule: f"{f.rule} ({f.file}:{f.line})" for f in case.outcome.fired}
             if case.outcome

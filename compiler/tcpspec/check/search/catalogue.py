@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from tcpspec.check.endpoint import Activity, Endpoint, edges_taken, perform
+from tcpspec.check.endpoint import Endpoint, Transition, edges_taken, perform
 from tcpspec.check.monitor import Monitor
 from tcpspec.model.expr import Expr, Scope, variables
 from tcpspec.model.machine import Machine
@@ -34,14 +34,16 @@ class Response:
     endpoint: int
     sent: tuple[int, ...]
     unmet: list[Unmet]
-    activity: Activity | None
-    """Kept only if a property of the pair is about such a step."""
+    watched: list[Transition]
+    """The events that a property of the pair has to see."""
 
 
 class Catalogue:
     def __init__(self, machine: Machine, monitor: Monitor) -> None:
         self._machine, self._monitor = machine, monitor
         self._watched_events = {e for owner in monitor.together for e in owner.events or ()}
+        if any(owner.about_states for owner in monitor.together):
+            self._watched_events = set(machine.spec.events)
         self.endpoints: Numbered[Endpoint] = Numbered()
         self.segments: Numbered[Segment] = Numbered()
         self.moves: Numbered[Move] = Numbered()
@@ -49,7 +51,7 @@ class Catalogue:
         self._responses: dict[tuple[int, int], Response] = {}
 
     def endpoint(self, endpoint: Endpoint) -> int:
-        held = frozenset(map(self.segment, endpoint.held))
+        held = tuple(map(self.segment, endpoint.held))
         key = (tuple(endpoint.fields.values()), tuple(endpoint.inputs.values()), held)
         return self.endpoints.number(key, endpoint)
 
@@ -71,8 +73,8 @@ class Catalogue:
             response = self._responses[endpoint, move] = Response(
                 self.endpoint(activity.endpoint),
                 tuple(map(self.segment, activity.sent)),
-                list(self._monitor.of_endpoint(activity)),
-                Activity(activity.endpoint, watched) if watched else None,
+                list(self._monitor.of_endpoint(activity.transitions)),
+                watched,
             )
         return response
 
@@ -108,6 +110,10 @@ class PairTest(Generic[T]):
             View(catalogue, reads, Scope.PEER),
         )
         self._known: dict[tuple[int, int], T] = {}
+
+    def view(self, endpoint: int) -> tuple[int, int]:
+        """Equal for endpoints that it cannot tell apart, on either side."""
+        return self._own[endpoint], self._peer[endpoint]
 
     def __call__(self, own: int, peer: int) -> T:
         key = self._own[own], self._peer[peer]

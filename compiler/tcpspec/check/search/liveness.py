@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tcpspec.check.search.catalogue import PairTest
-from tcpspec.check.search.graph import Edge, Graph
-from tcpspec.check.search.world import ASSUMED, FAULT, FAULTS_LEFT, Label
+from tcpspec.check.search.graph import Edge, Graph, Parent, Parents, moves_along
+from tcpspec.check.search.world import FAULT, Label
 from tcpspec.model.expr import Expr, Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.properties import Liveness
@@ -19,12 +19,59 @@ FAIRNESS = (
 )
 
 Edges = Callable[[int], list[Edge]]
+_ELSEWHERE = -1
+"""Stands for any state that the runs in question do not reach."""
 
 
 class Lasso(NamedTuple):
     stem: list[int]
     cycle: list[int]
     """Both are moves. The cycle is empty at a dead end."""
+
+
+class _Runs:
+    """The part of a graph that runs reach `without` some timeouts, or faults."""
+
+    def __init__(self, graph: Graph, without: frozenset[str]) -> None:
+        self._graph, self._faultless = graph, "faults" in without
+        self._banned = {n for n, m in enumerate(graph.catalogue.moves.items) if m.event in without}
+        self._banned |= graph.disturbances if self._faultless else set()
+        self.states = set(range(len(graph.edges)))
+        self._parents: Parents = graph.parents
+        if without:
+            self._parents = reached = self._reach()
+            self.states &= reached.keys()
+
+    def _reach(self) -> dict[int, Parent]:
+        parents: dict[int, Parent] = {0: (0, None)}
+        queue = deque([0])
+        while queue:
+            state = queue.popleft()
+            for _, move, target in self.edges(state) if state in self.states else ():
+                if target not in parents:
+                    parents[target] = state, move
+                    queue.append(target)
+        return parents
+
+    def _allows(self, edge: Edge) -> bool:
+        label, move, _ = edge
+        if label is FAULT:
+            return not self._faultless
+        return label.kind == "queue" or move not in self._banned
+
+    def edges(self, state: int) -> list[Edge]:
+        return list(filter(self._allows, self._graph.edges[state]))
+
+    def owed(self, state: int) -> list[Edge]:
+        """A planned crash, say, is still owed: a run that stops short of it is not fair."""
+        return [
+            edge if self._allows(edge) else (edge[0], edge[1], _ELSEWHERE)
+            for edge in self._graph.edges[state]
+            if edge[0] is not FAULT and (edge[0].kind != "timer" or self._allows(edge))
+        ]
+
+    def moves_to(self, state: int) -> list[int]:
+        return moves_along(self._parents, state)
 
 
 class LivenessSearch:
@@ -39,22 +86,21 @@ class LivenessSearch:
         return set().union(*_components(range(len(graph.edges)), graph.edges.__getitem__))
 
     def counterexample(self, liveness: Liveness) -> Lasso | None:
+        runs = _Runs(self._graph, liveness.without)
         if liveness.leads_to is None:
             self.exercised.add(liveness.name)
-            return self._endless_exchange()
-        lassos = [self._unmet_goal(liveness, *liveness.leads_to, end) for end in (0, 1)]
+            return self._endless_exchange(runs)
+        lassos = [self._unmet_goal(runs, liveness.name, liveness.leads_to, end) for end in (0, 1)]
         return min(filter(None, lassos), key=lambda lasso: len(lasso.stem), default=None)
 
-    def _endless_exchange(self) -> Lasso | None:
+    def _endless_exchange(self, runs: _Runs) -> Lasso | None:
         def arrivals(state: int) -> list[Edge]:
             return [edge for edge in self._graph.edges[state] if edge[0].kind == "queue"]
 
-        component = min(_components(self._cyclic, arrivals), key=min, default=None)
+        component = min(_components(self._cyclic & runs.states, arrivals), key=min, default=None)
         if component is None:
             return None
-        return Lasso(
-            self._graph.moves_to(min(component)), _tour(min(component), component, arrivals)
-        )
+        return Lasso(runs.moves_to(min(component)), _tour(min(component), component, arrivals))
 
     def _where(self, condition: Expr, end: int, states: Iterable[int]) -> set[int]:
         graph = self._graph
@@ -66,31 +112,22 @@ class LivenessSearch:
         pairs = ((number, graph.states[number][:2]) for number in states)
         return {number for number, ends in pairs if holds(ends[end], ends[1 - end])}
 
-    def _unmet_goal(self, liveness: Liveness, premise: Expr, goal: Expr, end: int) -> Lasso | None:
-        graph, without = self._graph, liveness.without
-        states: Collection[int] = range(len(graph.edges))
-        if "faults" in without:
-            spotless = graph.states[0][FAULTS_LEFT], True
-            states = [n for n in states if graph.states[n][FAULTS_LEFT : ASSUMED + 1] == spotless]
-
-        def edges(state: int) -> list[Edge]:
-            return [edge for edge in graph.edges[state] if edge[0].which not in without]
-
-        def owed(state: int) -> list[Edge]:
-            return [edge for edge in edges(state) if edge[0] is not FAULT]
-
-        pending = set(states) - self._where(goal, end, states)
+    def _unmet_goal(
+        self, runs: _Runs, name: str, claim: tuple[Expr, Expr], end: int
+    ) -> Lasso | None:
+        graph, edges, owed, (premise, goal) = self._graph, runs.edges, runs.owed, claim
+        pending = runs.states - self._where(goal, end, runs.states)
         starts = self._where(premise, end, pending)
         if not starts:
             return None
-        self.exercised.add(liveness.name)
+        self.exercised.add(name)
         traps: dict[int, set[int]] = {n: set() for n in pending - graph.cut_off if not owed(n)}
         for component in _fair_components(pending & self._cyclic, owed):
             traps |= dict.fromkeys(component, component)
         way = _way(sorted(starts), pending, edges, lambda edge: edge[2] in traps) if traps else None
         stuck = min(starts & traps.keys(), default=None)
-        ways = [(graph.moves_to(way[0]) + way[1], way[2])] if way else []
-        ways += [] if stuck is None else [(graph.moves_to(stuck), stuck)]
+        ways = [(runs.moves_to(way[0]) + way[1], way[2])] if way else []
+        ways += [] if stuck is None else [(runs.moves_to(stuck), stuck)]
         if not ways:
             return None
         stem, trap = min(ways, key=lambda candidate: len(candidate[0]))

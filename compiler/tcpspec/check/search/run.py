@@ -1,7 +1,7 @@
 """One search from start to finish. Whatever it finds is replayed before it is believed."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tcpspec.check.monitor import Monitor
 from tcpspec.check.scenarios import Mismatch, Player
@@ -37,6 +37,8 @@ class Findings:
     exercised: set[str] = field(default_factory=set)
     edges: set[tuple[int, int, str]] = field(default_factory=set)
     samples: list[Reached] = field(default_factory=list)
+    storm: bool = False
+    """Whether segments keep coming where a run was cut off. If they multiply, there is no cycle."""
 
 
 def is_fair(search: Search) -> bool:
@@ -62,19 +64,29 @@ def run_search(bench: Workbench, job: SearchJob) -> Findings:
         return Findings(SearchSummary(job.name, reason, 0, complete=False))
     catalogue = Catalogue(bench.machine, monitor)
     faults = search.faults + job.bounds.extra_faults
-    graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, job.bounds)
+    world = World(catalogue, search, start, faults)
+    graph = Graph(catalogue, world, monitor, job.bounds)
     moves = catalogue.moves.items
     findings = Findings(_summary(search, graph, faults, job.bounds), edges=catalogue.edges)
+    findings.violations |= start.violations
     for name, path in graph.violations.items():
-        findings.violations[name] = replay([moves[move] for move in path]).violations[name]
+        # Only the replay holds a run to all that a proof assumes: contracts, and segment lifetimes.
+        replayed = replay([moves[move] for move in path]).violations
+        if name in replayed:
+            findings.violations[name] = replayed[name]
+        else:
+            assert spec.properties[name].scope != "searched", "nothing excuses a searched property"
     liveness_search = LivenessSearch(graph)
     for name, liveness in spec.liveness.items():
         applies = name in job.sought and (is_fair(search) or liveness.leads_to is None)
         if applies and (lasso := liveness_search.counterexample(liveness)):
             simulation = replay([moves[move] for move in lasso.stem])
-            findings.violations[name] = _close_lasso(simulation, liveness, lasso, moves)
+            trace = _close_lasso(simulation, liveness, lasso, moves)
+            findings.violations[name] = replace(trace, search=search.name)
     findings.exercised = liveness_search.exercised
     findings.samples = _samples(graph, start)
+    if any(not owner.leads_to for name, owner in spec.liveness.items() if name in job.sought):
+        findings.storm = not all(world.dies_down(graph.states[n]) for n in sorted(graph.cut_off))
     return findings
 
 

@@ -12,7 +12,7 @@ from tcpspec.check.search.catalogue import Catalogue, Response
 from tcpspec.check.simulation import Simulation
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
-from tcpspec.model.runs import CRASH, Search
+from tcpspec.model.runs import CRASH, Perform, Search
 from tcpspec.model.spec import running
 from tcpspec.model.trace import Move
 
@@ -24,8 +24,8 @@ State = tuple[
 Plain tuples of numbers from the catalogue, as a search makes millions. `assumed` says that there
 was no crash or stray segment, and that the spec's assumptions have held.
 """
-FAULTS_LEFT: Final = 6
 ASSUMED: Final = 7
+MAX_ARRIVALS = 200
 
 
 class Label(NamedTuple):
@@ -44,6 +44,15 @@ Step = tuple[Label, int | None, Response | None, State]
 """A label, the move's number (None if only the network acts), the response, and the next state."""
 
 
+def _errands(search: Search) -> Iterator[tuple[bool, tuple[Perform, ...]]]:
+    """Whether each repeats, and its calls. Each call that a user `keeps` making is owed alone."""
+    for plan in search.plans:
+        if plan.manner == "keeps":
+            yield from ((True, (deed,)) for deed in plan.deeds)
+        else:
+            yield False, plan.deeds
+
+
 class World:
     def __init__(
         self, catalogue: Catalogue, search: Search, start: Simulation, faults: int
@@ -54,16 +63,16 @@ class World:
         self._plans = [
             (
                 Label("user", index),
-                plan.manner == "keeps",
-                [catalogue.move(Move(d.end, d.event, dict(d.arguments))) for d in plan.deeds],
+                repeats,
+                [catalogue.move(Move(d.end, d.event, dict(d.arguments))) for d in deeds],
             )
-            for index, plan in enumerate(search.plans)
+            for index, (repeats, deeds) in enumerate(_errands(search))
         ]
         strays = [self._arrival(end, catalogue.segment(segment)) for end, segment in search.strays]
         crashes = [n for n, move in enumerate(catalogue.moves.items) if move.event == CRASH]
         self.disturbances = frozenset([*strays, *crashes])
         a, b = map(catalogue.endpoint, start.ends)
-        places = (0,) * len(search.plans)
+        places = (0,) * len(self._plans)
         self.start: State = (a, b, (), (), tuple(sorted(strays)), places, faults, start.assumed)
 
     def _arrival(self, end: int, segment: int) -> int:
@@ -79,13 +88,13 @@ class World:
         for label, repeats, moves in self._plans:
             index = int(label.which)
             place = places[index]
-            for move in moves if repeats else moves[place : place + 1]:
+            for move in moves[place : place + 1]:
                 later = places if repeats else (*places[:index], place + 1, *places[index + 1 :])
                 if self._possible(state, move):
                     step = self._act(
                         label, move, (a, b, to_a, to_b, delayed, later, faults, assumed)
                     )
-                    if step[3] != state:
+                    if step[3] != state or (step[2] and (step[2].unmet or step[2].watched)):
                         yield step
         for end, queue in enumerate((to_a, to_b)):
             if queue:
@@ -109,6 +118,16 @@ class World:
                 for label, move, outlasts_segments in self._running(end, endpoint):
                     if not (outlasts_segments and delayed):
                         yield self._act(label, move, state)
+
+    def dies_down(self, state: State) -> bool:
+        """Whether the queues drain if segments only arrive, at each end in turn."""
+        for turn in range(MAX_ARRIVALS):
+            end = turn % 2
+            if state[3] if end else state[2]:
+                state = next(step for step in self.steps(state) if step[0] == _QUEUES[end])[3]
+            if not state[2] and not state[3]:
+                return True
+        return False
 
     def _possible(self, state: State, number: int) -> bool:
         move = self._catalogue.moves.items[number]

@@ -185,7 +185,10 @@ class Encoder:
         result = by(declared.low or 0)
         for bits in range((declared.low or 0) + 1, (declared.high or 0) + 1):
             result = self.terms.pick(self.terms.at_most(Sum(bits), amount), by(bits), result)
-        return result
+        if (fits := self.terms.within(amount, declared)) is True:
+            return result
+        # The amount may have left its range, and then nothing is known of the result.
+        return self.terms.pick(fits, result, self.terms.fresh_int(INTEGER))
 
     def _chain(self, chain: Compare, operands: list[Term]) -> Formula:
         terms, links = self.terms, []

@@ -20,13 +20,14 @@ _NUMBER = re.compile(r"(-\s+)?(\d+)")
 
 
 class Undecided(Exception):
-    """Z3 gave up on a query."""
+    """Z3 gave up on a query, for want of time or memory."""
 
 
 class Solver:
     def __init__(self, terms: Terms, timeout: float = DEFAULT_TIMEOUT) -> None:
         self.terms = terms
         self._context = z3.Context()
+        self._failed = False
         self._send(
             f"(set-option :timeout {max(1, min(int(timeout * 1000), 2**31))})"
             "(set-option :ctrl_c false)"
@@ -34,8 +35,15 @@ class Solver:
         )
 
     def _send(self, commands: str) -> str:
+        """After an error Z3 may have missed a command, so it gives no more answers."""
         pending, self.terms.commands = self.terms.commands, []
-        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), "".join(pending) + commands))
+        if not self._failed:
+            try:
+                script = "".join(pending) + commands
+                return str(z3.Z3_eval_smtlib2_string(self._context.ref(), script))
+            except z3.Z3Exception:
+                self._failed = True
+        return ""
 
     def assume(self, formulas: Iterable[Formula]) -> None:
         self._send("".join([f"(assert {text(f)})" for f in formulas if f is not True]))
@@ -56,9 +64,11 @@ class Solver:
         cells += ["0"] * (-len(cells) % _ROW)
         rows = (" ".join(cells[start : start + _ROW]) for start in range(0, len(cells), _ROW))
         answer = self._send("".join(f"(eval (row {row}) :completion true)" for row in rows))
-        numbers = (
+        numbers = [
             -int(digits) if minus else int(digits) for minus, digits in _NUMBER.findall(answer)
-        )
+        ]
+        if len(numbers) != len(cells):
+            raise Undecided
         return {
             key: number if isinstance(term, Sum) else bool(number)
             for (key, term), number in zip(terms.items(), numbers, strict=False)

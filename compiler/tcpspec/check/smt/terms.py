@@ -147,10 +147,15 @@ class Terms:
             return False
         if difference.atoms[0][1] < 0:
             return self.negate(self.at_most(right.plus(Sum(1)), left))
-        return self._relation("<=", difference)
+        variable_part, bound = text(Sum(0, difference.atoms)), _number(-difference.constant)
+        return self._define("Bool", f"(<= {variable_part} {bound})")
 
     def less(self, left: Sum, right: Sum) -> Formula:
         return self.negate(self.at_most(right, left))
+
+    def within(self, value: Sum, range_: Int) -> Formula:
+        above = range_.low is None or self.at_most(Sum(range_.low), value)
+        return self.all_of((above, range_.high is None or self.at_most(value, Sum(range_.high))))
 
     def equal(self, left: Term, right: Term) -> Formula:
         if left == right:
@@ -166,10 +171,6 @@ class Terms:
         if (turns := self._turns(difference, SEQ_SPACE - 1)) is None:
             return self.equal(self.wrap(difference), ZERO)
         return self.any_of(self.equal(difference, Sum(turn * SEQ_SPACE)) for turn in turns)
-
-    def _relation(self, name: str, difference: Sum) -> str:
-        variable_part, bound = text(Sum(0, difference.atoms)), _number(-difference.constant)
-        return self._define("Bool", f"({name} {variable_part} {bound})")
 
     def member(self, value: Sum, members: frozenset[int]) -> Formula:
         """Looks through choices, so that a test of the state needs no arithmetic."""

@@ -151,7 +151,7 @@ class Blocks:
             target = context.lookup("field", node[0], context.fields).var
             marks += [context.fields[is_set(name)].var] if is_set(name) in context.fields else []
         value = self.expressions.typed(node[1], place, target.type)
-        if not target.ghost:
+        if not all(variable.ghost for variable in (target, *marks)):
             self._only_for_real(node.span, place)
         stored = self._store(target, value, name, place, node.span)
         return [*stored, *(st.Assign(mark, TRUE, node.span) for mark in marks)]

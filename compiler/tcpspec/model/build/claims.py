@@ -150,6 +150,8 @@ def liveness(context: Context) -> dict[str, Liveness]:
     dispensable = dict.fromkeys(["faults", *(timer.event for timer in context.timers.values())])
     for name, entry in context.declared.named["liveness"].items():
         with context.recovering():
+            if name in BUILT_IN or name in context.declared.named["property"]:
+                raise error_at(entry.name.span, f"there is already a property `{name}`")
             node, without = entry.node, entry.node.children[1]
             for word in without.parts if without else ():
                 context.lookup("timeout", word, dispensable)
