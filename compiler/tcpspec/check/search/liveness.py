@@ -34,6 +34,7 @@ class _Runs:
 
     def __init__(self, graph: Graph, without: frozenset[str]) -> None:
         self._graph, self._faultless = graph, "faults" in without
+        self._limited = bool(without)
         self._banned = {n for n, m in enumerate(graph.catalogue.moves.items) if m.event in without}
         self._banned |= graph.disturbances if self._faultless else set()
         self.states = set(range(len(graph.edges)))
@@ -60,10 +61,13 @@ class _Runs:
         return label.kind == "queue" or move not in self._banned
 
     def edges(self, state: int) -> list[Edge]:
-        return list(filter(self._allows, self._graph.edges[state]))
+        edges = self._graph.edges[state]
+        return list(filter(self._allows, edges)) if self._limited else edges
 
     def owed(self, state: int) -> list[Edge]:
         """A planned crash, say, is still owed: a run that stops short of it is not fair."""
+        if not self._limited:
+            return [edge for edge in self._graph.edges[state] if edge[0] is not FAULT]
         return [
             edge if self._allows(edge) else (edge[0], edge[1], _ELSEWHERE)
             for edge in self._graph.edges[state]

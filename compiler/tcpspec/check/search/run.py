@@ -1,6 +1,9 @@
 """One search from start to finish. Whatever it finds is replayed before it is believed."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from tcpspec.check.monitor import Monitor
@@ -46,6 +49,19 @@ def is_fair(search: Search) -> bool:
     return all(plan.manner != "may" for plan in search.plans)
 
 
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """A search makes millions of objects and no garbage, so Python would scan them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_no_cycle_collection()
 def run_search(bench: Workbench, job: SearchJob) -> Findings:
     spec, search = bench.spec, bench.spec.searches[job.name]
     monitor = Monitor(spec, job.sought)
