@@ -1,5 +1,11 @@
 # RFC 793 section 3.9 as it was worded in 1981: one amendment for each defect that tcp793 corrects.
 # Check one alone with: tcpspec check tcp793-as-published --amendment NAME
+#
+# Some choices of tcp793 stay, where the RFC disagrees with itself or leaves room:
+# - an ACK of something new always brings its window (3.7), without the test of SND.WL1;
+# - a RST counts only if its own sequence number is in the window (3.4);
+# - a FIN needs room in the window, and one that follows the peer's FIN is ignored;
+# - the ACK of our FIN signals "ok" in CLOSING and LAST-ACK too.
 include "../tcp793.spec"
 
 protocol "TCP, as published in 1981"

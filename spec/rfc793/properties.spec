@@ -43,13 +43,22 @@ invariant resets_are_believable on SEGMENT cite "RFC 793 3.4":
     every sent (OUT.RST implies
         if SEG has ACK then OUT.SEQ == SEG.ACK else OUT has ACK and OUT.ACK == SEG.SEQ + SEG.LEN)
 
-# A segment that touches neither the window nor its edge delivers nothing and changes no state.
+# A segment with no part in the window delivers nothing. Unless it lies at the window's very edge,
+# where its ACK or RST may count, it changes no state either.
 invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn cite "RFC 793 3.9" {
-    when not old(acceptable or allowed_for) {
-        nothing deliver and nothing held and nothing signalled
-        unchanged(state, SND.UNA, SND.NXT, SND.WND, RCV.NXT, RCV.WND, RCV.UP)
+    when old(outside_the_window) {
+        nothing deliver and unchanged(RCV.NXT)
+        when old(SEG.SEQ - window_edge > 1 or not SEG.RST and not security_matches) {
+            nothing held and nothing signalled
+            unchanged(state, SND.UNA, SND.NXT, SND.WND, RCV.WND, RCV.UP)
+        }
     }
 }
+
+# Said without the rules' own test, so that a mistake in that test shows.
+def outside_the_window =
+    SEG.SEQ - RCV.NXT >= max(RCV.WND, one_if(SEG.LEN == 0))
+    and (SEG.LEN == 0 or SEG.SEQ + (SEG.LEN - 1) - RCV.NXT >= RCV.WND)
 
 # No data reaches the user before the connection is established.
 invariant no_data_before_established on any cite "RFC 793 3.4":

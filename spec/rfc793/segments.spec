@@ -12,10 +12,11 @@ def acceptable =
 # The "special allowance" for valid ACKs, URGs and RSTs when the window has no room. A probe lies at
 # the window's edge, and so does a bare ACK from a peer that has filled the window; after a probe,
 # one further on. If these were refused and answered, two such peers would answer each other for
-# ever.
+# ever. One of another security is no valid ACK, and must not get as far as the third step.
 def allowed_for =
-    if SEG.LEN == 0 then not SEG.RST and window_edge =< SEG.SEQ =< window_edge + 1
-    else RCV.WND == 0 and SEG.SEQ == RCV.NXT and not SEG.SYN
+    (if SEG.LEN == 0 then not SEG.RST and window_edge =< SEG.SEQ =< window_edge + 1
+     else RCV.WND == 0 and SEG.SEQ == RCV.NXT and not SEG.SYN)
+    and (SEG.RST or security_matches)
 
 def security_matches = SEG.SECURITY == TCB.SECURITY and SEG.PRC == TCB.PRC
 def acks_something_new = SND.UNA < SEG.ACK =< SND.NXT

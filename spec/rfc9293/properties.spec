@@ -13,8 +13,8 @@ amend invariant reset_is_never_answered on SEGMENT cite "RFC 5961 3.2" {
     SEG.RST and ack_due and not old(ack_due) implies SEG.SEQ != RCV.NXT and in_window(SEG.SEQ)
 }
 
-# A segment that touches neither the window nor its edge delivers nothing and changes no state,
-# unless it is a new SYN that ends TIME-WAIT.
+# A segment with no part in the window delivers nothing. It changes no state either, unless it lies
+# at the window's very edge, or is a new SYN that ends TIME-WAIT.
 amend invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn
     cite "RFC 9293 3.6.1"
 {

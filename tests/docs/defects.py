@@ -49,8 +49,9 @@ INTRODUCTION = f"""\
 # The errors in RFC 793
 
 `{EDITION}` restores the 1981 wording of section 3.9, with one amendment for each known
-or suspected defect. The checker refutes it with the properties that `tcp793` passes. To try one
-defect alone:
+or suspected defect; [its header](../spec/tcp793-as-published.spec) lists the few choices of
+`tcp793` that stay. The checker refutes it with the properties that `tcp793` passes. Together the
+defects hide one another, as with no send window no data flows at all. To try one alone:
 
 ```sh
 tcpspec check {EDITION} --amendment no_window_probe

@@ -800,7 +800,7 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    # closed (spec/rfc793/segments.spec:24)
+    # closed (spec/rfc793/segments.spec:25)
     if not seg.ctl & RST:
         if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
@@ -817,14 +817,14 @@ def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
-    # listen_check_rst (spec/rfc793/segments.spec:31)
+    # listen_check_rst (spec/rfc793/segments.spec:32)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:35)
+    # listen_check_ack (spec/rfc793/segments.spec:36)
     if seg_ctl & ACK:
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:42)
+    # listen_check_security (spec/rfc793/segments.spec:43)
     if seg_ctl & SYN:
         if (
             seg.security != tcb.tcb_security
@@ -836,14 +836,14 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             return
         if tcb.tcb_prc < seg.prc:
             tcb.tcb_prc = seg.prc
-    # listen_check_syn (spec/rfc793/segments.spec:52)
+    # listen_check_syn (spec/rfc793/segments.spec:53)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:54)
+        # choose_iss (spec/rfc793/segments.spec:55)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:55)
+        # accept_syn (spec/rfc793/segments.spec:56)
         tcb.irs = seg.seq
         tcb.rcv_nxt = (seg.seq + 1) & MASK
         tcb.rcv_read = tcb.rcv_nxt
@@ -865,7 +865,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
             prc=tcb.tcb_prc, security=tcb.tcb_security,
         )
-        # start_timers (spec/rfc793/segments.spec:58)
+        # start_timers (spec/rfc793/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -882,18 +882,18 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     tcb_prc = tcb.tcb_prc
     tcb_security = tcb.tcb_security
     seg_seq = seg.seq
-    # syn_sent_check_ack (spec/rfc793/segments.spec:66)
+    # syn_sent_check_ack (spec/rfc793/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:73)
+    # syn_sent_check_rst (spec/rfc793/segments.spec:74)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:77
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:78
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:83)
+    # syn_sent_check_security (spec/rfc793/segments.spec:84)
     wrong_precedence = (
         seg_prc != tcb_prc
         if seg_ctl & ACK
@@ -914,10 +914,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & SYN:
         if tcb_prc < seg_prc:
             tcb.tcb_prc = tcb_prc = seg_prc
-    # syn_sent_check_syn (spec/rfc793/segments.spec:93)
+    # syn_sent_check_syn (spec/rfc793/segments.spec:94)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:95)
+    # accept_syn (spec/rfc793/segments.spec:96)
     tcb.irs = seg_seq
     tcb.rcv_nxt = (seg_seq + 1) & MASK
     tcb.rcv_read = tcb.rcv_nxt
@@ -931,7 +931,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
     )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:97)
+        # complete_handshake (spec/rfc793/segments.spec:98)
         tcb.syn_acknowledged = True
         # advance_una (spec/rfc793/control.spec:40)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
@@ -1005,12 +1005,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
     state = tcb.state
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -1020,22 +1022,25 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:128)
+            # return_to_listen (spec/rfc793/segments.spec:129)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -1046,20 +1051,20 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:131
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:132
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:142)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security_in_handshake (spec/rfc793/segments.spec:143)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:159)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:160)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:161)
+        # return_to_listen (spec/rfc793/segments.spec:162)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
@@ -1069,23 +1074,23 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:182)
+    # check_ack_of_syn (spec/rfc793/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:184)
+            # finish_opening (spec/rfc793/segments.spec:185)
             # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/control.spec:40)
@@ -1116,18 +1121,18 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:184)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            # refuse_ack (spec/rfc793/segments.spec:185)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
-        # validate_ack (spec/rfc793/segments.spec:189)
+        # validate_ack (spec/rfc793/segments.spec:190)
         if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
             tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:197)
+        # check_ack (spec/rfc793/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:199)
+            # release_text (spec/rfc793/segments.spec:200)
             length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
             if (
                 tcb.sending_urgent
@@ -1138,7 +1143,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
             if length_2 > 0:
                 host.release(length_2)
-            # update_window (spec/rfc793/segments.spec:200)
+            # update_window (spec/rfc793/segments.spec:201)
             was_closed = tcb.snd_wnd == 0
             # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
@@ -1172,7 +1177,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
-            # advance_una (spec/rfc793/segments.spec:201)
+            # advance_una (spec/rfc793/segments.spec:202)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
             length_4 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_4)
@@ -1230,12 +1235,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                         )
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:207)
+        # check_ack_of_fin (spec/rfc793/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:222)
+        # check_urg (spec/rfc793/segments.spec:223)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
@@ -1246,7 +1251,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:227)
+        # check_text (spec/rfc793/segments.spec:228)
         if (
             (seg_data > 0 or seg_ctl & FIN)
             and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
@@ -1277,7 +1282,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.push_seen = tcb.rcv_user
             tcb.ack_due = True
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:237)
+        # check_fin (spec/rfc793/segments.spec:238)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1303,11 +1308,15 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -1317,52 +1326,55 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -1370,7 +1382,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -1401,10 +1413,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (PSH if out_has_psh else 0)
                     | ACK
                     | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
+                    security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -1459,9 +1471,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | ACK
                         | (URG if out_has_urg_2 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -1471,7 +1483,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
@@ -1486,7 +1498,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            up=out_up_3, prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -1501,7 +1513,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1519,11 +1531,15 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -1533,49 +1549,52 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:182)
+    # check_ack_of_syn (spec/rfc793/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:184)
+            # finish_opening (spec/rfc793/segments.spec:185)
             # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/control.spec:40)
@@ -1604,16 +1623,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:184)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            # refuse_ack (spec/rfc793/segments.spec:185)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -1621,7 +1640,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -1652,10 +1671,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (PSH if out_has_psh else 0)
                     | ACK
                     | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc,
+                    security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
@@ -1710,13 +1729,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | ACK
                         | (URG if out_has_urg_2 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -1726,7 +1745,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
@@ -1741,7 +1760,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            up=out_up_3, prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -1756,7 +1775,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_6 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1780,11 +1799,15 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
+    seg_prc = seg.prc
+    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -1794,52 +1817,55 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -1847,7 +1873,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -1878,10 +1904,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (PSH if out_has_psh else 0)
                     | ACK
                     | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
+                    security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -1936,9 +1962,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | ACK
                         | (URG if out_has_urg_2 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -1948,7 +1974,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
@@ -1963,7 +1989,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            up=out_up_3, prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -1978,7 +2004,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1999,11 +2025,13 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2013,52 +2041,55 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2066,7 +2097,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -2100,7 +2131,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -2166,11 +2197,13 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2180,52 +2213,55 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2233,7 +2269,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -2267,7 +2303,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -2324,7 +2360,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         # enter_time_wait (spec/rfc793/control.spec:93)
@@ -2340,11 +2376,13 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2354,52 +2392,55 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2407,7 +2448,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -2441,7 +2482,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
@@ -2498,10 +2539,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:215
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:216
         return
 
 
@@ -2512,11 +2553,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
+    seg_prc = seg.prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2526,9 +2569,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
@@ -2538,43 +2584,43 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
-    # validate_rst (spec/rfc793/segments.spec:121)
+    # validate_rst (spec/rfc793/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if not (seg.security == tcb.tcb_security and seg.prc == tcb.tcb_prc):
+    # check_security (spec/rfc793/segments.spec:151)
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:167)
+    # check_syn (spec/rfc793/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:170
+            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:189)
+    # validate_ack (spec/rfc793/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2582,7 +2628,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
@@ -2616,7 +2662,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)

@@ -1087,7 +1087,7 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    # closed (spec/rfc793/segments.spec:24)
+    # closed (spec/rfc793/segments.spec:25)
     if not seg.ctl & RST:
         if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
@@ -1105,28 +1105,28 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
     rcv_buff = tcb.rcv_buff
-    # listen_check_rst (spec/rfc793/segments.spec:31)
+    # listen_check_rst (spec/rfc793/segments.spec:32)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:35)
+    # listen_check_ack (spec/rfc793/segments.spec:36)
     if seg_ctl & ACK:
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:42)
+    # listen_check_security (spec/rfc793/segments.spec:43)
     if seg_ctl & SYN:
         if seg.security != tcb.tcb_security:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
-    # listen_check_syn (spec/rfc793/segments.spec:52)
+    # listen_check_syn (spec/rfc793/segments.spec:53)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:54)
+        # choose_iss (spec/rfc793/segments.spec:55)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:55)
+        # accept_syn (spec/rfc793/segments.spec:56)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
             # record_timestamp (spec/rfc9293/timestamps.spec:34)
@@ -1213,7 +1213,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
-        # start_timers (spec/rfc793/segments.spec:58)
+        # start_timers (spec/rfc793/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -1230,18 +1230,18 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_buff = tcb.rcv_buff
-    # syn_sent_check_ack (spec/rfc793/segments.spec:66)
+    # syn_sent_check_ack (spec/rfc793/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:73)
+    # syn_sent_check_rst (spec/rfc793/segments.spec:74)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:77
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:78
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:83)
+    # syn_sent_check_security (spec/rfc793/segments.spec:84)
     if seg.security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
@@ -1254,10 +1254,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_syn (spec/rfc793/segments.spec:93)
+    # syn_sent_check_syn (spec/rfc793/segments.spec:94)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:95)
+    # accept_syn (spec/rfc793/segments.spec:96)
     if host.offer_timestamps and seg.tsval is not None:
         tcb.stamping = True
         # record_timestamp (spec/rfc9293/timestamps.spec:34)
@@ -1301,7 +1301,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
     )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:97)
+        # complete_handshake (spec/rfc793/segments.spec:98)
         tcb.syn_acknowledged = True
         # advance_una (spec/rfc793/control.spec:40)
         if tcb.reduced_for > 0:
@@ -1484,6 +1484,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_data = seg.data
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
+    seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
@@ -1499,7 +1500,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -1509,9 +1510,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -1527,10 +1531,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:128)
+            # return_to_listen (spec/rfc793/segments.spec:129)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -1541,20 +1545,20 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:131
+            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:132
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:142)
-    if seg.security != tcb.tcb_security:
+    # check_security_in_handshake (spec/rfc793/segments.spec:143)
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:159)
+    # check_syn_in_handshake (spec/rfc793/segments.spec:160)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:161)
+        # return_to_listen (spec/rfc793/segments.spec:162)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
@@ -1571,13 +1575,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:182)
+    # check_ack_of_syn (spec/rfc793/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:184)
+            # finish_opening (spec/rfc793/segments.spec:185)
             # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/control.spec:40)
@@ -1680,8 +1684,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:184)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            # refuse_ack (spec/rfc793/segments.spec:185)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
         # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -1734,9 +1738,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_keep_alive()
             tcb.unanswered = 0
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:197)
+        # check_ack (spec/rfc793/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:199)
+            # release_text (spec/rfc793/segments.spec:200)
             length_3 = min((seg_ack - snd_una) & MASK, tcb.unacked)
             if (
                 tcb.sending_urgent
@@ -1747,7 +1751,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
             if length_3 > 0:
                 host.release(length_3)
-            # update_window (spec/rfc793/segments.spec:200)
+            # update_window (spec/rfc793/segments.spec:201)
             was_closed = tcb.snd_wnd == 0
             # take_window (spec/rfc793/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -1819,7 +1823,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report, ect=out_ect_2,
                     )
                     host.resent(0, length_4)
-            # advance_una (spec/rfc793/segments.spec:201)
+            # advance_una (spec/rfc793/segments.spec:202)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
@@ -1908,7 +1912,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:203)
+            # process_duplicate_ack (spec/rfc793/segments.spec:204)
             duplicate = (
                 snd_una != snd_nxt
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -2090,12 +2094,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:207)
+        # check_ack_of_fin (spec/rfc793/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:222)
+        # check_urg (spec/rfc793/segments.spec:223)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
@@ -2108,7 +2112,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:227)
+        # check_text (spec/rfc793/segments.spec:228)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -2160,7 +2164,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             else:
                 tcb.owed = tcb.owed + length_10
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:237)
+        # check_fin (spec/rfc793/segments.spec:238)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2188,6 +2192,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -2214,7 +2220,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2224,9 +2230,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb_security)
             )
         )
     ):
@@ -2242,19 +2251,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -2263,7 +2272,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -2308,9 +2317,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2318,7 +2327,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -2385,12 +2394,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -2466,7 +2475,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece_2 else 0)
                     | (CWR if out_has_cwr_2 else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
                     tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
                     ect=out_ect_2,
                 )
@@ -2479,7 +2488,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -2557,7 +2566,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_3 else 0)
                         | (CWR if out_has_cwr_3 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
                         report=out_report_2, ect=out_ect_3,
                     )
@@ -2637,7 +2646,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_4 else 0)
                         | (CWR if out_has_cwr_4 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
                         report=out_report_3, ect=out_ect_4,
                     )
@@ -2658,7 +2667,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -2670,7 +2679,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -2699,7 +2708,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_5 = tcb.echoing
         host.send(
             ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
             tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking,
         )
         return
@@ -2720,7 +2729,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2740,6 +2749,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
@@ -2767,7 +2778,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -2777,9 +2788,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb_security)
             )
         )
     ):
@@ -2795,19 +2809,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -2816,13 +2830,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:182)
+    # check_ack_of_syn (spec/rfc793/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:184)
+            # finish_opening (spec/rfc793/segments.spec:185)
             # complete_handshake (spec/rfc793/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/control.spec:40)
@@ -2901,7 +2915,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                     )
                     host.resent(0, length_3)
@@ -2923,8 +2937,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:184)
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            # refuse_ack (spec/rfc793/segments.spec:185)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
@@ -2968,9 +2982,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_4 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -2978,7 +2992,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_4 if length_4 < tcb.pushed else 0
         if length_4 > 0:
             host.release(length_4)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
@@ -3045,12 +3059,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece_2 else 0)
                     | (CWR if out_has_cwr_2 else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
                     tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
                     report=out_report, ect=out_ect_2,
                 )
                 host.resent(0, length_5)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
@@ -3126,7 +3140,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece_3 else 0)
                     | (CWR if out_has_cwr_3 else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_7,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
                     tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
                     ect=out_ect_3,
                 )
@@ -3139,7 +3153,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3217,7 +3231,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_4 else 0)
                         | (CWR if out_has_cwr_4 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
                         report=out_report_2, ect=out_ect_4,
                     )
@@ -3297,7 +3311,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_5 else 0)
                         | (CWR if out_has_cwr_5 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_5,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_5,
                         tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
                         report=out_report_3, ect=out_ect_5,
                     )
@@ -3318,11 +3332,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -3334,7 +3348,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -3363,7 +3377,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_6 = tcb.echoing
         host.send(
             ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc, security=tcb_security,
             tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking,
         )
         return
@@ -3384,7 +3398,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_11
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3409,6 +3423,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
+    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -3435,7 +3451,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -3445,9 +3461,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb_security)
             )
         )
     ):
@@ -3463,19 +3482,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -3484,7 +3503,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -3505,9 +3524,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -3515,7 +3534,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -3582,12 +3601,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -3663,7 +3682,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (ECE if out_has_ece_2 else 0)
                     | (CWR if out_has_cwr_2 else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
                     tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
                     ect=out_ect_2,
                 )
@@ -3676,7 +3695,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3754,7 +3773,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_3 else 0)
                         | (CWR if out_has_cwr_3 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
                         report=out_report_2, ect=out_ect_3,
                     )
@@ -3834,7 +3853,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         | (ECE if out_has_ece_4 else 0)
                         | (CWR if out_has_cwr_4 else 0),
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
                         report=out_report_3, ect=out_ect_4,
                     )
@@ -3852,7 +3871,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # check_urg (spec/rfc793/segments.spec:222)
+    # check_urg (spec/rfc793/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -3864,7 +3883,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:227)
+    # check_text (spec/rfc793/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
@@ -3893,7 +3912,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_ece_5 = tcb.echoing
         host.send(
             ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
             tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=tcb.sacking,
         )
         return
@@ -3914,7 +3933,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:237)
+    # check_fin (spec/rfc793/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3936,6 +3955,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -3962,7 +3982,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -3972,9 +3992,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -3990,19 +4013,19 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:133
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4011,7 +4034,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -4056,9 +4079,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -4066,7 +4089,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -4138,7 +4161,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -4227,7 +4250,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4416,6 +4439,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -4442,7 +4466,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -4452,9 +4476,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -4470,19 +4497,19 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4491,7 +4518,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -4536,9 +4563,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -4546,7 +4573,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -4618,7 +4645,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -4707,7 +4734,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4886,7 +4913,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         # enter_time_wait (spec/rfc793/control.spec:93)
@@ -4903,6 +4930,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -4929,7 +4957,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -4939,9 +4967,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -4957,19 +4988,19 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:125)
+    # check_rst (spec/rfc793/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:135
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -4978,7 +5009,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -5023,9 +5054,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -5033,7 +5064,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -5105,7 +5136,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -5194,7 +5225,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -5373,10 +5404,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # take_sack (spec/rfc9293/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:207)
+    # check_ack_of_fin (spec/rfc793/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:215
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:216
         return
 
 
@@ -5390,6 +5421,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
     rcv_wnd = tcb.rcv_wnd
+    seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -5436,7 +5468,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
         length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:112)
+    # check_sequence (spec/rfc793/segments.spec:113)
     if (
         not (
             (
@@ -5446,9 +5478,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or (seg_len > 0 and (seg_seq + seg_len - 1 - rcv_nxt) & MASK < rcv_wnd)
             )
             or (
-                not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
-                if seg_len == 0
-                else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                (
+                    not seg_ctl & RST and (seg_seq - (rcv_nxt + rcv_wnd)) & MASK <= 1
+                    if seg_len == 0
+                    else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
+                )
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -5461,15 +5496,15 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # ignore_rst_in_time_wait (spec/rfc9293/time_wait.spec:5)
     if seg_ctl & RST:
         return
-    # check_security (spec/rfc793/segments.spec:150)
-    if seg.security != tcb.tcb_security:
+    # check_security (spec/rfc793/segments.spec:151)
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
-            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
+            host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:153
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
+        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
         return
     # check_syn (spec/rfc9293/blind_attacks.spec:37)
     if seg_ctl & SYN:
@@ -5478,7 +5513,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:176)
+    # require_ack (spec/rfc793/segments.spec:177)
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc9293/blind_attacks.spec:33)
@@ -5499,9 +5534,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:197)
+    # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:199)
+        # release_text (spec/rfc793/segments.spec:200)
         length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
@@ -5509,7 +5544,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:200)
+        # update_window (spec/rfc793/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
         # take_window (spec/rfc793/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
@@ -5581,7 +5616,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:201)
+        # advance_una (spec/rfc793/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
@@ -5670,7 +5705,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:203)
+        # process_duplicate_ack (spec/rfc793/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0

@@ -77,9 +77,9 @@ invariant acceptance_follows_the_table on SEGMENT in has_peer_syn cite "RFC 793 
     old(acceptable) == old(
         if SEG.LEN == 0 then SEG.SEQ - RCV.NXT < max(RCV.WND, 1)
         else min(SEG.SEQ - RCV.NXT, SEG.SEQ + (SEG.LEN - 1) - RCV.NXT) < RCV.WND)
-    old(allowed_for) == old(
-        if SEG.LEN == 0 then not SEG.RST and SEG.SEQ - (RCV.NXT + RCV.WND) < 2
-        else RCV.WND == 0 and SEG.SEQ == RCV.NXT and not SEG.SYN)
+    old(allowed_for) == old((SEG.RST or security_matches) and
+        (if SEG.LEN == 0 then not SEG.RST and SEG.SEQ - (RCV.NXT + RCV.WND) < 2
+         else RCV.WND == 0 and SEG.SEQ == RCV.NXT and not SEG.SYN))
 }
 
 # A PUSH, or a FIN, marks all the text up to it. An urgent pointer ahead of the user puts the user
