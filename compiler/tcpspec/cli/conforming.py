@@ -10,6 +10,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Annotated, TypeVar, cast
@@ -20,6 +21,7 @@ from tcpspec.errors import UsageError, printable
 
 if TYPE_CHECKING:
     from tcpspec.conform import Result, Rules
+    from tcpspec.model.spec import Spec
 
 T = TypeVar("T")
 _SEGMENTS_BETWEEN_UPDATES = 8192
@@ -65,26 +67,29 @@ def conform(
                 printer.connection(result, _draw(result, svg))
     for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
-    printer.finish(rules.spec.name, file.frames, {v: verdicts[v] for v in Verdict}, warnings)
+    printer.finish(rules.name, file.frames, {v: verdicts[v] for v in Verdict}, warnings)
     if chosen and chosen > verdicts.total():
         raise UsageError(f"there is no connection {chosen}: {name} has {verdicts.total()}")
     raise typer.Exit(1 if verdicts[Verdict.VIOLATES] else 3 * bool(verdicts[Verdict.INCONCLUSIVE]))
 
 
 def load_rules(spec: str) -> Rules:
+    """With a precompiled machine, the spec itself is read only if there is a finding."""
     from tcpspec.cli.precompiled import precompiled
-    from tcpspec.cli.specs import load_spec
     from tcpspec.conform import Rules
-    from tcpspec.emit import Build, compile_spec
-    from tcpspec.model.machine import load_module
 
-    loaded = load_spec(spec)
+    @cache
+    def loaded() -> Spec:
+        from tcpspec.cli.specs import load_spec
 
-    def compiled(build: Build) -> ModuleType:
-        return load_module(loaded.name, compile_spec(loaded, build))
+        return load_spec(spec)
 
-    running = precompiled(spec) or compiled(Build.RUNNING)
-    return Rules(loaded, running, lambda: compiled(Build.TRACED))
+    def compiled(traced: bool) -> ModuleType:
+        from tcpspec.cli.specs import machine_of
+
+        return machine_of(loaded(), traced)
+
+    return Rules(precompiled(spec) or compiled(False), loaded, lambda: compiled(True))
 
 
 @contextmanager

@@ -96,12 +96,11 @@ def _run_with_care(spec: Spec, report: Report) -> bool:
 def _run(spec: Spec, report: Report) -> bool:
     """On whichever stack has what the rules need; failing that, by the longest scenario."""
     from tcpspec.cli.letters import can_exchange_letters
-    from tcpspec.emit import compile_spec
+    from tcpspec.cli.specs import machine_of
     from tcpspec.model.ladder import ladder_of
-    from tcpspec.model.machine import load_module
     from tcpspec.render.trace_pcap import is_tcp
 
-    machine = load_module(spec.name, compile_spec(spec))
+    machine = machine_of(spec)
     if can_exchange_letters(machine):
         return _run_letters(spec, machine)
     if is_tcp(spec):

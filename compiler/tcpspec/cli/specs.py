@@ -35,8 +35,11 @@ def _note_namesake(spec: str) -> None:
 
 def load_machine(spec: str, traced: bool = False) -> ModuleType:
     """The compiled rules, ready for the runtime."""
-    loaded = load_spec(spec)
-    return load_module(loaded.name, compile_spec(loaded, Build.TRACED if traced else Build.RUNNING))
+    return machine_of(load_spec(spec), traced)
+
+
+def machine_of(spec: Spec, traced: bool = False) -> ModuleType:
+    return load_module(spec.name, compile_spec(spec, Build.TRACED if traced else Build.RUNNING))
 
 
 def checked_source(spec: Spec) -> str:

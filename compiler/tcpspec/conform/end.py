@@ -291,7 +291,7 @@ class End:
             self._take_the_rest()
         elif not (self._opened or self.ledger.stopped or self.own.reset):
             return ()
-        return tuple([self.rules.spec.states[state] for state in self.shadow.states])
+        return tuple([self.rules.states[state] for state in self.shadow.states])
 
     def preview(self) -> tuple[str, ...]:
         """What `settle` would give now."""

@@ -8,7 +8,6 @@ from typing import Any
 from tcpspec.conform.segment import CONTROL
 from tcpspec.errors import UsageError
 from tcpspec.model.spec import Spec, Step, running
-from tcpspec.model.types import Enum, bounds, zero
 
 Tcb = Any
 Table = tuple[Callable[..., Any], ...]
@@ -46,31 +45,45 @@ _ignore: Callable[..., object] = "".format
 
 
 class Rules:
-    def __init__(self, spec: Spec, module: ModuleType, traced: Callable[[], ModuleType]) -> None:
-        """`module` is the running build of `spec`. The traced one is needed only for a finding."""
-        _require_tcp(spec)
-        self.spec, self._module, self._traced = spec, module, traced
+    def __init__(
+        self, module: ModuleType, spec: Callable[[], Spec], traced: Callable[[], ModuleType]
+    ) -> None:
+        """`module` is the running build. Its spec and the traced build are only for findings."""
+        _require_tcp(module)
+        self._module, self._spec, self._traced = module, spec, traced
+        self.name: str = module.NAME
+        self.states: tuple[str, ...] = module.STATES
         events: dict[str, Table] = module.EVENTS
         self.open, self.send, self.receive = events["OPEN"], events["SEND"], events["RECEIVE"]
         self.close, self.abort = events["CLOSE"], events["ABORT"]
         self.segment, self.output = events["SEGMENT"], events["OUTPUT"]
         self.timers = {
-            name: (module.FIELDS[running(name)], events[timer.event])
-            for name, timer in spec.timers.items()
+            name: (module.FIELDS[running(name)], events[f"{name}-TIMEOUT"])
+            for name in module.TIMERS
         }
         """For each timer, the field that says whether it runs, and its timeout."""
-        mode = spec.events["OPEN"].parameters[0].type
-        assert isinstance(mode, Enum)
-        self.active, self.passive = mode.members.index("active"), mode.members.index("passive")
-        self.scales = "WS" in spec.segment.fields
-        self.stamps = "TSval" in spec.segment.fields
+        self.active: int = module.MODE_ACTIVE
+        self.passive: int = module.MODE_PASSIVE
+        self.scales = "WS" in module.SEGMENT_FIELDS
+        self.stamps = "TSval" in module.SEGMENT_FIELDS
         self.new_tcb: Callable[[], Tcb] = module.Tcb
-        self.copy = _copier(module)
-        self.new_host: Callable[[], Host] = _host_class(spec, module)
-        self.new_arrival: Callable[[], Any] = _arrival_class(spec, module)
-        self.steps: dict[str, Step] = {
-            step.name: step for event in spec.events.values() for step in event.steps
-        }
+        self.values_of = _values_getter(module)
+        self.new_host: Callable[[], Host] = _host_class(module)
+        self.new_arrival: Callable[[], Any] = type("Arrival", (), module.BLANK_SEGMENT)
+
+    def tcb_with(self, values: tuple[int, ...]) -> Tcb:
+        tcb = self.new_tcb()
+        for name, value in zip(tcb.__slots__, values, strict=True):
+            setattr(tcb, name, value)
+        return tcb
+
+    @cached_property
+    def spec(self) -> Spec:
+        return self._spec()
+
+    @cached_property
+    def steps(self) -> dict[str, Step]:
+        return {step.name: step for event in self.spec.events.values() for step in event.steps}
 
     @cached_property
     def traced(self) -> dict[Table, Table]:
@@ -79,54 +92,44 @@ class Rules:
         return {table: traced[name] for name, table in self._module.EVENTS.items()}
 
 
-def _require_tcp(spec: Spec) -> None:
-    def parameters(event: str, count: int) -> list[str]:
-        return [p.name for p in spec.events[event].parameters[:count]]
+def _require_tcp(module: ModuleType) -> None:
+    def parameters(event: str, count: int) -> tuple[str, ...]:
+        code = module.EVENTS[event][0].__code__
+        return tuple(code.co_varnames[2 : code.co_argcount][:count])
 
     def require(kind: str, needed: tuple[str, ...], declared: Any) -> None:
         if missing := [name for name in needed if name not in declared]:
             raise UsageError(
-                f"{spec.name} cannot be compared with a TCP capture: "
+                f"{module.NAME} cannot be compared with a TCP capture: "
                 f"it has no {kind} {', '.join(missing)}"
             )
 
-    require("segment field", _SEGMENT_FIELDS, spec.segment.fields)
-    in_place = [flag for flag, own in zip(_FLAGS, spec.segment.flags, strict=False) if flag == own]
+    require("segment field", _SEGMENT_FIELDS, module.SEGMENT_FIELDS)
+    in_place = [flag for flag, own in zip(_FLAGS, module.FLAGS, strict=False) if flag == own]
     require("flag, at its bit of the header,", _FLAGS, in_place)
-    require("event", _EVENTS, spec.events)
-    require("field", _FIELDS, spec.fields)
+    require("event", _EVENTS, module.EVENTS)
+    require("field", _FIELDS, module.FIELDS)
     require("OPEN parameter", _OPEN_PARAMETERS, parameters("OPEN", 1))
     require("SEND parameter", _SEND_PARAMETERS, parameters("SEND", 2))
-    mode = spec.events["OPEN"].parameters[0].type
-    require("mode", ("active", "passive"), mode.members if isinstance(mode, Enum) else ())
+    modes = [
+        name.removeprefix("MODE_").lower() for name in vars(module) if name.startswith("MODE_")
+    ]
+    require("mode", ("active", "passive"), modes)
 
 
-def _copier(module: ModuleType) -> Callable[[Tcb], Tcb]:
-    """A TCB is copied for each segment, and `copy.copy` would take longer than all the rest."""
-    lines = [f"    copy.{name} = tcb.{name}" for name in module.Tcb.__slots__]
-    source = "\n".join(["def copier(tcb):", "    copy = new(Tcb)", *lines, "    return copy"])
-    scope: dict[str, Any] = {"new": object.__new__, "Tcb": module.Tcb}
-    exec(source, scope)
-    copier: Callable[[Tcb], Tcb] = scope["copier"]
-    return copier
+def _values_getter(module: ModuleType) -> Callable[[Tcb], tuple[int, ...]]:
+    """A TCB is saved for each segment, and `copy.copy` would take longer than all the rest."""
+    fields = "".join(f"tcb.{name}, " for name in module.Tcb.__slots__)
+    getter: Callable[[Tcb], tuple[int, ...]] = eval(f"lambda tcb: ({fields})", {})
+    return getter
 
 
-def _host_class(spec: Spec, module: ModuleType) -> type[Host]:
+def _host_class(module: ModuleType) -> type[Host]:
     timers = [f"{verb}_{stem}" for verb in ("start", "stop") for stem in module.TIMERS.values()]
     members: dict[str, object] = dict.fromkeys(
         ["signal", "hold", *timers, *module.ACTIONS.values()], _ignore
     )
     for name, attribute in module.INPUTS.items():
-        given = spec.inputs[name]
-        top = bounds(given.type).high if name in _UNBOUNDED else None
-        members[attribute] = given.examples[0] if top is None else top
+        values = module.INPUT_MAXIMA if name in _UNBOUNDED else module.INPUT_EXAMPLES
+        members[attribute] = values[attribute]
     return type("FreeHost", (Host,), members)
-
-
-def _arrival_class(spec: Spec, module: ModuleType) -> type:
-    fields = spec.segment.fields
-    blank = {
-        attribute: None if fields[name].optional else zero(fields[name].type)
-        for name, attribute in module.SEGMENT_FIELDS.items()
-    }
-    return type("Arrival", (), blank)

@@ -6,7 +6,7 @@ Nothing here knows what the rules will do: the caller looks at what they sent.
 from typing import Any
 
 from tcpspec.conform.flow import FAR, MAX_SHIFT, Flow
-from tcpspec.conform.rules import Rules, Table, Tcb
+from tcpspec.conform.rules import Rules, Table
 from tcpspec.conform.segment import (
     ACK,
     CONTROL,
@@ -24,7 +24,8 @@ LONGEST = 65_535
 _PIECE = 32_768  # Leaves room for a FIN in RFC 793's largest window.
 _STAMP = 1  # Timestamps are not judged, so every segment has the same.
 
-Snapshot = tuple[Tcb, tuple[int, ...]]
+Snapshot = tuple[tuple[int, ...], tuple[int, ...]]
+"""The values of the TCB, and the states passed through."""
 
 
 class Shadow:
@@ -43,10 +44,10 @@ class Shadow:
         """The scale at which the rules were told to read windows."""
 
     def save(self) -> Snapshot:
-        return self.rules.copy(self.tcb), self.states
+        return self.rules.values_of(self.tcb), self.states
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.tcb, self.states = self.rules.copy(snapshot[0]), snapshot[1]
+        self.tcb, self.states = self.rules.tcb_with(snapshot[0]), snapshot[1]
         self.sent.clear()
 
     def run(self, event: Table, *arguments: Any) -> None:

@@ -44,6 +44,8 @@ class Facts:
             case Compare(("==" | "!=" as relation,), (self.state, Const(value))):
                 test = self._member(Member(self.state, frozenset([value])))
                 return test if relation == "==" else negate(test)
+            case Compare(("==",), (left, right)) if left == right:
+                return TRUE
             case Compare(relations, operands):
                 values = [operand.value for operand in operands if isinstance(operand, Const)]
                 if len(values) == len(operands):

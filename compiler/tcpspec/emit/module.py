@@ -11,6 +11,7 @@ from tcpspec.emit.specialise import Build, specialise
 from tcpspec.emit.wrapping import wrap
 from tcpspec.model.expr import Const
 from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
+from tcpspec.model.types import bounds, zero
 
 _PREAMBLE = '''"""Rules compiled by tcpspec. Do not edit: change the spec and compile it again.
 
@@ -105,17 +106,28 @@ def _due_test(spec: Spec, names: Names, held: Event) -> list[str]:
 
 
 def _index(spec: Spec, names: Names) -> Iterator[str]:
-    def table(name: str, entries: Mapping[str, str]) -> Iterator[str]:
-        yield f"{name}: Final[dict[str, str]] = {{"
-        yield from indented(f"{string(key)}: {string(value)}," for key, value in entries.items())
-        yield "}"
-
     yield "# The spec's names, and what they are called here."
     yield "EVENTS: Final = {"
     yield from indented(f"{string(name)}: {names.events[name]}," for name in spec.events)
     yield "}"
-    yield from table("FIELDS", names.fields)
-    yield from table("SEGMENT_FIELDS", names.segment)
-    yield from table("INPUTS", names.inputs)
-    yield from table("ACTIONS", names.actions)
-    yield from table("TIMERS", names.timers)
+    yield from _table("FIELDS", names.fields)
+    yield from _table("SEGMENT_FIELDS", names.segment)
+    yield from _table("INPUTS", names.inputs)
+    yield from _table("ACTIONS", names.actions)
+    yield from _table("TIMERS", names.timers)
+    yield "# For a host that has no values of its own, by their names here."
+    inputs = {attribute: spec.inputs[name] for name, attribute in names.inputs.items()}
+    yield from _table("INPUT_EXAMPLES", {key: i.examples[0] for key, i in inputs.items()}, "int")
+    yield from _table(
+        "INPUT_MAXIMA", {key: bounds(i.type).high for key, i in inputs.items()}, "int"
+    )
+    parts = {attribute: spec.segment.fields[name] for name, attribute in names.segment.items()}
+    blank = {key: None if part.optional else zero(part.type) for key, part in parts.items()}
+    yield from _table("BLANK_SEGMENT", blank, "int | None")
+
+
+def _table(name: str, entries: Mapping[str, object], type_: str = "str") -> Iterator[str]:
+    yield f"{name}: Final[dict[str, {type_}]] = {{"
+    for key, value in entries.items():
+        yield f"    {string(key)}: {string(value) if isinstance(value, str) else value},"
+    yield "}"

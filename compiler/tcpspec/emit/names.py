@@ -10,7 +10,7 @@ from tcpspec.model.types import Enum
 
 _MODULE_NAMES = (
     *("MASK", "STATES", "FLAGS", "EVENTS", "FIELDS", "SEGMENT_FIELDS", "INPUTS", "ACTIONS"),
-    *("TIMERS", "NAME"),
+    *("TIMERS", "NAME", "INPUT_EXAMPLES", "INPUT_MAXIMA", "BLANK_SEGMENT"),
 )
 FUNCTION_NAMES = ("tcb", "host", "seg", "min", "max", "int", "bool", "str", "self", "property")
 

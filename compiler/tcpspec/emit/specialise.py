@@ -4,6 +4,7 @@ import enum
 from dataclasses import dataclass, replace
 
 from tcpspec.emit.folding import Facts
+from tcpspec.emit.locals import with_locals
 from tcpspec.emit.sharing import is_shared
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Const, Scope, Var, negate, variables
@@ -19,7 +20,8 @@ class Build(enum.Enum):
 
 def specialise(block: st.Block, facts: Facts, build: Build) -> st.Block:
     folded, _ = _Forward(build).block(block, facts)
-    return _without_dead_locals(folded, set())
+    lean = _without_dead_locals(folded, set())
+    return lean if build is Build.CHECKED else with_locals(lean)
 
 
 @dataclass

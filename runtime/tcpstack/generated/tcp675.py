@@ -1649,7 +1649,9 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # copy_text (spec/rfc675/reassembler.spec:14)
     skip = (rcv_left - text_start) & MASK
-    length = min(seg_data - skip, vacant)
+    length = seg_data - skip
+    if vacant < length:
+        length = vacant
     host.deliver(skip, length)
     tcb.rcv_left = rcv_left = (rcv_left + length) & MASK
     tcb.filled = tcb.filled + length
@@ -1864,7 +1866,12 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
             continue
         # text (spec/rfc675/packetizer.spec:51)
         if unsent > 0 and unacked < tcb.snd_window:
-            length = min(min(unsent, tcb.snd_window - unacked), host.packet_size)
+            length = unsent
+            limit = tcb.snd_window - unacked
+            if limit < length:
+                length = limit
+            if host.packet_size < length:
+                length = host.packet_size
             # send_text(unacked, length) (spec/rfc675/packetizer.spec:53)
             last = tcb.ends_letter and unacked + length == unacked + unsent
             # send <SEQ=SND.LEFT +... (spec/rfc675/packetizer.spec:19)
@@ -1997,4 +2004,34 @@ TIMERS: Final[dict[str, str]] = {
     "COLLISION": "collision",
     "USER": "user",
     "RETRANSMISSION": "retransmission",
+}
+# For a host that has no values of its own, by their names here.
+INPUT_EXAMPLES: Final[dict[str, int]] = {
+    "new_isn": 100,
+    "rto": 1000,
+    "collision_delay": 1000,
+    "packet_size": 1448,
+    "receive_window": 50,
+    "authorized": True,
+    "room": True,
+}
+INPUT_MAXIMA: Final[dict[str, int]] = {
+    "new_isn": 4294967295,
+    "rto": 120000,
+    "collision_delay": 120000,
+    "packet_size": 65535,
+    "receive_window": 65535,
+    "authorized": 1,
+    "room": 1,
+}
+BLANK_SEGMENT: Final[dict[str, int | None]] = {
+    "seq": 0,
+    "ack": 0,
+    "wnd": 0,
+    "data": 0,
+    "error": None,
+    "function": None,
+    "cause": None,
+    "major": None,
+    "offset": 0,
 }

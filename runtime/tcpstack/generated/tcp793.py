@@ -1133,7 +1133,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # check_ack (spec/rfc793/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/segments.spec:200)
-            length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+            length_2 = (seg_ack - snd_una) & MASK
+            if tcb.unacked < length_2:
+                length_2 = tcb.unacked
             if (
                 tcb.sending_urgent
                 and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
@@ -1167,7 +1169,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset = 0
                         out_has_psh = 0 < tcb.pushed <= length_3
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
                         out_has_urg = True
                     host.send(
                         ctl=(FIN if last else 0)
@@ -1224,7 +1228,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_offset_2 = 0
                             out_has_psh_2 = 0 < tcb.pushed <= length_5
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                            out_up_2 = (tcb.snd_up - snd_una) & MASK
+                            if out_up_2 > 65535:
+                                out_up_2 = 65535
                             out_has_urg_2 = True
                         host.send(
                             ctl=(FIN if last_2 else 0)
@@ -1262,7 +1268,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_up_3 = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_3 > 65535:
+                    out_up_3 = 65535
                 out_has_urg_3 = True
             host.send(
                 ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
@@ -1375,7 +1383,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -1406,7 +1416,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -1463,7 +1475,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -1494,7 +1508,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_3 = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_3 > 65535:
+                out_up_3 = 65535
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
@@ -1633,7 +1649,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -1664,7 +1682,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -1721,7 +1741,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_5
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -1756,7 +1778,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_3 = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_3 > 65535:
+                out_up_3 = 65535
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
@@ -1866,7 +1890,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -1897,7 +1923,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -1954,7 +1982,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -1985,7 +2015,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_3 = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_3 > 65535:
+                out_up_3 = 65535
             out_has_urg_3 = True
         host.send(
             ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
@@ -2090,7 +2122,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -2121,7 +2155,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -2178,7 +2214,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -2262,7 +2300,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -2293,7 +2333,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -2350,7 +2392,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -2441,7 +2485,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -2472,7 +2518,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -2529,7 +2577,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -2621,7 +2671,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length:
+            length = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
@@ -2652,7 +2704,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 host.send(
                     ctl=(FIN if last else 0)
@@ -2709,7 +2763,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
@@ -2930,7 +2986,9 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             out_has_psh = 0 < tcb.pushed <= length
         if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
+            out_up = (tcb.snd_up - tcb.snd_una) & MASK
+            if out_up > 65535:
+                out_up = 65535
             out_has_urg = True
         host.send(
             ctl=(FIN if last else 0)
@@ -2978,7 +3036,9 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_offset = (snd_nxt - tcb.snd_una) & MASK
         out_has_psh = out_offset < tcb.pushed <= out_offset + 1
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
             out_has_urg = True
         host.send(
             ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
@@ -3001,7 +3061,9 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_up_2 = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_2 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_2 > 65535:
+                out_up_2 = 65535
             out_has_urg_2 = True
         host.send(
             ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
@@ -3091,7 +3153,9 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
             out_up = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
@@ -3110,12 +3174,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # text (spec/rfc793/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
-            length = (
-                min(
-                    min(unsent, tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                    tcb.snd_mss if tcb.snd_mss > host.burst else host.burst,
-                )
-            )
+            length = unsent
+            limit = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit < length:
+                length = limit
+            limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+            if limit_2 < length:
+                length = limit_2
             # send... (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
@@ -3126,7 +3191,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_offset = (snd_nxt - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             host.send(
                 ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
@@ -3159,7 +3226,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_up_2 = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_2 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_2 > 65535:
+                    out_up_2 = 65535
                 out_has_urg_2 = True
             host.send(
                 ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
@@ -3179,12 +3248,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # text (spec/rfc793/output.spec:62)
         if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
-            length = (
-                min(
-                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                    tcb.snd_mss if tcb.snd_mss > host.burst else host.burst,
-                )
-            )
+            length = unsent
+            limit = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit < length:
+                length = limit
+            limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+            if limit_2 < length:
+                length = limit_2
             # send... (spec/rfc793/output.spec:36)
             out_has_psh = False
             out_has_urg = False
@@ -3195,7 +3265,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_offset = (snd_nxt - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             host.send(
                 ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
@@ -3228,7 +3300,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_2 = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_2 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_2 > 65535:
+                    out_up_2 = 65535
                 out_has_urg_2 = True
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
@@ -3263,7 +3337,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_3 = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_3 > 65535:
+                    out_up_3 = 65535
                 out_has_urg_3 = True
             host.send(
                 ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
@@ -3389,4 +3465,40 @@ TIMERS: Final[dict[str, str]] = {
     "PERSIST": "persist",
     "USER": "user",
     "TIME-WAIT": "time_wait",
+}
+# For a host that has no values of its own, by their names here.
+INPUT_EXAMPLES: Final[dict[str, int]] = {
+    "new_iss": 100,
+    "rto": 1000,
+    "link_mss": 1460,
+    "burst": 0,
+    "send_buffer": 100,
+    "receive_buffer": 50,
+    "authorized": True,
+    "room": True,
+    "max_precedence": 5,
+    "security_allowed": True,
+}
+INPUT_MAXIMA: Final[dict[str, int]] = {
+    "new_iss": 4294967295,
+    "rto": 240000,
+    "link_mss": 65535,
+    "burst": 65535,
+    "send_buffer": 268435456,
+    "receive_buffer": 268435456,
+    "authorized": 1,
+    "room": 1,
+    "max_precedence": 7,
+    "security_allowed": 1,
+}
+BLANK_SEGMENT: Final[dict[str, int | None]] = {
+    "seq": 0,
+    "ack": 0,
+    "wnd": 0,
+    "up": 0,
+    "data": 0,
+    "mss": None,
+    "prc": 0,
+    "security": 0,
+    "offset": 0,
 }

@@ -1343,13 +1343,17 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval = 0
                 out_tsecr = 0
                 out_ect = False
-                out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_2 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_2
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -1624,13 +1628,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval = 0
                     out_tsecr = 0
                     out_ect = False
-                    out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_2 > 0:
                         out_offset = 0
                         out_has_psh = 0 < tcb.pushed <= length_2
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
                         out_has_urg = True
                     if tcb.stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -1741,7 +1749,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # check_ack (spec/rfc793/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/segments.spec:200)
-            length_3 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+            length_3 = (seg_ack - snd_una) & MASK
+            if tcb.unacked < length_3:
+                length_3 = tcb.unacked
             if (
                 tcb.sending_urgent
                 and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
@@ -1780,13 +1790,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_2 = 0
                     out_report = False
                     out_ect_2 = False
-                    out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_2 > 65535:
+                        out_wnd_2 = 65535
                     tcb.ack_due = False
                     if length_4 > 0:
                         out_offset_2 = 0
                         out_has_psh_2 = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_2 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
                         out_has_urg_2 = True
                     if tcb.stamping:
                         out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -1863,13 +1877,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -1952,13 +1970,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = 0
                         out_report_2 = False
                         out_ect_4 = False
-                        out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                        out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                        if out_wnd_4 > 65535:
+                            out_wnd_4 = 65535
                         tcb.ack_due = False
                         if length_7 > 0:
                             out_offset_4 = 0
                             out_has_psh_4 = 0 < tcb.pushed <= length_7
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                            out_up_4 = (tcb.snd_up - snd_una) & MASK
+                            if out_up_4 > 65535:
+                                out_up_4 = 65535
                             out_has_urg_4 = True
                         if tcb.stamping:
                             out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -2032,13 +2054,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_5 = 0
                         out_report_3 = False
                         out_ect_5 = False
-                        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
+                        if out_wnd_5 > 65535:
+                            out_wnd_5 = 65535
                         tcb.ack_due = False
                         if length_8 > 0:
                             out_offset_5 = 0
                             out_has_psh_5 = 0 < tcb.pushed <= length_8
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_5 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                            out_up_5 = (tcb.snd_up - snd_una) & MASK
+                            if out_up_5 > 65535:
+                                out_up_5 = 65535
                             out_has_urg_5 = True
                         if tcb.stamping:
                             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
@@ -2122,10 +2148,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_up_6 = 0
             out_tsval_6 = 0
             out_tsecr_6 = 0
-            out_wnd_6 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd_6 = rcv_wnd >> tcb.rcv_shift
+            if out_wnd_6 > 65535:
+                out_wnd_6 = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_6 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_6 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_6 > 65535:
+                    out_up_6 = 65535
                 out_has_urg_6 = True
             if tcb.stamping:
                 out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
@@ -2218,7 +2248,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -2320,7 +2353,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -2356,13 +2391,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -2439,13 +2478,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -2528,13 +2571,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -2608,13 +2655,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -2689,10 +2740,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
-        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
+        if out_wnd_5 > 65535:
+            out_wnd_5 = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_5 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_5 > 65535:
+                out_up_5 = 65535
             out_has_urg_5 = True
         if stamping:
             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
@@ -2776,7 +2831,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -2879,13 +2937,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsval = 0
                     out_tsecr = 0
                     out_ect = False
-                    out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
                         out_offset = 0
                         out_has_psh = 0 < tcb.pushed <= length_3
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
                         out_has_urg = True
                     if stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -2985,7 +3047,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_4 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_4 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_4:
+            length_4 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_4
@@ -3021,13 +3085,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr_2 = 0
                 out_report = False
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -3104,13 +3172,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_3 = 0
                 out_tsecr_3 = 0
                 out_ect_3 = False
-                out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_3 > 65535:
+                    out_wnd_3 = 65535
                 tcb.ack_due = False
                 if length_7 > 0:
                     out_offset_3 = 0
                     out_has_psh_3 = 0 < tcb.pushed <= length_7
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_3 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_3 > 65535:
+                        out_up_3 = 65535
                     out_has_urg_3 = True
                 if stamping:
                     out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -3193,13 +3265,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_2 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_8 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_8
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -3273,13 +3349,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_5 = 0
                     out_report_3 = False
                     out_ect_5 = False
-                    out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_5 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_5 > 65535:
+                        out_wnd_5 = 65535
                     tcb.ack_due = False
                     if length_9 > 0:
                         out_offset_5 = 0
                         out_has_psh_5 = 0 < tcb.pushed <= length_9
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_5 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_5 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_5 > 65535:
+                            out_up_5 = 65535
                         out_has_urg_5 = True
                     if stamping:
                         out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
@@ -3358,10 +3438,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_6 = 0
         out_tsval_6 = 0
         out_tsecr_6 = 0
-        out_wnd_6 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_6 = rcv_wnd >> tcb.rcv_shift
+        if out_wnd_6 > 65535:
+            out_wnd_6 = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_6 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_6 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_6 > 65535:
+                out_up_6 = 65535
             out_has_urg_6 = True
         if stamping:
             out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
@@ -3449,7 +3533,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -3527,7 +3614,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -3563,13 +3652,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -3646,13 +3739,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -3735,13 +3832,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -3815,13 +3916,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -3893,10 +3998,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
-        out_wnd_5 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
+        if out_wnd_5 > 65535:
+            out_wnd_5 = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_5 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_5 > 65535:
+                out_up_5 = 65535
             out_has_urg_5 = True
         if stamping:
             out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
@@ -3980,7 +4089,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -4082,7 +4194,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -4118,13 +4232,17 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -4201,13 +4319,17 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -4290,13 +4412,17 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -4370,13 +4496,17 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -4464,7 +4594,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -4566,7 +4699,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -4602,13 +4737,17 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -4685,13 +4824,17 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -4774,13 +4917,17 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -4854,13 +5001,17 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -4955,7 +5106,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -5057,7 +5211,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -5093,13 +5249,17 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -5176,13 +5336,17 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if tcb.stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -5265,13 +5429,17 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if tcb.stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -5345,13 +5513,17 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if tcb.stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -5466,7 +5638,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
     ):
         # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
-        length = min(seg_data, (rcv_nxt - seg_seq) & MASK)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
         host.note_duplicate(length)
     # check_sequence (spec/rfc793/segments.spec:113)
     if (
@@ -5537,7 +5712,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/segments.spec:200)
-        length_2 = min((seg_ack - snd_una) & MASK, tcb.unacked)
+        length_2 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_2:
+            length_2 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
@@ -5573,13 +5750,17 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsecr = 0
                 out_report = False
                 out_ect = False
-                out_wnd = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_3 > 0:
                     out_offset = 0
                     out_has_psh = 0 < tcb.pushed <= length_3
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
                     out_has_urg = True
                 if stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -5656,13 +5837,17 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
                 out_ect_2 = False
-                out_wnd_2 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
+                if out_wnd_2 > 65535:
+                    out_wnd_2 = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
                     out_offset_2 = 0
                     out_has_psh_2 = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                    out_up_2 = (tcb.snd_up - snd_una) & MASK
+                    if out_up_2 > 65535:
+                        out_up_2 = 65535
                     out_has_urg_2 = True
                 if stamping:
                     out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -5745,13 +5930,17 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_3 = 0
                     out_report_2 = False
                     out_ect_3 = False
-                    out_wnd_3 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
                         out_offset_3 = 0
                         out_has_psh_3 = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_3 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
                         out_has_urg_3 = True
                     if stamping:
                         out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -5825,13 +6014,17 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr_4 = 0
                     out_report_3 = False
                     out_ect_4 = False
-                    out_wnd_4 = min(rcv_wnd >> tcb.rcv_shift, 65535)
+                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_4 > 65535:
+                        out_wnd_4 = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
                         out_offset_4 = 0
                         out_has_psh_4 = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = min((tcb.snd_up - snd_una) & MASK, 65535)
+                        out_up_4 = (tcb.snd_up - snd_una) & MASK
+                        if out_up_4 > 65535:
+                            out_up_4 = 65535
                         out_has_urg_4 = True
                     if stamping:
                         out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -6089,14 +6282,14 @@ def _icmp_error_in_syn_sent_etc(
         return
     # lower_path_mtu (spec/rfc9293/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
-        size = (
-            max(
-                1,
-                (path_mss if path_mss > 28 else 28) - (
-                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
-                ),
+        size = 1
+        limit = (
+            (path_mss if path_mss > 28 else 28) - (
+                (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
             )
         )
+        if size < limit:
+            size = limit
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
             tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
@@ -6116,13 +6309,17 @@ def _icmp_error_in_syn_sent_etc(
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if length > 0:
                 out_offset = 0
                 out_has_psh = 0 < tcb.pushed <= length
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                out_up = (tcb.snd_up - snd_una) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -6193,14 +6390,14 @@ def _icmp_error_in_established_etc(
         return
     # lower_path_mtu (spec/rfc9293/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
-        size = (
-            max(
-                1,
-                (path_mss if path_mss > 28 else 28) - (
-                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
-                ),
+        size = 1
+        limit = (
+            (path_mss if path_mss > 28 else 28) - (
+                (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
             )
         )
+        if size < limit:
+            size = limit
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
             tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
@@ -6220,13 +6417,17 @@ def _icmp_error_in_established_etc(
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if length > 0:
                 out_offset = 0
                 out_has_psh = 0 < tcb.pushed <= length
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+                out_up = (tcb.snd_up - snd_una) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -6395,13 +6596,17 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         out_tsecr_2 = 0
         out_report = False
         out_ect = False
-        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd_2 > 65535:
+            out_wnd_2 = 65535
         tcb.ack_due = False
         if length > 0:
             out_offset = 0
             out_has_psh = 0 < tcb.pushed <= length
         if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - tcb.snd_una) & MASK, 65535)
+            out_up = (tcb.snd_up - tcb.snd_una) & MASK
+            if out_up > 65535:
+                out_up = 65535
             out_has_urg = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -6520,13 +6725,17 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_tsecr_2 = 0
         out_report = False
         out_ect = False
-        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd_2 > 65535:
+            out_wnd_2 = 65535
         tcb.ack_due = False
         if length > 0:
             out_offset = 0
             out_has_psh = 0 < tcb.pushed <= length
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - snd_una) & MASK, 65535)
+            out_up = (tcb.snd_up - snd_una) & MASK
+            if out_up > 65535:
+                out_up = 65535
             out_has_urg = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -6600,7 +6809,12 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     # probe_window (spec/rfc9293/small_segments.spec:35)
     if unsent > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
         # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/small_segments.spec:37)
-        length = min(min(unsent, tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)), tcb.snd_mss)
+        length = unsent
+        limit = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
+        if limit < length:
+            length = limit
+        if tcb.snd_mss < length:
+            length = tcb.snd_mss
         # send... (spec/rfc793/output.spec:36)
         out_has_psh = False
         out_has_urg = False
@@ -6613,13 +6827,17 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_tsecr = 0
         out_report = False
         out_ect = False
-        out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if length > 0:
             out_offset = (snd_nxt - tcb.snd_una) & MASK
             out_has_psh = out_offset < tcb.pushed <= out_offset + length
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
             out_has_urg = True
         if tcb.stamping:
             out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -6635,11 +6853,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece = tcb.echoing
-            if (
-                length > 0
-                and snd_nxt == snd_nxt
-                and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
-            ):
+            if length > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
@@ -6674,12 +6888,16 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_tsval_2 = 0
         out_tsecr_2 = 0
         out_ect_2 = False
-        out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd_2 > 65535:
+            out_wnd_2 = 65535
         tcb.ack_due = False
         out_offset_2 = (snd_nxt - tcb.snd_una) & MASK
         out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + 1
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_2 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_2 > 65535:
+                out_up_2 = 65535
             out_has_urg_2 = True
         if tcb.stamping:
             out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
@@ -6693,7 +6911,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_2 = tcb.echoing
-            if snd_nxt == snd_nxt and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
+            if tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                 out_ect_2 = True
                 out_has_cwr_2 = tcb.cwr_due
                 tcb.cwr_due = False
@@ -6725,10 +6943,14 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_up_3 = 0
         out_tsval_3 = 0
         out_tsecr_3 = 0
-        out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+        out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd_3 > 65535:
+            out_wnd_3 = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+            if out_up_3 > 65535:
+                out_up_3 = 65535
             out_has_urg_3 = True
         if tcb.stamping:
             out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
@@ -6871,13 +7093,17 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     out_tsecr = 0
     out_report = False
     out_ect = False
-    out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
     tcb.ack_due = False
     if length > 0:
         out_offset = (out_seq - tcb.snd_una) & MASK
         out_has_psh = out_offset < tcb.pushed <= out_offset + length
     if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
-        out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
+        out_up = (tcb.snd_up - out_seq) & MASK
+        if out_up > 65535:
+            out_up = 65535
         out_has_urg = True
     if tcb.stamping:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -6955,10 +7181,14 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     out_up = 0
     out_tsval = 0
     out_tsecr = 0
-    out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
     tcb.ack_due = False
     if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
-        out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
+        out_up = (tcb.snd_up - out_seq) & MASK
+        if out_up > 65535:
+            out_up = 65535
         out_has_urg = True
     if tcb.stamping:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -7012,10 +7242,14 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -7041,21 +7275,19 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
-    to_recover = tcb.to_recover
     snd_mss = tcb.snd_mss
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
-    unacked = tcb.unacked
-    owed = tcb.owed
-    snd_wnd = tcb.snd_wnd
     unsent = tcb.unsent
-    duplicate_acks = tcb.duplicate_acks
     while True:
         # lost_text (spec/rfc9293/congestion.spec:102)
-        if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
+        if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
-            length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
-            if to_recover <= 0:
+            length = host.lost_length
+            limit = snd_mss if snd_mss > host.burst else host.burst
+            if limit < length:
+                length = limit
+            if tcb.to_recover <= 0:
                 # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
@@ -7064,7 +7296,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/congestion.spec:53)
-                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
@@ -7075,7 +7307,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
             # resend(offset, length) (spec/rfc9293/congestion.spec:109)
-            last = tcb.fin_sent and offset + length == unacked
+            last = tcb.fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
@@ -7089,13 +7321,17 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if length > 0:
                 out_offset = (out_seq - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - out_seq) & MASK, 65535)
+                out_up = (tcb.snd_up - out_seq) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -7104,14 +7340,18 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tcb.last_ack_sent = tcb.rcv_nxt
             if length == 0:
                 out_report = tcb.sacking
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
-                if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if (
+                    length > 0
+                    and out_seq == snd_nxt
+                    and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
@@ -7130,202 +7370,183 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.resent(offset, length)
             continue
         # text (spec/rfc9293/small_segments.spec:24)
-        if (
-            unsent > 0
-            and (
-                snd_mss <= min(
-                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                    host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked),
+        if unsent > 0:
+            sendable = unsent
+            limit_2 = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_2 < sendable:
+                sendable = limit_2
+            limit_3 = (
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
                 )
+            )
+            if limit_3 < sendable:
+                sendable = limit_3
+            if (
+                snd_mss <= sendable
                 or (
-                    min(
-                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                        host.cwnd - (
-                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                        ),
-                    ) > 0
+                    sendable > 0
                     and (host.no_delay or snd_una == snd_nxt)
-                    and (
-                        min(
-                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                            host.cwnd - (
-                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                            ),
-                        ) == unsent
-                        or tcb.max_snd_wnd <= 2 * min(
-                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                            host.cwnd - (
-                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                            ),
-                        )
+                    and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable)
+                )
+            ):
+                most = snd_mss if snd_mss > host.burst else host.burst
+                length_2 = sendable if sendable < most else most
+                if (
+                    length_2 == most
+                    or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt))
+                ):
+                    # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
+                    # send... (spec/rfc793/output.spec:36)
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_has_ece_2 = False
+                    out_has_cwr_2 = False
+                    out_has_tsval_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    out_tsval_2 = 0
+                    out_tsecr_2 = 0
+                    out_report_2 = False
+                    out_ect_2 = False
+                    out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_2 > 65535:
+                        out_wnd_2 = 65535
+                    tcb.ack_due = False
+                    if length_2 > 0:
+                        out_offset_2 = (snd_nxt - snd_una) & MASK
+                        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up_2 = (tcb.snd_up - snd_nxt) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
+                        out_has_urg_2 = True
+                    if tcb.stamping:
+                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_2 = True
+                        out_tsecr_2 = tcb.ts_recent
+                        tcb.last_ack_sent = tcb.rcv_nxt
+                    if length_2 == 0:
+                        out_report_2 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if tcb.ecn:
+                        out_has_ece_2 = tcb.echoing
+                        if length_2 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_2 = True
+                            out_has_cwr_2 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0)
+                        | (ECE if out_has_ece_2 else 0)
+                        | (CWR if out_has_cwr_2 else 0),
+                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                        report=out_report_2, ect=out_ect_2,
                     )
-                )
-            )
-        ):
-            most = snd_mss if snd_mss > host.burst else host.burst
-            length_2 = (
-                min(
-                    min(
-                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                        host.cwnd - (
-                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                        ),
-                    ),
-                    most,
-                )
-            )
-            if length_2 == most or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt)):
-                # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                # send... (spec/rfc793/output.spec:36)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_report_2 = False
-                out_ect_2 = False
-                out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset_2 = (snd_nxt - snd_una) & MASK
-                    out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_2 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
-                    out_has_urg_2 = True
-                if tcb.stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
-                    tcb.last_ack_sent = tcb.rcv_nxt
-                if length_2 == 0:
-                    out_report_2 = tcb.sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
-                    if (
-                        length_2 > 0
-                        and snd_nxt == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(PSH if out_has_psh_2 else 0)
-                    | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    report=out_report_2, ect=out_ect_2,
-                )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-                tcb.unsent = unsent = unsent - length_2
-                tcb.unacked = unacked = unacked + length_2
-                # await_ack (spec/rfc793/output.spec:41)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                if not tcb.running_retransmission:
-                    # start_timers (spec/rfc793/output.spec:32)
-                    host.start_retransmission(host.rto)
-                    tcb.running_retransmission = True
-                    host.start_user(tcb.user_timeout)
-                    tcb.running_user = True
-            else:
-                # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
-                length_3 = (
-                    32 * snd_mss
-                    if 32 * snd_mss <= length_2
-                    else 16 * snd_mss
-                    if 16 * snd_mss <= length_2
-                    else 8 * snd_mss
-                    if 8 * snd_mss <= length_2
-                    else 4 * snd_mss
-                    if 4 * snd_mss <= length_2
-                    else 2 * snd_mss
-                    if 2 * snd_mss <= length_2
-                    else length_2
-                    if length_2 < snd_mss
-                    else snd_mss
-                )
-                # send... (spec/rfc793/output.spec:36)
-                out_has_psh_3 = False
-                out_has_urg_3 = False
-                out_has_ece_3 = False
-                out_has_cwr_3 = False
-                out_has_tsval_3 = False
-                out_up_3 = 0
-                out_offset_3 = 0
-                out_tsval_3 = 0
-                out_tsecr_3 = 0
-                out_report_3 = False
-                out_ect_3 = False
-                out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset_3 = (snd_nxt - snd_una) & MASK
-                    out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_3 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
-                    out_has_urg_3 = True
-                if tcb.stamping:
-                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_3 = True
-                    out_tsecr_3 = tcb.ts_recent
-                    tcb.last_ack_sent = tcb.rcv_nxt
-                if length_3 == 0:
-                    out_report_3 = tcb.sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece_3 = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_nxt == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect_3 = True
-                        out_has_cwr_3 = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(PSH if out_has_psh_3 else 0)
-                    | ACK
-                    | (URG if out_has_urg_3 else 0)
-                    | (ECE if out_has_ece_3 else 0)
-                    | (CWR if out_has_cwr_3 else 0),
-                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                    report=out_report_3, ect=out_ect_3,
-                )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
-                tcb.unsent = unsent = unsent - length_3
-                tcb.unacked = unacked = unacked + length_3
-                # await_ack (spec/rfc793/output.spec:41)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                if not tcb.running_retransmission:
-                    # start_timers (spec/rfc793/output.spec:32)
-                    host.start_retransmission(host.rto)
-                    tcb.running_retransmission = True
-                    host.start_user(tcb.user_timeout)
-                    tcb.running_user = True
-            continue
+                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+                    tcb.unsent = unsent = unsent - length_2
+                    tcb.unacked = tcb.unacked + length_2
+                    # await_ack (spec/rfc793/output.spec:41)
+                    if tcb.running_persist:
+                        tcb.running_persist = False
+                        host.stop_persist()
+                    if not tcb.running_retransmission:
+                        # start_timers (spec/rfc793/output.spec:32)
+                        host.start_retransmission(host.rto)
+                        tcb.running_retransmission = True
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
+                else:
+                    # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                    length_3 = (
+                        32 * snd_mss
+                        if 32 * snd_mss <= length_2
+                        else 16 * snd_mss
+                        if 16 * snd_mss <= length_2
+                        else 8 * snd_mss
+                        if 8 * snd_mss <= length_2
+                        else 4 * snd_mss
+                        if 4 * snd_mss <= length_2
+                        else 2 * snd_mss
+                        if 2 * snd_mss <= length_2
+                        else length_2
+                        if length_2 < snd_mss
+                        else snd_mss
+                    )
+                    # send... (spec/rfc793/output.spec:36)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_3 = False
+                    out_ect_3 = False
+                    out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
+                    tcb.ack_due = False
+                    if length_3 > 0:
+                        out_offset_3 = (snd_nxt - snd_una) & MASK
+                        out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up_3 = (tcb.snd_up - snd_nxt) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
+                        out_has_urg_3 = True
+                    if tcb.stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = tcb.ts_recent
+                        tcb.last_ack_sent = tcb.rcv_nxt
+                    if length_3 == 0:
+                        out_report_3 = tcb.sacking
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if length_3 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_3, ect=out_ect_3,
+                    )
+                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
+                    tcb.unsent = unsent = unsent - length_3
+                    tcb.unacked = tcb.unacked + length_3
+                    # await_ack (spec/rfc793/output.spec:41)
+                    if tcb.running_persist:
+                        tcb.running_persist = False
+                        host.stop_persist()
+                    if not tcb.running_retransmission:
+                        # start_timers (spec/rfc793/output.spec:32)
+                        host.start_retransmission(host.rto)
+                        tcb.running_retransmission = True
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
+                continue
         # await_window (spec/rfc793/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
@@ -7340,18 +7561,22 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
-            out_wnd_4 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd_4 > 65535:
+                out_wnd_4 = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_4 = min((tcb.snd_up - snd_nxt) & MASK, 65535)
+                out_up_4 = (tcb.snd_up - snd_nxt) & MASK
+                if out_up_4 > 65535:
+                    out_up_4 = 65535
                 out_has_urg_4 = True
             if tcb.stamping:
                 out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval_4 = True
                 out_tsecr_4 = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
@@ -7365,7 +7590,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             continue
         # delay_ack (spec/rfc9293/delayed_ack.spec:23)
-        if owed > 0 and not tcb.running_delayed_ack:
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
@@ -7376,7 +7601,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             and not tcb.tail_probed
             and tcb.sacking
             and tcb.syn_acknowledged
-            and snd_wnd > 0
+            and tcb.snd_wnd > 0
             and host.pto > 0
         ):
             host.start_loss_probe(host.pto)
@@ -7397,25 +7622,24 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
-    to_recover = tcb.to_recover
     snd_mss = tcb.snd_mss
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     fin_sent = tcb.fin_sent
-    unacked = tcb.unacked
     snd_up = tcb.snd_up
     rcv_nxt = tcb.rcv_nxt
-    sacking = tcb.sacking
     owed = tcb.owed
     snd_wnd = tcb.snd_wnd
     unsent = tcb.unsent
-    duplicate_acks = tcb.duplicate_acks
     while True:
         # lost_text (spec/rfc9293/congestion.spec:102)
-        if host.lost_length > 0 and (to_recover <= 0 or host.pipe < host.cwnd):
+        if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
-            length = min(host.lost_length, snd_mss if snd_mss > host.burst else host.burst)
-            if to_recover <= 0:
+            length = host.lost_length
+            limit = snd_mss if snd_mss > host.burst else host.burst
+            if limit < length:
+                length = limit
+            if tcb.to_recover <= 0:
                 # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
@@ -7424,7 +7648,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/congestion.spec:53)
-                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
@@ -7435,7 +7659,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
             # resend(offset, length) (spec/rfc9293/congestion.spec:109)
-            last = fin_sent and offset + length == unacked
+            last = fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
             out_has_psh = False
             out_has_urg = False
@@ -7449,13 +7673,17 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsecr = 0
             out_report = False
             out_ect = False
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if length > 0:
                 out_offset = (out_seq - snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
             if tcb.sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = min((snd_up - out_seq) & MASK, 65535)
+                out_up = (snd_up - out_seq) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -7463,7 +7691,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if length == 0:
-                out_report = sacking
+                out_report = tcb.sacking
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
@@ -7490,201 +7718,176 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.resent(offset, length)
             continue
         # text (spec/rfc9293/small_segments.spec:24)
-        if (
-            unsent > 0
-            and (
-                snd_mss <= min(
-                    min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                    host.cwnd - (host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked),
+        if unsent > 0:
+            sendable = unsent
+            limit_2 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_2 < sendable:
+                sendable = limit_2
+            limit_3 = (
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
                 )
-                or (
-                    min(
-                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                        host.cwnd - (
-                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                        ),
-                    ) > 0
-                    and (
-                        min(
-                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                            host.cwnd - (
-                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                            ),
-                        ) == unsent
-                        or tcb.max_snd_wnd <= 2 * min(
-                            min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                            host.cwnd - (
-                                host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                            ),
-                        )
+            )
+            if limit_3 < sendable:
+                sendable = limit_3
+            if (
+                snd_mss <= sendable
+                or (sendable > 0 and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable))
+            ):
+                most = snd_mss if snd_mss > host.burst else host.burst
+                length_2 = sendable if sendable < most else most
+                if length_2 == most or length_2 == unsent:
+                    # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
+                    # send... (spec/rfc793/output.spec:36)
+                    out_has_psh_2 = False
+                    out_has_urg_2 = False
+                    out_has_ece_2 = False
+                    out_has_cwr_2 = False
+                    out_has_tsval_2 = False
+                    out_up_2 = 0
+                    out_offset_2 = 0
+                    out_tsval_2 = 0
+                    out_tsecr_2 = 0
+                    out_report_2 = False
+                    out_ect_2 = False
+                    out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_2 > 65535:
+                        out_wnd_2 = 65535
+                    tcb.ack_due = False
+                    if length_2 > 0:
+                        out_offset_2 = (snd_nxt - snd_una) & MASK
+                        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                    if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up_2 = (snd_up - snd_nxt) & MASK
+                        if out_up_2 > 65535:
+                            out_up_2 = 65535
+                        out_has_urg_2 = True
+                    if tcb.stamping:
+                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_2 = True
+                        out_tsecr_2 = tcb.ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_2 == 0:
+                        out_report_2 = tcb.sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if tcb.ecn:
+                        out_has_ece_2 = tcb.echoing
+                        if length_2 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_2 = True
+                            out_has_cwr_2 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(PSH if out_has_psh_2 else 0)
+                        | ACK
+                        | (URG if out_has_urg_2 else 0)
+                        | (ECE if out_has_ece_2 else 0)
+                        | (CWR if out_has_cwr_2 else 0),
+                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
+                        report=out_report_2, ect=out_ect_2,
                     )
-                )
-            )
-        ):
-            most = snd_mss if snd_mss > host.burst else host.burst
-            length_2 = (
-                min(
-                    min(
-                        min(unsent, snd_wnd - ((snd_nxt - snd_una) & MASK)),
-                        host.cwnd - (
-                            host.pipe if to_recover > 0 or duplicate_acks > 0 else unacked
-                        ),
-                    ),
-                    most,
-                )
-            )
-            if length_2 == most or length_2 == unsent:
-                # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                # send... (spec/rfc793/output.spec:36)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_report_2 = False
-                out_ect_2 = False
-                out_wnd_2 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset_2 = (snd_nxt - snd_una) & MASK
-                    out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
-                if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_2 = min((snd_up - snd_nxt) & MASK, 65535)
-                    out_has_urg_2 = True
-                if tcb.stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_2 == 0:
-                    out_report_2 = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
-                    if (
-                        length_2 > 0
-                        and snd_nxt == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(PSH if out_has_psh_2 else 0)
-                    | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    report=out_report_2, ect=out_ect_2,
-                )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-                tcb.unsent = unsent = unsent - length_2
-                tcb.unacked = unacked = unacked + length_2
-                # await_ack (spec/rfc793/output.spec:41)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                if not tcb.running_retransmission:
-                    # start_timers (spec/rfc793/output.spec:32)
-                    host.start_retransmission(host.rto)
-                    tcb.running_retransmission = True
-                    host.start_user(tcb.user_timeout)
-                    tcb.running_user = True
-            else:
-                # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
-                length_3 = (
-                    32 * snd_mss
-                    if 32 * snd_mss <= length_2
-                    else 16 * snd_mss
-                    if 16 * snd_mss <= length_2
-                    else 8 * snd_mss
-                    if 8 * snd_mss <= length_2
-                    else 4 * snd_mss
-                    if 4 * snd_mss <= length_2
-                    else 2 * snd_mss
-                    if 2 * snd_mss <= length_2
-                    else length_2
-                    if length_2 < snd_mss
-                    else snd_mss
-                )
-                # send... (spec/rfc793/output.spec:36)
-                out_has_psh_3 = False
-                out_has_urg_3 = False
-                out_has_ece_3 = False
-                out_has_cwr_3 = False
-                out_has_tsval_3 = False
-                out_up_3 = 0
-                out_offset_3 = 0
-                out_tsval_3 = 0
-                out_tsecr_3 = 0
-                out_report_3 = False
-                out_ect_3 = False
-                out_wnd_3 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset_3 = (snd_nxt - snd_una) & MASK
-                    out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
-                if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up_3 = min((snd_up - snd_nxt) & MASK, 65535)
-                    out_has_urg_3 = True
-                if tcb.stamping:
-                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_3 = True
-                    out_tsecr_3 = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report_3 = sacking
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece_3 = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_nxt == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect_3 = True
-                        out_has_cwr_3 = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(PSH if out_has_psh_3 else 0)
-                    | ACK
-                    | (URG if out_has_urg_3 else 0)
-                    | (ECE if out_has_ece_3 else 0)
-                    | (CWR if out_has_cwr_3 else 0),
-                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                    report=out_report_3, ect=out_ect_3,
-                )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
-                tcb.unsent = unsent = unsent - length_3
-                tcb.unacked = unacked = unacked + length_3
-                # await_ack (spec/rfc793/output.spec:41)
-                if tcb.running_persist:
-                    tcb.running_persist = False
-                    host.stop_persist()
-                if not tcb.running_retransmission:
-                    # start_timers (spec/rfc793/output.spec:32)
-                    host.start_retransmission(host.rto)
-                    tcb.running_retransmission = True
-                    host.start_user(tcb.user_timeout)
-                    tcb.running_user = True
-            continue
+                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
+                    tcb.unsent = unsent = unsent - length_2
+                    tcb.unacked = tcb.unacked + length_2
+                    # await_ack (spec/rfc793/output.spec:41)
+                    if tcb.running_persist:
+                        tcb.running_persist = False
+                        host.stop_persist()
+                    if not tcb.running_retransmission:
+                        # start_timers (spec/rfc793/output.spec:32)
+                        host.start_retransmission(host.rto)
+                        tcb.running_retransmission = True
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
+                else:
+                    # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                    length_3 = (
+                        32 * snd_mss
+                        if 32 * snd_mss <= length_2
+                        else 16 * snd_mss
+                        if 16 * snd_mss <= length_2
+                        else 8 * snd_mss
+                        if 8 * snd_mss <= length_2
+                        else 4 * snd_mss
+                        if 4 * snd_mss <= length_2
+                        else 2 * snd_mss
+                        if 2 * snd_mss <= length_2
+                        else length_2
+                        if length_2 < snd_mss
+                        else snd_mss
+                    )
+                    # send... (spec/rfc793/output.spec:36)
+                    out_has_psh_3 = False
+                    out_has_urg_3 = False
+                    out_has_ece_3 = False
+                    out_has_cwr_3 = False
+                    out_has_tsval_3 = False
+                    out_up_3 = 0
+                    out_offset_3 = 0
+                    out_tsval_3 = 0
+                    out_tsecr_3 = 0
+                    out_report_3 = False
+                    out_ect_3 = False
+                    out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd_3 > 65535:
+                        out_wnd_3 = 65535
+                    tcb.ack_due = False
+                    if length_3 > 0:
+                        out_offset_3 = (snd_nxt - snd_una) & MASK
+                        out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                    if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up_3 = (snd_up - snd_nxt) & MASK
+                        if out_up_3 > 65535:
+                            out_up_3 = 65535
+                        out_has_urg_3 = True
+                    if tcb.stamping:
+                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval_3 = True
+                        out_tsecr_3 = tcb.ts_recent
+                        tcb.last_ack_sent = rcv_nxt
+                    if length_3 == 0:
+                        out_report_3 = tcb.sacking
+                    if owed > 0:
+                        tcb.owed = owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
+                            host.stop_delayed_ack()
+                    if tcb.ecn:
+                        out_has_ece_3 = tcb.echoing
+                        if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            out_ect_3 = True
+                            out_has_cwr_3 = tcb.cwr_due
+                            tcb.cwr_due = False
+                    host.send(
+                        ctl=(PSH if out_has_psh_3 else 0)
+                        | ACK
+                        | (URG if out_has_urg_3 else 0)
+                        | (ECE if out_has_ece_3 else 0)
+                        | (CWR if out_has_cwr_3 else 0),
+                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
+                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
+                        report=out_report_3, ect=out_ect_3,
+                    )
+                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
+                    tcb.unsent = unsent = unsent - length_3
+                    tcb.unacked = tcb.unacked + length_3
+                    # await_ack (spec/rfc793/output.spec:41)
+                    if tcb.running_persist:
+                        tcb.running_persist = False
+                        host.stop_persist()
+                    if not tcb.running_retransmission:
+                        # start_timers (spec/rfc793/output.spec:32)
+                        host.start_retransmission(host.rto)
+                        tcb.running_retransmission = True
+                        host.start_user(tcb.user_timeout)
+                        tcb.running_user = True
+                continue
         # fin (spec/rfc793/output.spec:67)
         if (
             unsent == 0
@@ -7699,10 +7902,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
-            out_wnd_4 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd_4 > 65535:
+                out_wnd_4 = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_4 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_up_4 = (snd_up - snd_nxt) & MASK
+                if out_up_4 > 65535:
+                    out_up_4 = 65535
                 out_has_urg_4 = True
             if tcb.stamping:
                 out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
@@ -7720,7 +7927,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
                 seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
-                tsecr=out_tsecr_4, report=sacking,
+                tsecr=out_tsecr_4, report=tcb.sacking,
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = fin_sent = True
@@ -7753,10 +7960,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_5 = 0
             out_tsval_5 = 0
             out_tsecr_5 = 0
-            out_wnd_5 = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd_5 = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd_5 > 65535:
+                out_wnd_5 = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_5 = min((snd_up - snd_nxt) & MASK, 65535)
+                out_up_5 = (snd_up - snd_nxt) & MASK
+                if out_up_5 > 65535:
+                    out_up_5 = 65535
                 out_has_urg_5 = True
             if tcb.stamping:
                 out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
@@ -7774,7 +7985,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0),
                 seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None,
-                tsecr=out_tsecr_5, report=sacking,
+                tsecr=out_tsecr_5, report=tcb.sacking,
             )
             continue
         # delay_ack (spec/rfc9293/delayed_ack.spec:23)
@@ -7787,7 +7998,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             not tcb.running_loss_probe
             and snd_una != snd_nxt
             and not tcb.tail_probed
-            and sacking
+            and tcb.sacking
             and tcb.syn_acknowledged
             and snd_wnd > 0
             and host.pto > 0
@@ -7810,10 +8021,14 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -7864,10 +8079,14 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
-            out_wnd = min(tcb.rcv_wnd >> tcb.rcv_shift, 65535)
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = min((tcb.snd_up - tcb.snd_nxt) & MASK, 65535)
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
                 out_has_urg = True
             if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
@@ -8080,4 +8299,81 @@ TIMERS: Final[dict[str, str]] = {
     "DELAYED-ACK": "delayed_ack",
     "LOSS-PROBE": "loss_probe",
     "KEEP-ALIVE": "keep_alive",
+}
+# For a host that has no values of its own, by their names here.
+INPUT_EXAMPLES: Final[dict[str, int]] = {
+    "new_iss": 100,
+    "rto": 1000,
+    "link_mss": 1460,
+    "burst": 0,
+    "send_buffer": 100,
+    "receive_buffer": 50,
+    "authorized": True,
+    "room": True,
+    "max_precedence": 5,
+    "security_allowed": True,
+    "ipv6": False,
+    "may_challenge": True,
+    "listening": False,
+    "offer_timestamps": True,
+    "clock": 0,
+    "timestamp_offset": 0,
+    "offer_sack": True,
+    "holding": False,
+    "cwnd": 1073741824,
+    "pipe": 0,
+    "lost_offset": 0,
+    "lost_length": 0,
+    "pto": 0,
+    "no_delay": False,
+    "offer_ecn": False,
+    "keep_alive": 0,
+}
+INPUT_MAXIMA: Final[dict[str, int]] = {
+    "new_iss": 4294967295,
+    "rto": 240000,
+    "link_mss": 65535,
+    "burst": 65535,
+    "send_buffer": 268435456,
+    "receive_buffer": 268435456,
+    "authorized": 1,
+    "room": 1,
+    "max_precedence": 7,
+    "security_allowed": 1,
+    "ipv6": 1,
+    "may_challenge": 1,
+    "listening": 1,
+    "offer_timestamps": 1,
+    "clock": 1152921504606846976,
+    "timestamp_offset": 4294967295,
+    "offer_sack": 1,
+    "holding": 1,
+    "cwnd": 1073741824,
+    "pipe": 1073741824,
+    "lost_offset": 268435456,
+    "lost_length": 65535,
+    "pto": 240000,
+    "no_delay": 1,
+    "offer_ecn": 1,
+    "keep_alive": 1099511627776,
+}
+BLANK_SEGMENT: Final[dict[str, int | None]] = {
+    "seq": 0,
+    "ack": 0,
+    "wnd": 0,
+    "up": 0,
+    "data": 0,
+    "mss": None,
+    "prc": 0,
+    "security": 0,
+    "offset": 0,
+    "ws": None,
+    "tsval": None,
+    "tsecr": 0,
+    "sack_permitted": False,
+    "blocks": 0,
+    "dsack": None,
+    "report": False,
+    "ce": False,
+    "ect": False,
 }
