@@ -12,6 +12,7 @@ from tcpspec.check.workers import Workbench, Workers
 from tcpspec.cli.specs import checked_source, load_spec
 
 TARGET = 0.95
+SECONDS_FOR_A_QUERY = 10
 
 
 def main() -> int:
@@ -32,7 +33,7 @@ def main() -> int:
     def progress(phase: str, done: int, total: int) -> None:
         print(f"\r{done}/{total}", end="\n" * (done == total), file=sys.stderr)
 
-    with Workers(Workbench(spec), arguments.jobs, progress) as workers:
+    with Workers(Workbench(spec, timeout=SECONDS_FOR_A_QUERY), arguments.jobs, progress) as workers:
         fates = workers.map("mutants", trial, [(m, not arguments.no_search) for m in chosen])
     return report(list(zip(chosen, fates, strict=True)))
 

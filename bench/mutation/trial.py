@@ -1,6 +1,7 @@
 """One mutant's fate. The parts of `tcpspec check` run in turn, up to the first failure."""
 
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from tcpspec.check.monitor import Monitor
 from tcpspec.check.obligations import claim_of
 from tcpspec.check.scenarios import run_scenario
 from tcpspec.check.simulation import Simulation
+from tcpspec.check.smt.solver import Undecided
 from tcpspec.check.workers import Workbench
 from tcpspec.cli.specs import checked_source
 from tcpspec.errors import SpecError
@@ -35,7 +37,7 @@ def trial(original: Workbench, job: tuple[Mutant, bool]) -> Fate:
         spec = _load(original.spec, mutant)
     except SpecError:
         return Fate(INVALID)
-    bench = Workbench(spec)
+    bench = Workbench(spec, timeout=original.timeout)
     events = _changed_events(original.spec, spec)
     if not _behaves_differently(original, spec, events):
         return Fate(EQUIVALENT)
@@ -88,7 +90,10 @@ def _behaves_differently(original: Workbench, spec: Spec, events: list[str]) -> 
     duels = (
         Duel(original, first, second, event, state) for event in events for state in spec.states
     )
-    return any(duel.differs() for duel in duels)
+    try:
+        return any(duel.differs() for duel in duels)
+    except Undecided:
+        return True  # Not shown to be equivalent, so it has to be caught.
 
 
 def _unproved(bench: Workbench, scope: str, events: list[str]) -> str | None:
@@ -98,6 +103,7 @@ def _unproved(bench: Workbench, scope: str, events: list[str]) -> str | None:
             failures = {
                 claim: step.encoder.terms.negate(goal) for claim, goal in step.goals.items()
             }
-            for broken in solver.each_possible(failures):
-                return broken[0].property
+            with suppress(Undecided):  # A timeout catches nothing.
+                for broken in solver.each_possible(failures):
+                    return broken[0].property
     return None
