@@ -143,7 +143,7 @@ def _run_letters(spec: Spec, machine: ModuleType) -> bool:
 
 def _run_tcp(machine: ModuleType) -> bool:
     from tcpspec.cli.kernel import talk_to_kernel
-    from tcpspec.cli.transfer import transfer
+    from tcpspec.cli.transfer import is_lost, transfer
     from tcpstack.errors import SetupError
 
     try:
@@ -151,7 +151,7 @@ def _run_tcp(machine: ModuleType) -> bool:
     except SetupError as error:
         raise UsageError(str(error)) from error
     _show(_ladder(moved.crossings))
-    lost = sum(_is_lost(crossing) for crossing in moved.crossings)
+    lost = sum(is_lost(crossing.fate) for crossing in moved.crossings)
     outcome = "arrived intact" if moved.intact else f"FAILED after {moved.received:,}"
     packets = f"{lost} of {len(moved.crossings)} packets lost"
     _say(f"in-memory link, {packets}: a file of {FILE_SIZE:,} bytes {outcome}")
@@ -161,17 +161,14 @@ def _run_tcp(machine: ModuleType) -> bool:
     return moved.intact and talk.outcome != "failed"
 
 
-def _is_lost(crossing: Crossing) -> bool:
-    return crossing.fate in ("lost", "corrupted")
-
-
 def _ladder(crossings: list[Crossing]) -> Ladder:
+    from tcpspec.cli.transfer import is_lost
     from tcpspec.model.ladder import Ladder, Row
 
     rows: list[Row] = []
     states = {"A": "", "B": ""}
     for crossing in crossings:
-        sender, lost = crossing.sender, _is_lost(crossing)
+        sender, lost = crossing.sender, is_lost(crossing.fate)
         # A packet that is lost says nothing new about its receiver.
         states |= {sender: crossing.states[sender]} if lost and rows else crossing.states
         text, fate = str(crossing.segment), "lost" if lost else "arrives"

@@ -7,7 +7,7 @@ from itertools import count
 from random import Random
 from types import ModuleType
 
-from tcpspec.cli.transfer import LOSSY, Waiter
+from tcpspec.cli.transfer import LOSSY, Waiter, is_lost
 from tcpspec.model.ladder import Ladder, ladder_of
 from tcpspec.model.segments import Segment, has
 from tcpspec.model.spec import STATE, Spec
@@ -66,7 +66,7 @@ def exchange_letters(
     closed = not (a.connection.has_tcb or b.connection.has_tcb)
     intact = closed and received == ((REPLY,), (GREETING, FAREWELL)) and interrupts == 1
     fates = [*log.fates[0], *log.fates[1]]
-    lost = sum(map(_is_lost, fates))
+    lost = sum(map(is_lost, fates))
     return Exchange(log.ladder(), received, flushed, interrupts, len(fates), lost, intact)
 
 
@@ -127,10 +127,6 @@ def _close(user: _User, wait: Callable[[Callable[[], object]], bool]) -> bool:
     return wait(lambda: not user.connection.has_tcb)
 
 
-def _is_lost(fate: Fate) -> bool:
-    return fate in ("lost", "corrupted")
-
-
 class _Log:
     """The run as a trace, so that it is drawn like a scenario."""
 
@@ -172,7 +168,7 @@ class _Log:
     def _ordinal(self, sender: int, packet: Packet) -> int | None:
         """Among equal packets that were not lost, the latest that has not yet arrived."""
         fated = zip(self._sent[sender], self.fates[sender], strict=True)
-        equal = [i for i, (sent, fate) in enumerate(fated) if sent == packet and not _is_lost(fate)]
+        equal = [i for i, (sent, fate) in enumerate(fated) if sent == packet and not is_lost(fate)]
         ordinal = max(equal, key=lambda i: ((sender, i) not in self._arrived, i), default=None)
         if ordinal is not None:
             self._arrived.add((sender, ordinal))

@@ -31,6 +31,10 @@ class Waiter:
         return self._wire.timers.advance(_PATIENCE, until=done) and self._events_left >= 0
 
 
+def is_lost(fate: Fate) -> bool:
+    return fate in ("lost", "corrupted")
+
+
 @dataclass
 class Crossing:
     """One packet. As in RFC 793's figures, each state is the one after sending or arrival."""
@@ -82,7 +86,7 @@ def transfer(
         crossing = Crossing(wire.timers.now, sender.name, segment, fate)
         crossings.append(crossing)
         unlabelled.append(crossing)
-        if fate not in ("lost", "corrupted"):
+        if not is_lost(fate):
             receiver.expected.append((packet, crossing))
 
     wire.tap = record
