@@ -9,7 +9,7 @@ from tcpspec.syntax.parser import parse
 from tcpspec.syntax.tree import Node
 
 RULE_FILES = {
-    f"spec/rfc793/{chapter}.spec"
+    f"spec/rfc793/rules/{chapter}.spec"
     for chapter in (
         "tcb",
         "calls",

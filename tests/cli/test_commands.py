@@ -99,7 +99,7 @@ def test_checking_and_drawing_need_nothing_that_only_linux_has(tmp_path):
 def test_changing_one_rule_changes_the_verdict_the_diagram_and_the_packets(tmp_path):
     shutil.copy(ROOT / "tcp793.spec", tmp_path)
     shutil.copytree(ROOT / "spec/rfc793", tmp_path / "spec/rfc793")
-    spec, calls = str(tmp_path / "tcp793.spec"), tmp_path / "spec/rfc793/calls.spec"
+    spec, calls = str(tmp_path / "tcp793.spec"), tmp_path / "spec/rfc793/rules/calls.spec"
     rule = "        queue_fin\n        goto LAST-ACK\n"
     assert rule in calls.read_text()
     calls.write_text(

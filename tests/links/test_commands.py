@@ -194,7 +194,7 @@ def test_connect_does_too_and_traces_its_rules():
         assert (result.returncode, result.stdout) == (0, "from the kernel")
         assert answer.result() == b"from us"
         assert "SYN-SENT -> ESTABLISHED" in result.stderr
-        assert "syn_sent_check_syn (spec/rfc793/segments.spec:" in result.stderr
+        assert "syn_sent_check_syn (spec/rfc793/rules/segments.spec:" in result.stderr
 
 
 def test_a_failed_connection_exits_with_1():

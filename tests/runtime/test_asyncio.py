@@ -263,7 +263,7 @@ def test_a_trace_names_the_rules():
     simulation.run(main())
     arrival = next(line for line in lines if "<CTL=SYN>" in line)
     assert "LISTEN -> SYN-RECEIVED" in arrival
-    assert "listen_check_syn (spec/rfc793/segments.spec:" in arrival
+    assert "listen_check_syn (spec/rfc793/rules/segments.spec:" in arrival
     assert "out <SEQ=" in lines[lines.index(arrival) + 1]
 
 

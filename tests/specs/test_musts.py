@@ -10,7 +10,7 @@ import pytest
 from tcpspec.model import build
 
 ROOT = Path(__file__).parents[2]
-MUSTS = tomllib.loads((ROOT / "spec/rfc9293/musts.toml").read_text())
+MUSTS = tomllib.loads((ROOT / "spec/rfc9293/promises/musts.toml").read_text())
 
 
 @cache

@@ -84,42 +84,42 @@ class Tcb:
     )
 
     def __init__(self) -> None:
-        self.state: int = CLOSED  # state: state (spec/rfc793/tcb.spec:3)
-        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:29)
-        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:30)
-        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:31)
-        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:32)
-        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:33)
-        self.rcv_buff: int = 1  # RCV.BUFF: 1..65535 (spec/rfc793/tcb.spec:34)
-        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:39)
-        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:40)
-        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:41)
-        self.snd_wnd: int = 0  # SND.WND: 0..65535 (spec/rfc793/tcb.spec:42)
-        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:43)
-        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:44)
-        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:45)
-        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:46)
-        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:48)
-        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:49)
-        self.rcv_wnd: int = 0  # RCV.WND: 0..65535 (spec/rfc793/tcb.spec:50)
-        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:52)
-        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:54)
-        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:55)
-        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:56)
-        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:57)
-        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:58)
-        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:59)
-        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:60)
-        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:61)
-        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:63)
-        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:64)
-        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:65)
-        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:66)
-        self.rcv_user: int = 0  # RCV.USER: 0..65535 (spec/rfc793/tcb.spec:71)
-        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:72)
-        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:73)
-        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:74)
-        self.push_seen: int = 0  # push_seen: 0..65535 (spec/rfc793/tcb.spec:75)
+        self.state: int = CLOSED  # state: state (spec/rfc793/rules/tcb.spec:3)
+        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/rules/tcb.spec:29)
+        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/rules/tcb.spec:30)
+        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/rules/tcb.spec:31)
+        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/rules/tcb.spec:32)
+        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/rules/tcb.spec:33)
+        self.rcv_buff: int = 1  # RCV.BUFF: 1..65535 (spec/rfc793/rules/tcb.spec:34)
+        self.iss: int = 0  # ISS: seq (spec/rfc793/rules/tcb.spec:39)
+        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/rules/tcb.spec:40)
+        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/rules/tcb.spec:41)
+        self.snd_wnd: int = 0  # SND.WND: 0..65535 (spec/rfc793/rules/tcb.spec:42)
+        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/rules/tcb.spec:43)
+        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/rules/tcb.spec:44)
+        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/rules/tcb.spec:45)
+        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/rules/tcb.spec:46)
+        self.irs: int = 0  # IRS: seq (spec/rfc793/rules/tcb.spec:48)
+        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/rules/tcb.spec:49)
+        self.rcv_wnd: int = 0  # RCV.WND: 0..65535 (spec/rfc793/rules/tcb.spec:50)
+        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/rules/tcb.spec:52)
+        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/rules/tcb.spec:54)
+        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/rules/tcb.spec:55)
+        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/rules/tcb.spec:56)
+        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/rules/tcb.spec:57)
+        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/rules/tcb.spec:58)
+        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/rules/tcb.spec:59)
+        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/rules/tcb.spec:60)
+        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/rules/tcb.spec:61)
+        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/rules/tcb.spec:63)
+        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/rules/tcb.spec:64)
+        self.running_user: bool = False  # running USER: bool (spec/rfc793/rules/tcb.spec:65)
+        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/rules/tcb.spec:66)
+        self.rcv_user: int = 0  # RCV.USER: 0..65535 (spec/rfc793/rules/tcb.spec:71)
+        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/rules/tcb.spec:72)
+        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/rules/tcb.spec:73)
+        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/rules/tcb.spec:74)
+        self.push_seen: int = 0  # push_seen: 0..65535 (spec/rfc793/rules/tcb.spec:75)
 
 
 class Segment(Protocol):
@@ -240,14 +240,14 @@ class Host(Protocol):
 def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
+    # delete inbox (spec/rfc793/rules/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
 
 
 def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
-    # delete tcb (spec/rfc793/tcb.spec:128)
+    # delete tcb (spec/rfc793/rules/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -272,18 +272,18 @@ def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
 
 
 def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
-    _shared_end_incarnation(tcb, host)  # spec/rfc793/tcb.spec:134
+    _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/tcb.spec:134
     tcb.state = CLOSED
 
 
 def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
-    _shared_empty_inbox(tcb, host)  # spec/rfc793/tcb.spec:146
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/tcb.spec:147
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/rules/tcb.spec:146
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/tcb.spec:147
 
 
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     host.signal("connection reset")
-    _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:83
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:83
 
 
 def _open_in_closed(
@@ -291,7 +291,7 @@ def _open_in_closed(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in CLOSED."""
-    # open_new (spec/rfc793/calls.spec:25)
+    # open_new (spec/rfc793/rules/calls.spec:25)
     if not host.authorized:
         return "error: connection illegal for this process"
     if not host.room:
@@ -302,7 +302,7 @@ def _open_in_closed(
         return "error: security/compartment not allowed"
     if mode == MODE_ACTIVE and not foreign_specified:
         return "error: foreign socket unspecified"
-    _shared_empty_inbox(tcb, host)  # spec/rfc793/calls.spec:32
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/rules/calls.spec:32
     tcb.opened_passively = mode == MODE_PASSIVE
     tcb.foreign_known = foreign_specified
     tcb.asked_precedence = precedence
@@ -313,20 +313,20 @@ def _open_in_closed(
     if mode == MODE_PASSIVE:
         tcb.state = LISTEN
     else:
-        # open_actively (spec/rfc793/calls.spec:40)
-        # choose_iss (spec/rfc793/calls.spec:17)
+        # open_actively (spec/rfc793/rules/calls.spec:40)
+        # choose_iss (spec/rfc793/rules/calls.spec:17)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
         tcb.opened_passively = False
-        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
         out_mss = host.link_mss
         host.send(
             ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
             security=tcb.tcb_security,
         )
-        # start_timers (spec/rfc793/calls.spec:20)
+        # start_timers (spec/rfc793/rules/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -341,24 +341,24 @@ def _open_in_listen(
 ) -> str:
     """OPEN in LISTEN."""
     iss = tcb.iss
-    # open_listening (spec/rfc793/calls.spec:44)
+    # open_listening (spec/rfc793/rules/calls.spec:44)
     if mode == MODE_PASSIVE:
         return "error: connection already exists"
     if not foreign_specified:
         return "error: foreign socket unspecified"
-    # open_actively (spec/rfc793/calls.spec:47)
-    # choose_iss (spec/rfc793/calls.spec:17)
+    # open_actively (spec/rfc793/rules/calls.spec:47)
+    # choose_iss (spec/rfc793/rules/calls.spec:17)
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_mss = host.link_mss
     host.send(
         ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
     )
-    # start_timers (spec/rfc793/calls.spec:20)
+    # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     host.start_user(tcb.user_timeout)
@@ -372,7 +372,7 @@ def _open_in_syn_sent_etc(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # open_existing (spec/rfc793/calls.spec:51)
+    # open_existing (spec/rfc793/rules/calls.spec:51)
     return "error: connection already exists"
 
 
@@ -395,7 +395,7 @@ def _send_in_closed(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
     """SEND in CLOSED."""
-    # send_closed (spec/rfc793/calls.spec:57)
+    # send_closed (spec/rfc793/rules/calls.spec:57)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -407,30 +407,30 @@ def _send_in_listen(
     """SEND in LISTEN."""
     iss = tcb.iss
     unsent = tcb.unsent
-    # send_listening (spec/rfc793/calls.spec:62)
+    # send_listening (spec/rfc793/rules/calls.spec:62)
     if not tcb.foreign_known:
         return "error: foreign socket unspecified"
     if host.send_buffer < length:
         return "error: insufficient resources"
-    # open_actively (spec/rfc793/calls.spec:65)
-    # choose_iss (spec/rfc793/calls.spec:17)
+    # open_actively (spec/rfc793/rules/calls.spec:65)
+    # choose_iss (spec/rfc793/rules/calls.spec:17)
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_mss = host.link_mss
     host.send(
         ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
     )
-    # start_timers (spec/rfc793/calls.spec:20)
+    # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     host.start_user(tcb.user_timeout)
     tcb.running_user = True
     tcb.state = SYN_SENT
-    # send_queue (spec/rfc793/calls.spec:69)
+    # send_queue (spec/rfc793/rules/calls.spec:69)
     if tcb.close_queued:
         return "error: connection closing"
     if host.send_buffer < tcb.unacked + unsent + length:
@@ -440,7 +440,7 @@ def _send_in_listen(
     if push:
         tcb.pushed = tcb.unacked + unsent
     if urgent and length > 0:
-        # mark_urgent (spec/rfc793/calls.spec:79)
+        # mark_urgent (spec/rfc793/rules/calls.spec:79)
         tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
         tcb.sending_urgent = True
     return "ok"
@@ -451,7 +451,7 @@ def _send_in_syn_sent_etc(
 ) -> str:
     """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
     unsent = tcb.unsent
-    # send_queue (spec/rfc793/calls.spec:69)
+    # send_queue (spec/rfc793/rules/calls.spec:69)
     if tcb.close_queued:
         return "error: connection closing"
     if host.send_buffer < tcb.unacked + unsent + length:
@@ -461,7 +461,7 @@ def _send_in_syn_sent_etc(
     if push:
         tcb.pushed = tcb.unacked + unsent
     if urgent and length > 0:
-        # mark_urgent (spec/rfc793/calls.spec:79)
+        # mark_urgent (spec/rfc793/rules/calls.spec:79)
         tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
         tcb.sending_urgent = True
     return "ok"
@@ -471,7 +471,7 @@ def _send_in_fin_wait_1_etc(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
     """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
-    # send_closing (spec/rfc793/calls.spec:84)
+    # send_closing (spec/rfc793/rules/calls.spec:84)
     return "error: connection closing"
 
 
@@ -493,7 +493,7 @@ SEND: Final = (
 def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in CLOSED."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -501,12 +501,12 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_closed (spec/rfc793/calls.spec:112)
+    # receive_closed (spec/rfc793/rules/calls.spec:112)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -515,7 +515,7 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
 def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in LISTEN, SYN-SENT, SYN-RECEIVED."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -523,19 +523,19 @@ def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> st
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_wait (spec/rfc793/calls.spec:117)
+    # receive_wait (spec/rfc793/rules/calls.spec:117)
     return "queued"
 
 
 def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -543,23 +543,23 @@ def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) 
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
-        # open_window (spec/rfc793/calls.spec:107)
+        # open_window (spec/rfc793/rules/calls.spec:107)
         if 2 * tcb.rcv_wnd <= tcb.rcv_buff:
             tcb.ack_due = True
         tcb.rcv_wnd = tcb.rcv_buff - rcv_user
         return "ok"
-    # receive_wait (spec/rfc793/calls.spec:117)
+    # receive_wait (spec/rfc793/rules/calls.spec:117)
     return "queued"
 
 
 def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -567,12 +567,12 @@ def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_closing (spec/rfc793/calls.spec:121)
+    # receive_closing (spec/rfc793/rules/calls.spec:121)
     return "error: connection closing"
 
 
@@ -593,7 +593,7 @@ RECEIVE: Final = (
 
 def _close_in_closed(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSED."""
-    # close_closed (spec/rfc793/calls.spec:140)
+    # close_closed (spec/rfc793/rules/calls.spec:140)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -601,15 +601,15 @@ def _close_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in LISTEN, SYN-SENT."""
-    # close_unsynchronized (spec/rfc793/calls.spec:145)
+    # close_unsynchronized (spec/rfc793/rules/calls.spec:145)
     host.signal("error: closing")
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/calls.spec:147
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/calls.spec:147
     return "ok"
 
 
 def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
     """CLOSE in SYN-RECEIVED."""
-    # close_syn_received (spec/rfc793/calls.spec:151)
+    # close_syn_received (spec/rfc793/rules/calls.spec:151)
     if tcb.close_queued:
         return "error: connection closing"
     tcb.pushed = tcb.unacked + tcb.unsent
@@ -622,7 +622,7 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
 
 def _close_in_established(tcb: Tcb, host: Host) -> str:
     """CLOSE in ESTABLISHED."""
-    # close_established (spec/rfc793/calls.spec:158)
+    # close_established (spec/rfc793/rules/calls.spec:158)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = FIN_WAIT_1
     return "ok"
@@ -630,13 +630,13 @@ def _close_in_established(tcb: Tcb, host: Host) -> str:
 
 def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
-    # close_again (spec/rfc793/calls.spec:171)
+    # close_again (spec/rfc793/rules/calls.spec:171)
     return "error: connection closing"
 
 
 def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSE-WAIT."""
-    # close_close_wait (spec/rfc793/calls.spec:165)
+    # close_close_wait (spec/rfc793/rules/calls.spec:165)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = LAST_ACK
     return "ok"
@@ -659,7 +659,7 @@ CLOSE: Final = (
 
 def _abort_in_closed(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSED."""
-    # abort_closed (spec/rfc793/calls.spec:177)
+    # abort_closed (spec/rfc793/rules/calls.spec:177)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -667,36 +667,36 @@ def _abort_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     """ABORT in LISTEN."""
-    # abort_listening (spec/rfc793/calls.spec:182)
+    # abort_listening (spec/rfc793/rules/calls.spec:182)
     host.signal("error: connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-SENT."""
-    # abort_syn_sent (spec/rfc793/calls.spec:186)
+    # abort_syn_sent (spec/rfc793/rules/calls.spec:186)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT."""
-    # abort_open (spec/rfc793/calls.spec:190)
+    # abort_open (spec/rfc793/rules/calls.spec:190)
     host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
@@ -717,7 +717,7 @@ ABORT: Final = (
 
 def _status_in_closed(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSED."""
-    # status_closed (spec/rfc793/calls.spec:201)
+    # status_closed (spec/rfc793/rules/calls.spec:201)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -725,61 +725,61 @@ def _status_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _status_in_listen(tcb: Tcb, host: Host) -> str:
     """STATUS in LISTEN."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = LISTEN"
 
 
 def _status_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """STATUS in SYN-SENT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = SYN-SENT"
 
 
 def _status_in_syn_received(tcb: Tcb, host: Host) -> str:
     """STATUS in SYN-RECEIVED."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = SYN-RECEIVED"
 
 
 def _status_in_established(tcb: Tcb, host: Host) -> str:
     """STATUS in ESTABLISHED."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = ESTABLISHED"
 
 
 def _status_in_fin_wait_1(tcb: Tcb, host: Host) -> str:
     """STATUS in FIN-WAIT-1."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = FIN-WAIT-1"
 
 
 def _status_in_fin_wait_2(tcb: Tcb, host: Host) -> str:
     """STATUS in FIN-WAIT-2."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = FIN-WAIT-2"
 
 
 def _status_in_close_wait(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSE-WAIT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = CLOSE-WAIT"
 
 
 def _status_in_closing(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSING."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = CLOSING"
 
 
 def _status_in_last_ack(tcb: Tcb, host: Host) -> str:
     """STATUS in LAST-ACK."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = LAST-ACK"
 
 
 def _status_in_time_wait(tcb: Tcb, host: Host) -> str:
     """STATUS in TIME-WAIT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = TIME-WAIT"
 
 
@@ -800,12 +800,12 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    # closed (spec/rfc793/segments.spec:25)
+    # closed (spec/rfc793/rules/segments.spec:25)
     if not seg.ctl & RST:
         if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (
                 (
                     seg.seq + (seg.data + (1 if seg.ctl & SYN else 0) + (1 if seg.ctl & FIN else 0))
@@ -817,33 +817,33 @@ def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
-    # listen_check_rst (spec/rfc793/segments.spec:32)
+    # listen_check_rst (spec/rfc793/rules/segments.spec:32)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:36)
+    # listen_check_ack (spec/rfc793/rules/segments.spec:36)
     if seg_ctl & ACK:
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:43)
+    # listen_check_security (spec/rfc793/rules/segments.spec:43)
     if seg_ctl & SYN:
         if (
             seg.security != tcb.tcb_security
             or (tcb.tcb_prc if tcb.tcb_prc > host.max_precedence else host.max_precedence) < seg.prc
         ):
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
         if tcb.tcb_prc < seg.prc:
             tcb.tcb_prc = seg.prc
-    # listen_check_syn (spec/rfc793/segments.spec:53)
+    # listen_check_syn (spec/rfc793/rules/segments.spec:53)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:55)
+        # choose_iss (spec/rfc793/rules/segments.spec:55)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:56)
+        # accept_syn (spec/rfc793/rules/segments.spec:56)
         tcb.irs = seg.seq
         tcb.rcv_nxt = (seg.seq + 1) & MASK
         tcb.rcv_read = tcb.rcv_nxt
@@ -858,14 +858,14 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
         host.send(
             ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
             prc=tcb.tcb_prc, security=tcb.tcb_security,
         )
-        # start_timers (spec/rfc793/segments.spec:59)
+        # start_timers (spec/rfc793/rules/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -882,18 +882,18 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     tcb_prc = tcb.tcb_prc
     tcb_security = tcb.tcb_security
     seg_seq = seg.seq
-    # syn_sent_check_ack (spec/rfc793/segments.spec:67)
+    # syn_sent_check_ack (spec/rfc793/rules/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:74)
+    # syn_sent_check_rst (spec/rfc793/rules/segments.spec:74)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:78
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/segments.spec:78
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:84)
+    # syn_sent_check_security (spec/rfc793/rules/segments.spec:84)
     wrong_precedence = (
         seg_prc != tcb_prc
         if seg_ctl & ACK
@@ -903,7 +903,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (
                 (
                     seg_seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))
@@ -914,10 +914,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & SYN:
         if tcb_prc < seg_prc:
             tcb.tcb_prc = tcb_prc = seg_prc
-    # syn_sent_check_syn (spec/rfc793/segments.spec:94)
+    # syn_sent_check_syn (spec/rfc793/rules/segments.spec:94)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:96)
+    # accept_syn (spec/rfc793/rules/segments.spec:96)
     tcb.irs = seg_seq
     tcb.rcv_nxt = (seg_seq + 1) & MASK
     tcb.rcv_read = tcb.rcv_nxt
@@ -931,10 +931,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
     )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:98)
+        # complete_handshake (spec/rfc793/rules/segments.spec:98)
         tcb.syn_acknowledged = True
-        # advance_una (spec/rfc793/control.spec:40)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/control.spec:40)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length = (seg_ack - snd_una) & MASK
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
@@ -946,12 +946,12 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
-        # take_window (spec/rfc793/control.spec:47)
+        # take_window (spec/rfc793/rules/control.spec:47)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -988,7 +988,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     else:
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
         host.send(
@@ -1012,7 +1012,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     state = tcb.state
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -1034,67 +1034,67 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:129)
+            # return_to_listen (spec/rfc793/rules/segments.spec:129)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
+                _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
             else:
-                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:132
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/segments.spec:132
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:143)
+    # check_security_in_handshake (spec/rfc793/rules/segments.spec:143)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:160)
+    # check_syn_in_handshake (spec/rfc793/rules/segments.spec:160)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:162)
+        # return_to_listen (spec/rfc793/rules/segments.spec:162)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
-            _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
         else:
-            _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+            _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
             tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:183)
+    # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:185)
-            # complete_handshake (spec/rfc793/control.spec:28)
+            # finish_opening (spec/rfc793/rules/segments.spec:185)
+            # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/control.spec:40)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # advance_una (spec/rfc793/rules/control.spec:40)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
@@ -1106,12 +1106,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
-            # take_window (spec/rfc793/control.spec:47)
+            # take_window (spec/rfc793/rules/control.spec:47)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1121,18 +1121,18 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:185)
+            # refuse_ack (spec/rfc793/rules/segments.spec:185)
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
-        # validate_ack (spec/rfc793/segments.spec:190)
+        # validate_ack (spec/rfc793/rules/segments.spec:190)
         if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
             tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:198)
+        # check_ack (spec/rfc793/rules/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:200)
+            # release_text (spec/rfc793/rules/segments.spec:200)
             length_2 = (seg_ack - snd_una) & MASK
             if tcb.unacked < length_2:
                 length_2 = tcb.unacked
@@ -1145,9 +1145,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
             if length_2 > 0:
                 host.release(length_2)
-            # update_window (spec/rfc793/segments.spec:201)
+            # update_window (spec/rfc793/rules/segments.spec:201)
             was_closed = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1156,10 +1156,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last = tcb.fin_sent and length_3 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_up = 0
@@ -1181,8 +1181,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
-            # advance_una (spec/rfc793/segments.spec:202)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # advance_una (spec/rfc793/rules/segments.spec:202)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length_4 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_4)
             tcb.snd_una = snd_una = seg_ack
@@ -1194,7 +1194,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
@@ -1204,9 +1204,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
-                # update_window (spec/rfc793/acknowledgment.spec:21)
+                # update_window (spec/rfc793/rules/acknowledgment.spec:21)
                 was_closed_2 = tcb.snd_wnd == 0
-                # take_window (spec/rfc793/acknowledgment.spec:29)
+                # take_window (spec/rfc793/rules/acknowledgment.spec:29)
                 tcb.snd_wnd = seg.wnd
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
@@ -1215,10 +1215,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                     elif was_closed_2:
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                         length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                         out_has_psh_2 = False
                         out_has_urg_2 = False
                         out_up_2 = 0
@@ -1241,12 +1241,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                         )
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:208)
+        # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:223)
+        # check_urg (spec/rfc793/rules/segments.spec:223)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
@@ -1257,13 +1257,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:228)
+        # check_text (spec/rfc793/rules/segments.spec:228)
         if (
             (seg_data > 0 or seg_ctl & FIN)
             and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
         ):
             host.hold()
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0
             tcb.ack_due = False
@@ -1290,7 +1290,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.push_seen = tcb.rcv_user
             tcb.ack_due = True
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:238)
+        # check_fin (spec/rfc793/rules/segments.spec:238)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1303,7 +1303,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/text.spec:61)
+                    # enter_time_wait (spec/rfc793/rules/text.spec:61)
                     host.start_time_wait(240_000)
                     tcb.running_time_wait = True
                     tcb.state = state = TIME_WAIT
@@ -1324,7 +1324,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -1346,43 +1346,43 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -1392,9 +1392,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1403,10 +1403,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -1428,8 +1428,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
                     security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -1441,7 +1441,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -1451,9 +1451,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1462,10 +1462,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -1487,7 +1487,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -1497,13 +1497,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
@@ -1529,7 +1529,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1555,7 +1555,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -1577,44 +1577,44 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:183)
+    # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:185)
-            # complete_handshake (spec/rfc793/control.spec:28)
+            # finish_opening (spec/rfc793/rules/segments.spec:185)
+            # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/control.spec:40)
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # advance_una (spec/rfc793/rules/control.spec:40)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
@@ -1626,12 +1626,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
-            # take_window (spec/rfc793/control.spec:47)
+            # take_window (spec/rfc793/rules/control.spec:47)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1639,16 +1639,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:185)
+            # refuse_ack (spec/rfc793/rules/segments.spec:185)
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -1658,9 +1658,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1669,10 +1669,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -1694,8 +1694,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc,
                     security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -1707,7 +1707,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -1717,9 +1717,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1728,10 +1728,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -1753,11 +1753,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
                         prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -1767,13 +1767,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
@@ -1799,7 +1799,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_6 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -1810,7 +1810,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/text.spec:61)
+                # enter_time_wait (spec/rfc793/rules/text.spec:61)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -1831,7 +1831,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -1853,43 +1853,43 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb_security and seg_prc == tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -1899,9 +1899,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1910,10 +1910,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -1935,8 +1935,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
                     security=tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -1948,7 +1948,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -1958,9 +1958,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1969,10 +1969,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -1994,7 +1994,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb_prc, security=tcb_security, offset=out_offset_2,
                     )
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
@@ -2004,13 +2004,13 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (
         (seg_data > 0 or seg_ctl & FIN)
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_3 = False
         out_up_3 = 0
         tcb.ack_due = False
@@ -2036,7 +2036,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + (1 if seg_ctl & SYN else 0) + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2044,7 +2044,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/text.spec:61)
+            # enter_time_wait (spec/rfc793/rules/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -2063,7 +2063,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2085,43 +2085,43 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -2131,9 +2131,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2142,10 +2142,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2167,8 +2167,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -2180,7 +2180,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -2190,9 +2190,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2201,10 +2201,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2241,7 +2241,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2263,43 +2263,43 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -2309,9 +2309,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2320,10 +2320,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2345,8 +2345,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -2358,7 +2358,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -2368,9 +2368,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2379,10 +2379,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2404,10 +2404,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # enter_time_wait (spec/rfc793/control.spec:93)
+        # enter_time_wait (spec/rfc793/rules/control.spec:93)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -2426,7 +2426,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2448,43 +2448,43 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -2494,9 +2494,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2505,10 +2505,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2530,8 +2530,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -2543,7 +2543,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -2553,9 +2553,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2564,10 +2564,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2589,10 +2589,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                     )
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:216
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:216
         return
 
 
@@ -2609,7 +2609,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2634,43 +2634,43 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
-    # validate_rst (spec/rfc793/segments.spec:122)
+    # validate_rst (spec/rfc793/rules/segments.spec:122)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc793/segments.spec:168)
+    # check_syn (spec/rfc793/rules/segments.spec:168)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:171
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc793/segments.spec:190)
+    # validate_ack (spec/rfc793/rules/segments.spec:190)
     if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length = (seg_ack - snd_una) & MASK
         if tcb.unacked < length:
             length = tcb.unacked
@@ -2680,9 +2680,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
         if length > 0:
             host.release(length)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2691,10 +2691,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_up = 0
@@ -2716,8 +2716,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 )
-        # advance_una (spec/rfc793/segments.spec:202)
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_3 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
@@ -2729,7 +2729,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -2739,9 +2739,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2750,10 +2750,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_up_2 = 0
@@ -2800,7 +2800,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in ESTABLISHED."""
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
@@ -2832,7 +2832,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
@@ -2840,7 +2840,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-1."""
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
@@ -2872,7 +2872,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
@@ -2880,7 +2880,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in FIN-WAIT-2."""
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
@@ -2910,18 +2910,18 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/text.spec:61)
+            # enter_time_wait (spec/rfc793/rules/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/text.spec:74)
+    # reassemble_too_late (spec/rfc793/rules/text.spec:74)
 
 
 REASSEMBLE: Final = (
@@ -2947,9 +2947,9 @@ def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-SENT."""
     tcb.running_retransmission = False
-    # retransmit (spec/rfc793/timeouts.spec:11)
+    # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_mss = host.link_mss
     host.send(
         ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
@@ -2962,10 +2962,10 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
 def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     tcb.running_retransmission = False
-    # retransmit (spec/rfc793/timeouts.spec:11)
+    # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         tcb.ack_due = False
         out_mss = host.link_mss
         host.send(
@@ -2973,10 +2973,10 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
             prc=tcb.tcb_prc, security=tcb.tcb_security,
         )
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_up = 0
@@ -3026,10 +3026,10 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_nxt = tcb.snd_nxt
     tcb.running_persist = False
-    # probe_window (spec/rfc793/timeouts.spec:37)
+    # probe_window (spec/rfc793/rules/timeouts.spec:37)
     if tcb.unsent > 0:
-        # send_new_text(1) (spec/rfc793/timeouts.spec:38)
-        # send... (spec/rfc793/output.spec:36)
+        # send_new_text(1) (spec/rfc793/rules/timeouts.spec:38)
+        # send... (spec/rfc793/rules/output.spec:36)
         out_has_urg = False
         out_up = 0
         tcb.ack_due = False
@@ -3049,14 +3049,14 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.unsent = tcb.unsent - 1
         tcb.unacked = tcb.unacked + 1
         if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/output.spec:32)
+            # start_timers (spec/rfc793/rules/output.spec:32)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
     else:
-        # send_fin (spec/rfc793/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+        # send_fin (spec/rfc793/rules/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
         out_has_urg_2 = False
         out_up_2 = 0
         tcb.ack_due = False
@@ -3072,7 +3072,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
         if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/output.spec:32)
+            # start_timers (spec/rfc793/rules/output.spec:32)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -3097,9 +3097,9 @@ PERSIST_TIMEOUT: Final = (
 def _user_timeout(tcb: Tcb, host: Host) -> None:
     """USER-TIMEOUT in any state."""
     tcb.running_user = False
-    # give_up (spec/rfc793/timeouts.spec:4)
+    # give_up (spec/rfc793/rules/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
-    _shared_abort_connection(tcb, host)  # spec/rfc793/timeouts.spec:6
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/timeouts.spec:6
 
 
 USER_TIMEOUT: Final = (
@@ -3120,8 +3120,8 @@ USER_TIMEOUT: Final = (
 def _time_wait_timeout(tcb: Tcb, host: Host) -> None:
     """TIME-WAIT-TIMEOUT in any state."""
     tcb.running_time_wait = False
-    # end_time_wait (spec/rfc793/timeouts.spec:29)
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/timeouts.spec:30
+    # end_time_wait (spec/rfc793/rules/timeouts.spec:29)
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/timeouts.spec:30
 
 
 TIME_WAIT_TIMEOUT: Final = (
@@ -3146,9 +3146,9 @@ def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
     while True:
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
@@ -3171,9 +3171,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     while True:
-        # text (spec/rfc793/output.spec:62)
+        # text (spec/rfc793/rules/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
+            # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
             length = unsent
             limit = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
             if limit < length:
@@ -3181,7 +3181,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit_2 < length:
                 length = limit_2
-            # send... (spec/rfc793/output.spec:36)
+            # send... (spec/rfc793/rules/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
@@ -3203,25 +3203,25 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
             tcb.unsent = unsent = unsent - length
             tcb.unacked = tcb.unacked + length
-            # await_ack (spec/rfc793/output.spec:41)
+            # await_ack (spec/rfc793/rules/output.spec:41)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
             if not tcb.running_retransmission:
-                # start_timers (spec/rfc793/output.spec:32)
+                # start_timers (spec/rfc793/rules/output.spec:32)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # await_window (spec/rfc793/output.spec:75)
+        # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_2 = False
             out_up_2 = 0
             tcb.ack_due = False
@@ -3245,9 +3245,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     while True:
-        # text (spec/rfc793/output.spec:62)
+        # text (spec/rfc793/rules/output.spec:62)
         if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-            # send_new_text(min(unsent, usable_window,... (spec/rfc793/output.spec:63)
+            # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
             length = unsent
             limit = snd_wnd - ((snd_nxt - snd_una) & MASK)
             if limit < length:
@@ -3255,7 +3255,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit_2 < length:
                 length = limit_2
-            # send... (spec/rfc793/output.spec:36)
+            # send... (spec/rfc793/rules/output.spec:36)
             out_has_psh = False
             out_has_urg = False
             out_up = 0
@@ -3277,25 +3277,25 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
             tcb.unsent = unsent = unsent - length
             tcb.unacked = tcb.unacked + length
-            # await_ack (spec/rfc793/output.spec:41)
+            # await_ack (spec/rfc793/rules/output.spec:41)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
             if not tcb.running_retransmission:
-                # start_timers (spec/rfc793/output.spec:32)
+                # start_timers (spec/rfc793/rules/output.spec:32)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # fin (spec/rfc793/output.spec:67)
+        # fin (spec/rfc793/rules/output.spec:67)
         if (
             unsent == 0
             and not tcb.fin_sent
             and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
         ):
-            # send_fin (spec/rfc793/output.spec:71)
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+            # send_fin (spec/rfc793/rules/output.spec:71)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
             out_has_urg_2 = False
             out_up_2 = 0
             tcb.ack_due = False
@@ -3310,18 +3310,18 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = True
-            # await_ack (spec/rfc793/output.spec:49)
+            # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
             if not tcb.running_retransmission:
-                # start_timers (spec/rfc793/output.spec:32)
+                # start_timers (spec/rfc793/rules/output.spec:32)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # await_window (spec/rfc793/output.spec:75)
+        # await_window (spec/rfc793/rules/output.spec:75)
         if (
             (unsent > 0 or (unsent == 0 and not tcb.fin_sent))
             and snd_una == snd_nxt
@@ -3330,9 +3330,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_3 = False
             out_up_3 = 0
             tcb.ack_due = False

@@ -117,68 +117,68 @@ class Tcb:
     )
 
     def __init__(self) -> None:
-        self.state: int = CLOSED  # state: state (spec/rfc793/tcb.spec:3)
-        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/tcb.spec:29)
-        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/tcb.spec:30)
-        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/tcb.spec:31)
-        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/tcb.spec:32)
-        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/tcb.spec:33)
-        self.rcv_buff: int = 1  # RCV.BUFF: 1..268435456 (spec/rfc793/tcb.spec:34)
-        self.iss: int = 0  # ISS: seq (spec/rfc793/tcb.spec:39)
-        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/tcb.spec:40)
-        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/tcb.spec:41)
-        self.snd_wnd: int = 0  # SND.WND: 0..1073741824 (spec/rfc793/tcb.spec:42)
-        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/tcb.spec:43)
-        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/tcb.spec:44)
-        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/tcb.spec:45)
-        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/tcb.spec:46)
-        self.irs: int = 0  # IRS: seq (spec/rfc793/tcb.spec:48)
-        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/tcb.spec:49)
-        self.rcv_wnd: int = 0  # RCV.WND: 0..268435456 (spec/rfc793/tcb.spec:50)
-        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/tcb.spec:52)
-        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/tcb.spec:54)
-        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/tcb.spec:55)
-        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/tcb.spec:56)
-        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/tcb.spec:57)
-        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/tcb.spec:58)
-        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/tcb.spec:59)
-        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/tcb.spec:60)
-        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/tcb.spec:61)
-        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/tcb.spec:63)
-        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/tcb.spec:64)
-        self.running_user: bool = False  # running USER: bool (spec/rfc793/tcb.spec:65)
-        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/tcb.spec:66)
-        self.rcv_user: int = 0  # RCV.USER: 0..268435456 (spec/rfc793/tcb.spec:71)
-        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/tcb.spec:72)
-        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/tcb.spec:73)
-        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/tcb.spec:74)
-        self.push_seen: int = 0  # push_seen: 0..268435456 (spec/rfc793/tcb.spec:75)
-        self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/core.spec:31)
-        self.max_snd_wnd: int = 0  # MAX.SND.WND: 0..1073741824 (spec/rfc9293/blind_attacks.spec:11)
-        self.scaling: bool = False  # scaling: bool (spec/rfc9293/window_scale.spec:12)
-        self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/window_scale.spec:13)
-        self.rcv_shift: int = 0  # RCV.SHIFT: 0..14 (spec/rfc9293/window_scale.spec:14)
-        self.stamping: bool = False  # stamping: bool (spec/rfc9293/timestamps.spec:20)
-        self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/timestamps.spec:21)
-        self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/timestamps.spec:22)
-        self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/timestamps.spec:23)
-        self.sacking: bool = False  # sacking: bool (spec/rfc9293/selective_ack.spec:21)
-        self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/delayed_ack.spec:10)
-        self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/delayed_ack.spec:11)
-        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/congestion.spec:34)
-        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/congestion.spec:35)
-        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/congestion.spec:36)
-        self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/loss_probe.spec:9)
-        self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/loss_probe.spec:10)
-        self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/loss_probe.spec:11)
-        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/loss_probe.spec:12)
-        self.ecn: bool = False  # ecn: bool (spec/rfc9293/ecn.spec:13)
-        self.echoing: bool = False  # echoing: bool (spec/rfc9293/ecn.spec:14)
-        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/ecn.spec:15)
-        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/ecn.spec:16)
-        self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/keep_alive.spec:13)
-        self.idle_time: int = 0  # idle_time: 0..1099511627776 (spec/rfc9293/keep_alive.spec:14)
-        self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/keep_alive.spec:15)
+        self.state: int = CLOSED  # state: state (spec/rfc793/rules/tcb.spec:3)
+        self.opened_passively: bool = False  # opened_passively: bool (spec/rfc793/rules/tcb.spec:29)
+        self.foreign_known: bool = False  # foreign_known: bool (spec/rfc793/rules/tcb.spec:30)
+        self.asked_precedence: int = 0  # asked_precedence: 0..7 (spec/rfc793/rules/tcb.spec:31)
+        self.tcb_security: int = 0  # TCB.SECURITY: 0..4722366482869645213695 (spec/rfc793/rules/tcb.spec:32)
+        self.user_timeout: int = 1  # user_timeout: 1..1099511627776 (spec/rfc793/rules/tcb.spec:33)
+        self.rcv_buff: int = 1  # RCV.BUFF: 1..268435456 (spec/rfc793/rules/tcb.spec:34)
+        self.iss: int = 0  # ISS: seq (spec/rfc793/rules/tcb.spec:39)
+        self.snd_una: int = 0  # SND.UNA: seq (spec/rfc793/rules/tcb.spec:40)
+        self.snd_nxt: int = 0  # SND.NXT: seq (spec/rfc793/rules/tcb.spec:41)
+        self.snd_wnd: int = 0  # SND.WND: 0..1073741824 (spec/rfc793/rules/tcb.spec:42)
+        self.snd_wl1: int = 0  # SND.WL1: seq (spec/rfc793/rules/tcb.spec:43)
+        self.snd_wl2: int = 0  # SND.WL2: seq (spec/rfc793/rules/tcb.spec:44)
+        self.snd_up: int = 0  # SND.UP: seq (spec/rfc793/rules/tcb.spec:45)
+        self.snd_mss: int = 1  # SND.MSS: 1..65535 (spec/rfc793/rules/tcb.spec:46)
+        self.irs: int = 0  # IRS: seq (spec/rfc793/rules/tcb.spec:48)
+        self.rcv_nxt: int = 0  # RCV.NXT: seq (spec/rfc793/rules/tcb.spec:49)
+        self.rcv_wnd: int = 0  # RCV.WND: 0..268435456 (spec/rfc793/rules/tcb.spec:50)
+        self.tcb_prc: int = 0  # TCB.PRC: 0..7 (spec/rfc793/rules/tcb.spec:52)
+        self.unacked: int = 0  # unacked: 0..268435456 (spec/rfc793/rules/tcb.spec:54)
+        self.unsent: int = 0  # unsent: 0..268435456 (spec/rfc793/rules/tcb.spec:55)
+        self.pushed: int = 0  # pushed: 0..268435456 (spec/rfc793/rules/tcb.spec:56)
+        self.sending_urgent: bool = False  # sending_urgent: bool (spec/rfc793/rules/tcb.spec:57)
+        self.syn_acknowledged: bool = False  # syn_acknowledged: bool (spec/rfc793/rules/tcb.spec:58)
+        self.fin_sent: bool = False  # fin_sent: bool (spec/rfc793/rules/tcb.spec:59)
+        self.close_queued: bool = False  # close_queued: bool (spec/rfc793/rules/tcb.spec:60)
+        self.ack_due: bool = False  # ack_due: bool (spec/rfc793/rules/tcb.spec:61)
+        self.running_retransmission: bool = False  # running RETRANSMISSION: bool (spec/rfc793/rules/tcb.spec:63)
+        self.running_persist: bool = False  # running PERSIST: bool (spec/rfc793/rules/tcb.spec:64)
+        self.running_user: bool = False  # running USER: bool (spec/rfc793/rules/tcb.spec:65)
+        self.running_time_wait: bool = False  # running TIME-WAIT: bool (spec/rfc793/rules/tcb.spec:66)
+        self.rcv_user: int = 0  # RCV.USER: 0..268435456 (spec/rfc793/rules/tcb.spec:71)
+        self.rcv_read: int = 0  # RCV.READ: seq (spec/rfc793/rules/tcb.spec:72)
+        self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/rules/tcb.spec:73)
+        self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/rules/tcb.spec:74)
+        self.push_seen: int = 0  # push_seen: 0..268435456 (spec/rfc793/rules/tcb.spec:75)
+        self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/rules/core.spec:31)
+        self.max_snd_wnd: int = 0  # MAX.SND.WND: 0..1073741824 (spec/rfc9293/rules/blind_attacks.spec:11)
+        self.scaling: bool = False  # scaling: bool (spec/rfc9293/rules/window_scale.spec:12)
+        self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:13)
+        self.rcv_shift: int = 0  # RCV.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:14)
+        self.stamping: bool = False  # stamping: bool (spec/rfc9293/rules/timestamps.spec:20)
+        self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/rules/timestamps.spec:21)
+        self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/rules/timestamps.spec:22)
+        self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/rules/timestamps.spec:23)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:21)
+        self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
+        self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:34)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:35)
+        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:36)
+        self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:9)
+        self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
+        self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
+        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/rules/loss_probe.spec:12)
+        self.ecn: bool = False  # ecn: bool (spec/rfc9293/rules/ecn.spec:13)
+        self.echoing: bool = False  # echoing: bool (spec/rfc9293/rules/ecn.spec:14)
+        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/rules/ecn.spec:15)
+        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/rules/ecn.spec:16)
+        self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/rules/keep_alive.spec:13)
+        self.idle_time: int = 0  # idle_time: 0..1099511627776 (spec/rfc9293/rules/keep_alive.spec:14)
+        self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/rules/keep_alive.spec:15)
 
 
 class Segment(Protocol):
@@ -423,14 +423,14 @@ class Host(Protocol):
 def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
     if tcb.rcv_user > 0:
         host.discard()
-    # delete inbox (spec/rfc793/tcb.spec:141)
+    # delete inbox (spec/rfc793/rules/tcb.spec:141)
     tcb.rcv_user = 0
     tcb.urgent_mode = False
     tcb.push_seen = 0
 
 
 def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
-    # delete tcb (spec/rfc793/tcb.spec:128)
+    # delete tcb (spec/rfc793/rules/tcb.spec:128)
     tcb.unacked = 0
     tcb.unsent = 0
     tcb.pushed = 0
@@ -487,18 +487,18 @@ def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
 
 
 def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
-    _shared_end_incarnation(tcb, host)  # spec/rfc793/tcb.spec:134
+    _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/tcb.spec:134
     tcb.state = CLOSED
 
 
 def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
-    _shared_empty_inbox(tcb, host)  # spec/rfc793/tcb.spec:146
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/tcb.spec:147
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/rules/tcb.spec:146
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/tcb.spec:147
 
 
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     host.signal("connection reset")
-    _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:83
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:83
 
 
 def _open_in_closed(
@@ -507,7 +507,7 @@ def _open_in_closed(
 ) -> str:
     """OPEN in CLOSED."""
     rcv_buff = tcb.rcv_buff
-    # open_new (spec/rfc793/calls.spec:25)
+    # open_new (spec/rfc793/rules/calls.spec:25)
     if not host.authorized:
         return "error: connection illegal for this process"
     if not host.room:
@@ -518,7 +518,7 @@ def _open_in_closed(
         return "error: security/compartment not allowed"
     if mode == MODE_ACTIVE and not foreign_specified:
         return "error: foreign socket unspecified"
-    _shared_empty_inbox(tcb, host)  # spec/rfc793/calls.spec:32
+    _shared_empty_inbox(tcb, host)  # spec/rfc793/rules/calls.spec:32
     tcb.opened_passively = mode == MODE_PASSIVE
     tcb.foreign_known = foreign_specified
     tcb.asked_precedence = precedence
@@ -531,14 +531,14 @@ def _open_in_closed(
     if mode == MODE_PASSIVE:
         tcb.state = LISTEN
     else:
-        # open_actively (spec/rfc793/calls.spec:40)
-        # choose_iss (spec/rfc793/calls.spec:17)
+        # open_actively (spec/rfc793/rules/calls.spec:40)
+        # choose_iss (spec/rfc793/rules/calls.spec:17)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
         tcb.opened_passively = False
-        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
         out_has_tsval = False
         out_tsval = 0
         out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
@@ -565,7 +565,7 @@ def _open_in_closed(
             wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
             tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
         )
-        # start_timers (spec/rfc793/calls.spec:20)
+        # start_timers (spec/rfc793/rules/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -581,19 +581,19 @@ def _open_in_listen(
     """OPEN in LISTEN."""
     iss = tcb.iss
     rcv_buff = tcb.rcv_buff
-    # open_listening (spec/rfc793/calls.spec:44)
+    # open_listening (spec/rfc793/rules/calls.spec:44)
     if mode == MODE_PASSIVE:
         return "error: connection already exists"
     if not foreign_specified:
         return "error: foreign socket unspecified"
-    # open_actively (spec/rfc793/calls.spec:47)
-    # choose_iss (spec/rfc793/calls.spec:17)
+    # open_actively (spec/rfc793/rules/calls.spec:47)
+    # choose_iss (spec/rfc793/rules/calls.spec:17)
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
@@ -620,7 +620,7 @@ def _open_in_listen(
         mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
         tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
     )
-    # start_timers (spec/rfc793/calls.spec:20)
+    # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     host.start_user(tcb.user_timeout)
@@ -634,7 +634,7 @@ def _open_in_syn_sent_etc(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # open_existing (spec/rfc793/calls.spec:51)
+    # open_existing (spec/rfc793/rules/calls.spec:51)
     return "error: connection already exists"
 
 
@@ -657,7 +657,7 @@ def _send_in_closed(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
     """SEND in CLOSED."""
-    # send_closed (spec/rfc793/calls.spec:57)
+    # send_closed (spec/rfc793/rules/calls.spec:57)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -670,19 +670,19 @@ def _send_in_listen(
     iss = tcb.iss
     rcv_buff = tcb.rcv_buff
     unsent = tcb.unsent
-    # send_listening (spec/rfc793/calls.spec:62)
+    # send_listening (spec/rfc793/rules/calls.spec:62)
     if not tcb.foreign_known:
         return "error: foreign socket unspecified"
     if host.send_buffer < length:
         return "error: insufficient resources"
-    # open_actively (spec/rfc793/calls.spec:65)
-    # choose_iss (spec/rfc793/calls.spec:17)
+    # open_actively (spec/rfc793/rules/calls.spec:65)
+    # choose_iss (spec/rfc793/rules/calls.spec:17)
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
@@ -709,13 +709,13 @@ def _send_in_listen(
         mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
         tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
     )
-    # start_timers (spec/rfc793/calls.spec:20)
+    # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     host.start_user(tcb.user_timeout)
     tcb.running_user = True
     tcb.state = SYN_SENT
-    # send_queue (spec/rfc793/calls.spec:69)
+    # send_queue (spec/rfc793/rules/calls.spec:69)
     if tcb.close_queued:
         return "error: connection closing"
     if host.send_buffer < tcb.unacked + unsent + length:
@@ -725,7 +725,7 @@ def _send_in_listen(
     if push:
         tcb.pushed = tcb.unacked + unsent
     if urgent and length > 0:
-        # mark_urgent (spec/rfc793/calls.spec:79)
+        # mark_urgent (spec/rfc793/rules/calls.spec:79)
         tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
         tcb.sending_urgent = True
     return "ok"
@@ -736,7 +736,7 @@ def _send_in_syn_sent_etc(
 ) -> str:
     """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
     unsent = tcb.unsent
-    # send_queue (spec/rfc793/calls.spec:69)
+    # send_queue (spec/rfc793/rules/calls.spec:69)
     if tcb.close_queued:
         return "error: connection closing"
     if host.send_buffer < tcb.unacked + unsent + length:
@@ -746,7 +746,7 @@ def _send_in_syn_sent_etc(
     if push:
         tcb.pushed = tcb.unacked + unsent
     if urgent and length > 0:
-        # mark_urgent (spec/rfc793/calls.spec:79)
+        # mark_urgent (spec/rfc793/rules/calls.spec:79)
         tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
         tcb.sending_urgent = True
     return "ok"
@@ -756,7 +756,7 @@ def _send_in_fin_wait_1_etc(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
     """SEND in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
-    # send_closing (spec/rfc793/calls.spec:84)
+    # send_closing (spec/rfc793/rules/calls.spec:84)
     return "error: connection closing"
 
 
@@ -778,7 +778,7 @@ SEND: Final = (
 def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in CLOSED."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -786,12 +786,12 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_closed (spec/rfc793/calls.spec:112)
+    # receive_closed (spec/rfc793/rules/calls.spec:112)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -800,7 +800,7 @@ def _receive_in_closed(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
 def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in LISTEN, SYN-SENT, SYN-RECEIVED."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -808,19 +808,19 @@ def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> st
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_wait (spec/rfc793/calls.spec:117)
+    # receive_wait (spec/rfc793/rules/calls.spec:117)
     return "queued"
 
 
 def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -828,25 +828,25 @@ def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) 
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
-        # open_window (spec/rfc793/calls.spec:107)
+        # open_window (spec/rfc793/rules/calls.spec:107)
         gain = tcb.rcv_buff - rcv_user - tcb.rcv_wnd
         if tcb.snd_mss <= gain or tcb.rcv_buff <= 2 * gain:
             if 2 * tcb.rcv_wnd <= tcb.rcv_buff:
                 tcb.ack_due = True
             tcb.rcv_wnd = tcb.rcv_buff - rcv_user
         return "ok"
-    # receive_wait (spec/rfc793/calls.spec:117)
+    # receive_wait (spec/rfc793/rules/calls.spec:117)
     return "queued"
 
 
 def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     rcv_user = tcb.rcv_user
-    # receive_text (spec/rfc793/calls.spec:98)
+    # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
         length = limit if limit < on_hand else on_hand
@@ -854,12 +854,12 @@ def _receive_in_close_wait_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -
         tcb.rcv_read = (tcb.rcv_read + length) & MASK
         if tcb.urgent_mode and tcb.rcv_read == tcb.rcv_up:
             tcb.urgent_mode = False
-        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/calls.spec:105)
+        # take(length, 0 < push_seen =< length, urgent_mode) (spec/rfc793/rules/calls.spec:105)
         push = 0 < tcb.push_seen <= length
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         return "ok"
-    # receive_closing (spec/rfc793/calls.spec:121)
+    # receive_closing (spec/rfc793/rules/calls.spec:121)
     return "error: connection closing"
 
 
@@ -880,7 +880,7 @@ RECEIVE: Final = (
 
 def _close_in_closed(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSED."""
-    # close_closed (spec/rfc793/calls.spec:140)
+    # close_closed (spec/rfc793/rules/calls.spec:140)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -888,15 +888,15 @@ def _close_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _close_in_listen_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in LISTEN, SYN-SENT."""
-    # close_unsynchronized (spec/rfc793/calls.spec:145)
+    # close_unsynchronized (spec/rfc793/rules/calls.spec:145)
     host.signal("error: closing")
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/calls.spec:147
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/calls.spec:147
     return "ok"
 
 
 def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
     """CLOSE in SYN-RECEIVED."""
-    # close_syn_received (spec/rfc793/calls.spec:151)
+    # close_syn_received (spec/rfc793/rules/calls.spec:151)
     if tcb.close_queued:
         return "error: connection closing"
     tcb.pushed = tcb.unacked + tcb.unsent
@@ -909,7 +909,7 @@ def _close_in_syn_received(tcb: Tcb, host: Host) -> str:
 
 def _close_in_established(tcb: Tcb, host: Host) -> str:
     """CLOSE in ESTABLISHED."""
-    # close_established (spec/rfc793/calls.spec:158)
+    # close_established (spec/rfc793/rules/calls.spec:158)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = FIN_WAIT_1
     return "ok"
@@ -917,13 +917,13 @@ def _close_in_established(tcb: Tcb, host: Host) -> str:
 
 def _close_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> str:
     """CLOSE in FIN-WAIT-1, FIN-WAIT-2, CLOSING, LAST-ACK, TIME-WAIT."""
-    # close_again (spec/rfc793/calls.spec:171)
+    # close_again (spec/rfc793/rules/calls.spec:171)
     return "error: connection closing"
 
 
 def _close_in_close_wait(tcb: Tcb, host: Host) -> str:
     """CLOSE in CLOSE-WAIT."""
-    # close_close_wait (spec/rfc793/calls.spec:165)
+    # close_close_wait (spec/rfc793/rules/calls.spec:165)
     tcb.pushed = tcb.unacked + tcb.unsent
     tcb.state = LAST_ACK
     return "ok"
@@ -946,7 +946,7 @@ CLOSE: Final = (
 
 def _abort_in_closed(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSED."""
-    # abort_closed (spec/rfc793/calls.spec:177)
+    # abort_closed (spec/rfc793/rules/calls.spec:177)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -954,36 +954,36 @@ def _abort_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     """ABORT in LISTEN."""
-    # abort_listening (spec/rfc793/calls.spec:182)
+    # abort_listening (spec/rfc793/rules/calls.spec:182)
     host.signal("error: connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-SENT."""
-    # abort_syn_sent (spec/rfc793/calls.spec:186)
+    # abort_syn_sent (spec/rfc793/rules/calls.spec:186)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT."""
-    # abort_open (spec/rfc793/calls.spec:190)
+    # abort_open (spec/rfc793/rules/calls.spec:190)
     host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
-    # abort_delete (spec/rfc793/calls.spec:195)
-    _shared_abort_connection(tcb, host)  # spec/rfc793/calls.spec:196
+    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
@@ -1004,7 +1004,7 @@ ABORT: Final = (
 
 def _status_in_closed(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSED."""
-    # status_closed (spec/rfc793/calls.spec:201)
+    # status_closed (spec/rfc793/rules/calls.spec:201)
     if not host.authorized:
         return "error: connection illegal for this process"
     return "error: connection does not exist"
@@ -1012,61 +1012,61 @@ def _status_in_closed(tcb: Tcb, host: Host) -> str:
 
 def _status_in_listen(tcb: Tcb, host: Host) -> str:
     """STATUS in LISTEN."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = LISTEN"
 
 
 def _status_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """STATUS in SYN-SENT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = SYN-SENT"
 
 
 def _status_in_syn_received(tcb: Tcb, host: Host) -> str:
     """STATUS in SYN-RECEIVED."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = SYN-RECEIVED"
 
 
 def _status_in_established(tcb: Tcb, host: Host) -> str:
     """STATUS in ESTABLISHED."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = ESTABLISHED"
 
 
 def _status_in_fin_wait_1(tcb: Tcb, host: Host) -> str:
     """STATUS in FIN-WAIT-1."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = FIN-WAIT-1"
 
 
 def _status_in_fin_wait_2(tcb: Tcb, host: Host) -> str:
     """STATUS in FIN-WAIT-2."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = FIN-WAIT-2"
 
 
 def _status_in_close_wait(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSE-WAIT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = CLOSE-WAIT"
 
 
 def _status_in_closing(tcb: Tcb, host: Host) -> str:
     """STATUS in CLOSING."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = CLOSING"
 
 
 def _status_in_last_ack(tcb: Tcb, host: Host) -> str:
     """STATUS in LAST-ACK."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = LAST-ACK"
 
 
 def _status_in_time_wait(tcb: Tcb, host: Host) -> str:
     """STATUS in TIME-WAIT."""
-    # status_open (spec/rfc793/calls.spec:206)
+    # status_open (spec/rfc793/rules/calls.spec:206)
     return "state = TIME-WAIT"
 
 
@@ -1087,12 +1087,12 @@ STATUS: Final = (
 
 def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSED."""
-    # closed (spec/rfc793/segments.spec:25)
+    # closed (spec/rfc793/rules/segments.spec:25)
     if not seg.ctl & RST:
         if seg.ctl & ACK:
             host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (
                 (
                     seg.seq + (seg.data + (1 if seg.ctl & SYN else 0) + (1 if seg.ctl & FIN else 0))
@@ -1105,31 +1105,31 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
     rcv_buff = tcb.rcv_buff
-    # listen_check_rst (spec/rfc793/segments.spec:32)
+    # listen_check_rst (spec/rfc793/rules/segments.spec:32)
     if seg_ctl & RST:
         return
-    # listen_check_ack (spec/rfc793/segments.spec:36)
+    # listen_check_ack (spec/rfc793/rules/segments.spec:36)
     if seg_ctl & ACK:
         host.send(ctl=RST, seq=seg.ack, prc=seg.prc, security=seg.security)
         return
-    # listen_check_security (spec/rfc793/segments.spec:43)
+    # listen_check_security (spec/rfc793/rules/segments.spec:43)
     if seg_ctl & SYN:
         if seg.security != tcb.tcb_security:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg.seq + (seg.data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
             return
-    # listen_check_syn (spec/rfc793/segments.spec:53)
+    # listen_check_syn (spec/rfc793/rules/segments.spec:53)
     if seg_ctl & SYN:
-        # choose_iss (spec/rfc793/segments.spec:55)
+        # choose_iss (spec/rfc793/rules/segments.spec:55)
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
-        # accept_syn (spec/rfc793/segments.spec:56)
+        # accept_syn (spec/rfc793/rules/segments.spec:56)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
-            # record_timestamp (spec/rfc9293/timestamps.spec:34)
+            # record_timestamp (spec/rfc9293/rules/timestamps.spec:34)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
             tcb.last_ack_sent = (seg.seq + 1) & MASK
@@ -1175,7 +1175,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
         out_ws = 0
@@ -1213,7 +1213,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
-        # start_timers (spec/rfc793/segments.spec:59)
+        # start_timers (spec/rfc793/rules/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
@@ -1230,23 +1230,23 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     rcv_buff = tcb.rcv_buff
-    # syn_sent_check_ack (spec/rfc793/segments.spec:67)
+    # syn_sent_check_ack (spec/rfc793/rules/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_rst (spec/rfc793/segments.spec:74)
+    # syn_sent_check_rst (spec/rfc793/rules/segments.spec:74)
     if seg_ctl & RST:
         if seg_ctl & ACK:
             host.signal("error: connection reset")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:78
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/segments.spec:78
         return
-    # syn_sent_check_security (spec/rfc793/segments.spec:84)
+    # syn_sent_check_security (spec/rfc793/rules/segments.spec:84)
     if seg.security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (
                 (
                     seg_seq + (seg.data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0))
@@ -1254,13 +1254,13 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg.security)
         return
-    # syn_sent_check_syn (spec/rfc793/segments.spec:94)
+    # syn_sent_check_syn (spec/rfc793/rules/segments.spec:94)
     if not seg_ctl & SYN:
         return
-    # accept_syn (spec/rfc793/segments.spec:96)
+    # accept_syn (spec/rfc793/rules/segments.spec:96)
     if host.offer_timestamps and seg.tsval is not None:
         tcb.stamping = True
-        # record_timestamp (spec/rfc9293/timestamps.spec:34)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:34)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
         tcb.last_ack_sent = (seg_seq + 1) & MASK
@@ -1301,13 +1301,13 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         and (not seg_ctl & CWR if seg_ctl & ACK else seg_ctl & CWR != 0)
     )
     if seg_ctl & ACK:
-        # complete_handshake (spec/rfc793/segments.spec:98)
+        # complete_handshake (spec/rfc793/rules/segments.spec:98)
         tcb.syn_acknowledged = True
-        # advance_una (spec/rfc793/control.spec:40)
+        # advance_una (spec/rfc793/rules/control.spec:40)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length = (seg_ack - snd_una) & MASK
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
@@ -1319,7 +1319,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -1329,10 +1329,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -1394,7 +1394,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if tcb.running_loss_probe:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
-        # take_window (spec/rfc793/control.spec:47)
+        # take_window (spec/rfc793/rules/control.spec:47)
         tcb.snd_wnd = seg.wnd
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -1408,7 +1408,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                    # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -1426,7 +1426,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = tcb.rcv_user + length_3
                 if seg_ctl & PSH and length_3 == fresh:
                     tcb.push_seen = tcb.rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
             length_4 = length_3 if length_3 > 0 else 0
             if not (length_4 < seg.data or tcb.snd_mss < tcb.owed + length_4 or host.holding):
                 tcb.owed = tcb.owed + length_4
@@ -1440,7 +1440,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     else:
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
         out_has_tsval_2 = False
         out_ws = 0
@@ -1494,7 +1494,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     state = tcb.state
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -1504,7 +1504,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -1526,73 +1526,73 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc793/segments.spec:129)
+            # return_to_listen (spec/rfc793/rules/segments.spec:129)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
+                _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
             else:
-                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc793/segments.spec:132
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/segments.spec:132
         return
-    # check_security_in_handshake (spec/rfc793/segments.spec:143)
+    # check_security_in_handshake (spec/rfc793/rules/segments.spec:143)
     if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
         return
-    # check_syn_in_handshake (spec/rfc793/segments.spec:160)
+    # check_syn_in_handshake (spec/rfc793/rules/segments.spec:160)
     if seg_ctl & SYN and (seg_seq - rcv_nxt) & MASK < rcv_wnd and tcb.opened_passively:
-        # return_to_listen (spec/rfc793/segments.spec:162)
+        # return_to_listen (spec/rfc793/rules/segments.spec:162)
         if tcb.unsent > 0:
             host.signal("connection reset")
         if tcb.close_queued:
-            _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
+            _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
         else:
-            _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+            _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
             tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:183)
+    # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:185)
-            # complete_handshake (spec/rfc793/control.spec:28)
+            # finish_opening (spec/rfc793/rules/segments.spec:185)
+            # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/control.spec:40)
+            # advance_una (spec/rfc793/rules/control.spec:40)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length = (seg_ack - snd_una) & MASK
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
@@ -1604,7 +1604,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
@@ -1614,10 +1614,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not tcb.sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last = tcb.fin_sent and length_2 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_has_ece = False
@@ -1679,7 +1679,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.running_loss_probe:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_window (spec/rfc793/control.spec:47)
+            # take_window (spec/rfc793/rules/control.spec:47)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1692,29 +1692,29 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.close_queued = False
                 tcb.state = state = FIN_WAIT_1
         else:
-            # refuse_ack (spec/rfc793/segments.spec:185)
+            # refuse_ack (spec/rfc793/rules/segments.spec:185)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
     if state != SYN_RECEIVED:
-        # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+        # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
         if (
             (
                 seg_ack - (snd_una - tcb.max_snd_wnd)
             ) & MASK > (snd_nxt - (snd_una - tcb.max_snd_wnd)) & MASK
         ):
-            # challenge (spec/rfc9293/blind_attacks.spec:34)
+            # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
             if host.may_challenge:
                 host.challenged()
                 tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # take_timestamp (spec/rfc9293/timestamps.spec:55)
+        # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
         if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-            # record_timestamp (spec/rfc9293/timestamps.spec:56)
+            # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
     if state != SYN_RECEIVED:
-        # judge_probe (spec/rfc9293/loss_probe.spec:27)
+        # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
         if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             came_twice = (
                 (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -1725,30 +1725,30 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 )
             )
             if came_twice:
-                # forget_probe (spec/rfc9293/loss_probe.spec:32)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
             elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-                # forget_probe (spec/rfc9293/loss_probe.spec:34)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # break_silence (spec/rfc9293/keep_alive.spec:28)
+        # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
         if tcb.running_keep_alive or tcb.unanswered > 0:
             if tcb.running_keep_alive:
                 tcb.running_keep_alive = False
                 host.stop_keep_alive()
             tcb.unanswered = 0
     if state != SYN_RECEIVED:
-        # check_ack (spec/rfc793/segments.spec:198)
+        # check_ack (spec/rfc793/rules/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # release_text (spec/rfc793/segments.spec:200)
+            # release_text (spec/rfc793/rules/segments.spec:200)
             length_3 = (seg_ack - snd_una) & MASK
             if tcb.unacked < length_3:
                 length_3 = tcb.unacked
@@ -1761,9 +1761,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
             if length_3 > 0:
                 host.release(length_3)
-            # update_window (spec/rfc793/segments.spec:201)
+            # update_window (spec/rfc793/rules/segments.spec:201)
             was_closed = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -1775,10 +1775,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_has_ece_2 = False
@@ -1837,11 +1837,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report, ect=out_ect_2,
                     )
                     host.resent(0, length_4)
-            # advance_una (spec/rfc793/segments.spec:202)
+            # advance_una (spec/rfc793/rules/segments.spec:202)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length_5 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_5)
             tcb.snd_una = snd_una = seg_ack
@@ -1853,7 +1853,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
@@ -1863,10 +1863,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance_2 < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance_2
                 if not tcb.sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -1930,7 +1930,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
         elif seg_ack == snd_una:
-            # process_duplicate_ack (spec/rfc793/segments.spec:204)
+            # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
             duplicate = (
                 snd_una != snd_nxt
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -1941,9 +1941,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
-                # update_window (spec/rfc793/acknowledgment.spec:21)
+                # update_window (spec/rfc793/rules/acknowledgment.spec:21)
                 was_closed_2 = tcb.snd_wnd == 0
-                # take_window (spec/rfc793/acknowledgment.spec:29)
+                # take_window (spec/rfc793/rules/acknowledgment.spec:29)
                 tcb.snd_wnd = seg.wnd << tcb.snd_shift
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
@@ -1955,10 +1955,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                     elif was_closed_2:
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                         length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                         out_has_psh_4 = False
                         out_has_urg_4 = False
                         out_has_ece_4 = False
@@ -2022,27 +2022,27 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
                     if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                        # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
-                                # note_reduction (spec/rfc9293/ecn.spec:38)
+                                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                        # begin_recovery (spec/rfc9293/congestion.spec:53)
+                        # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                         tcb.to_recover = (snd_nxt - snd_una) & MASK
-                        # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                        # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                         tcb.probe_in_doubt = False
                         tcb.tlp_end = 0
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:31)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         host.enter_recovery()
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                         length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_5 = tcb.fin_sent and length_8 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                         out_has_psh_5 = False
                         out_has_urg_5 = False
                         out_has_ece_5 = False
@@ -2102,7 +2102,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         )
                         host.resent(0, length_8)
     if state != SYN_RECEIVED:
-        # check_ecn (spec/rfc9293/ecn.spec:49)
+        # check_ecn (spec/rfc9293/rules/ecn.spec:49)
         if tcb.ecn:
             if seg_ctl & CWR:
                 tcb.echoing = False
@@ -2112,25 +2112,25 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & ECE and tcb.reduced_for == 0:
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/selective_ack.spec:36)
+        # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
         if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
-        # check_ack_of_fin (spec/rfc793/segments.spec:208)
+        # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
             host.signal("ok")
             tcb.state = state = FIN_WAIT_2
     if state != SYN_RECEIVED:
-        # check_urg (spec/rfc793/segments.spec:223)
+        # check_urg (spec/rfc793/rules/segments.spec:223)
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                    # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -2138,10 +2138,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # check_text (spec/rfc793/segments.spec:228)
+        # check_text (spec/rfc793/rules/segments.spec:228)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_6 = False
             out_has_ece_6 = False
             out_has_tsval_6 = False
@@ -2187,14 +2187,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_user = tcb.rcv_user + length_9
                 if seg_ctl & PSH and length_9 == fresh:
                     tcb.push_seen = tcb.rcv_user
-            # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+            # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
             length_10 = length_9 if length_9 > 0 else 0
             if length_10 < seg_data or tcb.snd_mss < tcb.owed + length_10 or host.holding:
                 tcb.ack_due = True
             else:
                 tcb.owed = tcb.owed + length_10
     if state != SYN_RECEIVED:
-        # check_fin (spec/rfc793/segments.spec:238)
+        # check_fin (spec/rfc793/rules/segments.spec:238)
         if seg_ctl & FIN:
             tcb.ack_due = True
             if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2207,7 +2207,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 elif state == FIN_WAIT_1:
                     tcb.state = state = CLOSING
                 else:
-                    # enter_time_wait (spec/rfc793/text.spec:61)
+                    # enter_time_wait (spec/rfc793/rules/text.spec:61)
                     host.start_time_wait(240_000)
                     tcb.running_time_wait = True
                     tcb.state = state = TIME_WAIT
@@ -2229,7 +2229,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -2239,7 +2239,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2247,13 +2247,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2275,52 +2275,52 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -2331,28 +2331,28 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -2362,9 +2362,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -2376,10 +2376,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -2438,11 +2438,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -2454,7 +2454,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -2464,10 +2464,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -2531,7 +2531,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -2542,9 +2542,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2556,10 +2556,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -2623,27 +2623,27 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -2702,7 +2702,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -2712,28 +2712,28 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
         out_has_tsval_5 = False
@@ -2778,13 +2778,13 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -2812,7 +2812,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_wnd = tcb.snd_wnd
     max_snd_wnd = tcb.max_snd_wnd
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -2822,7 +2822,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2830,13 +2830,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -2858,50 +2858,50 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # check_ack_of_syn (spec/rfc793/segments.spec:183)
+    # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-            # finish_opening (spec/rfc793/segments.spec:185)
-            # complete_handshake (spec/rfc793/control.spec:28)
+            # finish_opening (spec/rfc793/rules/segments.spec:185)
+            # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
-            # advance_una (spec/rfc793/control.spec:40)
+            # advance_una (spec/rfc793/rules/control.spec:40)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance = (seg_ack - snd_una) & MASK
-            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+            # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
             length_2 = (seg_ack - snd_una) & MASK
             host.acknowledged(length_2)
             tcb.snd_una = snd_una = seg_ack
@@ -2913,7 +2913,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.running_user = False
                     host.stop_user()
             else:
-                # start_timers (spec/rfc793/acknowledgment.spec:15)
+                # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
@@ -2923,10 +2923,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last = tcb.fin_sent and length_3 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh = False
                     out_has_urg = False
                     out_has_ece = False
@@ -2988,7 +2988,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.running_loss_probe:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
-            # take_window (spec/rfc793/control.spec:47)
+            # take_window (spec/rfc793/rules/control.spec:47)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -2999,22 +2999,22 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.close_queued:
                 tcb.close_queued = False
         else:
-            # refuse_ack (spec/rfc793/segments.spec:185)
+            # refuse_ack (spec/rfc793/rules/segments.spec:185)
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
             return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -3025,28 +3025,28 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_4 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_4:
             length_4 = tcb.unacked
@@ -3056,9 +3056,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_4 if length_4 < tcb.pushed else 0
         if length_4 > 0:
             host.release(length_4)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3070,10 +3070,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -3132,11 +3132,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     report=out_report, ect=out_ect_2,
                 )
                 host.resent(0, length_5)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_6 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_6)
         tcb.snd_una = snd_una = seg_ack
@@ -3148,7 +3148,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -3158,10 +3158,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance_2 < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance_2
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_3 = tcb.fin_sent and length_7 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_3 = False
                 out_has_urg_3 = False
                 out_has_ece_3 = False
@@ -3225,7 +3225,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3236,9 +3236,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3250,10 +3250,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_8 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -3317,27 +3317,27 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_9 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_5 = tcb.fin_sent and length_9 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_5 = False
                     out_has_urg_5 = False
                     out_has_ece_5 = False
@@ -3396,7 +3396,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_5,
                     )
                     host.resent(0, length_9)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -3406,32 +3406,32 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         tcb.state = FIN_WAIT_2
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_6 = False
         out_has_ece_6 = False
         out_has_tsval_6 = False
@@ -3476,13 +3476,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_10
             if seg_ctl & PSH and length_10 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_11 = length_10 if length_10 > 0 else 0
         if length_11 < seg_data or tcb.snd_mss < tcb.owed + length_11 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_11
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -3493,7 +3493,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.state == FIN_WAIT_1:
                 tcb.state = CLOSING
             else:
-                # enter_time_wait (spec/rfc793/text.spec:61)
+                # enter_time_wait (spec/rfc793/rules/text.spec:61)
                 host.start_time_wait(240_000)
                 tcb.running_time_wait = True
                 tcb.state = TIME_WAIT
@@ -3514,7 +3514,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -3524,7 +3524,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -3532,13 +3532,13 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -3560,60 +3560,60 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -3623,9 +3623,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -3637,10 +3637,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -3699,11 +3699,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -3715,7 +3715,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -3725,10 +3725,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -3792,7 +3792,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -3803,9 +3803,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -3817,10 +3817,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -3884,27 +3884,27 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -3963,7 +3963,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -3973,25 +3973,25 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # check_urg (spec/rfc793/segments.spec:223)
+    # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
             if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
         elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # check_text (spec/rfc793/segments.spec:228)
+    # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
         out_has_urg_5 = False
         out_has_ece_5 = False
         out_has_tsval_5 = False
@@ -4036,13 +4036,13 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length_8
             if seg_ctl & PSH and length_8 == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_9 = length_8 if length_8 > 0 else 0
         if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
             tcb.ack_due = True
         else:
             tcb.owed = tcb.owed + length_9
-    # check_fin (spec/rfc793/segments.spec:238)
+    # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
         if (seg_seq + seg_data) & MASK == rcv_nxt and rcv_wnd > 0:
@@ -4050,7 +4050,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = rcv_wnd = rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/text.spec:61)
+            # enter_time_wait (spec/rfc793/rules/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
@@ -4070,7 +4070,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -4080,7 +4080,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4088,13 +4088,13 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -4116,52 +4116,52 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:134
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4172,28 +4172,28 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -4203,9 +4203,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4217,10 +4217,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -4279,11 +4279,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -4295,7 +4295,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -4305,10 +4305,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -4372,7 +4372,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4383,9 +4383,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4397,10 +4397,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -4464,27 +4464,27 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -4543,7 +4543,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -4553,10 +4553,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
 
@@ -4575,7 +4575,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -4585,7 +4585,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4593,13 +4593,13 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -4621,52 +4621,52 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4677,28 +4677,28 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -4708,9 +4708,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -4722,10 +4722,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -4784,11 +4784,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -4800,7 +4800,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -4810,10 +4810,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -4877,7 +4877,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -4888,9 +4888,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -4902,10 +4902,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -4969,27 +4969,27 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -5048,7 +5048,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -5058,16 +5058,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        # enter_time_wait (spec/rfc793/control.spec:93)
+        # enter_time_wait (spec/rfc793/rules/control.spec:93)
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
@@ -5087,7 +5087,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -5097,7 +5097,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5105,13 +5105,13 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -5133,52 +5133,52 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not seg_ctl & RST:
             tcb.ack_due = True
         return
-    # validate_rst (spec/rfc9293/blind_attacks.spec:28)
+    # validate_rst (spec/rfc9293/rules/blind_attacks.spec:28)
     if seg_ctl & RST and seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK >= rcv_wnd:
         return
     if seg_ctl & RST and seg_seq != rcv_nxt:
-        # challenge (spec/rfc9293/blind_attacks.spec:30)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:30)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # check_rst (spec/rfc793/segments.spec:126)
+    # check_rst (spec/rfc793/rules/segments.spec:126)
     if seg_ctl & RST:
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:136
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:136
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -5189,28 +5189,28 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -5220,9 +5220,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5234,10 +5234,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -5296,11 +5296,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -5312,7 +5312,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -5322,10 +5322,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -5389,7 +5389,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -5400,9 +5400,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5414,10 +5414,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -5481,27 +5481,27 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -5560,7 +5560,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -5570,16 +5570,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
     if seg.blocks > 0 and sacking:
         host.note_sack()
-    # check_ack_of_fin (spec/rfc793/segments.spec:208)
+    # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
-        _shared_delete_tcb(tcb, host)  # spec/rfc793/segments.spec:216
+        _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:216
         return
 
 
@@ -5599,7 +5599,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # accept_new_incarnation (spec/rfc9293/time_wait.spec:26)
+    # accept_new_incarnation (spec/rfc9293/rules/time_wait.spec:26)
     if (
         seg_ctl & SYN
         and not seg_ctl & RST
@@ -5613,13 +5613,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         and host.listening
     ):
-        _shared_delete_tcb(tcb, host)  # spec/rfc9293/time_wait.spec:28
+        _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/time_wait.spec:28
         max_snd_wnd = tcb.max_snd_wnd
         stamping = tcb.stamping
         ts_recent = tcb.ts_recent
         host.reopen()
         return
-    # check_timestamp (spec/rfc9293/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
             return
@@ -5629,7 +5629,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5637,13 +5637,13 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
             length = limit
         host.note_duplicate(length)
-    # check_sequence (spec/rfc793/segments.spec:113)
+    # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
             (
@@ -5668,50 +5668,50 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
         return
-    # ignore_rst_in_time_wait (spec/rfc9293/time_wait.spec:5)
+    # ignore_rst_in_time_wait (spec/rfc9293/rules/time_wait.spec:5)
     if seg_ctl & RST:
         return
-    # check_security (spec/rfc793/segments.spec:151)
+    # check_security (spec/rfc793/rules/segments.spec:151)
     if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
-            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/control.spec:55)
+            # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
             out_ack = (seg_seq + seg_len) & MASK
             host.send(ctl=RST | ACK, ack=out_ack, prc=seg.prc, security=seg_security)
-        _shared_reset_connection(tcb, host)  # spec/rfc793/segments.spec:154
+        _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:154
         return
-    # check_syn (spec/rfc9293/blind_attacks.spec:37)
+    # check_syn (spec/rfc9293/rules/blind_attacks.spec:37)
     if seg_ctl & SYN:
-        # challenge (spec/rfc9293/blind_attacks.spec:38)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:38)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # require_ack (spec/rfc793/segments.spec:177)
+    # require_ack (spec/rfc793/rules/segments.spec:177)
     if not seg_ctl & ACK:
         return
-    # validate_ack (spec/rfc9293/blind_attacks.spec:33)
+    # validate_ack (spec/rfc9293/rules/blind_attacks.spec:33)
     if (seg_ack - (snd_una - max_snd_wnd)) & MASK > (snd_nxt - (snd_una - max_snd_wnd)) & MASK:
-        # challenge (spec/rfc9293/blind_attacks.spec:34)
+        # challenge (spec/rfc9293/rules/blind_attacks.spec:34)
         if host.may_challenge:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
         tcb.ts_recent = ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # break_silence (spec/rfc9293/keep_alive.spec:28)
+    # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
-    # check_ack (spec/rfc793/segments.spec:198)
+    # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
-        # release_text (spec/rfc793/segments.spec:200)
+        # release_text (spec/rfc793/rules/segments.spec:200)
         length_2 = (seg_ack - snd_una) & MASK
         if tcb.unacked < length_2:
             length_2 = tcb.unacked
@@ -5721,9 +5721,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
         if length_2 > 0:
             host.release(length_2)
-        # update_window (spec/rfc793/segments.spec:201)
+        # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = tcb.snd_wnd == 0
-        # take_window (spec/rfc793/acknowledgment.spec:29)
+        # take_window (spec/rfc793/rules/acknowledgment.spec:29)
         tcb.snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
@@ -5735,10 +5735,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh = False
                 out_has_urg = False
                 out_has_ece = False
@@ -5797,11 +5797,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     ect=out_ect,
                 )
                 host.resent(0, length_3)
-        # advance_una (spec/rfc793/segments.spec:202)
+        # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
-        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/acknowledgment.spec:13)
+        # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
         length_4 = (seg_ack - snd_una) & MASK
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
@@ -5813,7 +5813,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = False
                 host.stop_user()
         else:
-            # start_timers (spec/rfc793/acknowledgment.spec:15)
+            # start_timers (spec/rfc793/rules/acknowledgment.spec:15)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -5823,10 +5823,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                 out_has_psh_2 = False
                 out_has_urg_2 = False
                 out_has_ece_2 = False
@@ -5890,7 +5890,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_loss_probe = False
             host.stop_loss_probe()
     elif seg_ack == snd_una:
-        # process_duplicate_ack (spec/rfc793/segments.spec:204)
+        # process_duplicate_ack (spec/rfc793/rules/segments.spec:204)
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
@@ -5901,9 +5901,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
-            # update_window (spec/rfc793/acknowledgment.spec:21)
+            # update_window (spec/rfc793/rules/acknowledgment.spec:21)
             was_closed_2 = tcb.snd_wnd == 0
-            # take_window (spec/rfc793/acknowledgment.spec:29)
+            # take_window (spec/rfc793/rules/acknowledgment.spec:29)
             tcb.snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
@@ -5915,10 +5915,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -5982,27 +5982,27 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
                     out_has_psh_4 = False
                     out_has_urg_4 = False
                     out_has_ece_4 = False
@@ -6061,7 +6061,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -6071,7 +6071,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
 
@@ -6100,13 +6100,13 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                    # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -6124,7 +6124,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -6139,7 +6139,7 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSE_WAIT
     if tcb.state == CLOSE_WAIT:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
@@ -6148,13 +6148,13 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                    # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -6172,7 +6172,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -6187,7 +6187,7 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.push_seen = tcb.rcv_user
             tcb.state = CLOSING
     if tcb.state == CLOSING:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
@@ -6196,13 +6196,13 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     rcv_nxt = tcb.rcv_nxt
     seg_data = seg.data
-    # reassemble (spec/rfc793/text.spec:68)
+    # reassemble (spec/rfc793/rules/text.spec:68)
     if seg_ctl & SYN and (seg.seq + (1 if seg_ctl & SYN else 0)) & MASK == rcv_nxt:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
                 if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
-                    # advance_urgent(pointer) (spec/rfc793/text.spec:10)
+                    # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
             elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
@@ -6220,7 +6220,7 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_user = tcb.rcv_user + length
             if seg_ctl & PSH and length == fresh:
                 tcb.push_seen = tcb.rcv_user
-        # acknowledge_text(max(length, 0)) (spec/rfc793/text.spec:37)
+        # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
         length_2 = length if length > 0 else 0
         if length_2 < seg_data or tcb.snd_mss < tcb.owed + length_2 or host.holding:
             tcb.ack_due = True
@@ -6233,18 +6233,18 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
             tcb.rcv_wnd = tcb.rcv_wnd - 1
             tcb.push_seen = tcb.rcv_user
-            # enter_time_wait (spec/rfc793/text.spec:61)
+            # enter_time_wait (spec/rfc793/rules/text.spec:61)
             host.start_time_wait(240_000)
             tcb.running_time_wait = True
             tcb.state = TIME_WAIT
     if tcb.state == TIME_WAIT:
-        # reassemble_too_late (spec/rfc793/text.spec:74)
+        # reassemble_too_late (spec/rfc793/rules/text.spec:74)
         return
 
 
 def _reassemble_in_close_wait_etc(tcb: Tcb, host: Host, seg: Segment) -> None:
     """REASSEMBLE in CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # reassemble_too_late (spec/rfc793/text.spec:74)
+    # reassemble_too_late (spec/rfc793/rules/text.spec:74)
 
 
 REASSEMBLE: Final = (
@@ -6266,7 +6266,7 @@ def _icmp_error_in_closed_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in CLOSED, LISTEN."""
-    # icmp_without_connection (spec/rfc9293/icmp.spec:16)
+    # icmp_without_connection (spec/rfc9293/rules/icmp.spec:16)
 
 
 def _icmp_error_in_syn_sent_etc(
@@ -6274,13 +6274,13 @@ def _icmp_error_in_syn_sent_etc(
 ) -> None:
     """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
     snd_una = tcb.snd_una
-    # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:21)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/icmp.spec:25)
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
         size = 1
         limit = (
@@ -6294,10 +6294,10 @@ def _icmp_error_in_syn_sent_etc(
             tcb.snd_mss = size
             tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
             host.path_shrank()
-            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
             length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
             last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -6357,23 +6357,23 @@ def _icmp_error_in_syn_sent_etc(
             )
             host.resent(0, length)
         return
-    # fail_to_open (spec/rfc9293/icmp.spec:38)
+    # fail_to_open (spec/rfc9293/rules/icmp.spec:38)
     if complaint == COMPLAINT_HARD_ERROR:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc9293/icmp.spec:41)
+            # return_to_listen (spec/rfc9293/rules/icmp.spec:41)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
-                _shared_abort_connection(tcb, host)  # spec/rfc793/control.spec:73
+                _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
             else:
-                _shared_end_incarnation(tcb, host)  # spec/rfc793/control.spec:75
+                _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc9293/icmp.spec:44
+            _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/icmp.spec:44
         return
-    # report_soft_error (spec/rfc9293/icmp.spec:51)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:51)
     host.signal("destination unreachable")
 
 
@@ -6382,13 +6382,13 @@ def _icmp_error_in_established_etc(
 ) -> None:
     """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     snd_una = tcb.snd_una
-    # check_quoted_sequence (spec/rfc9293/icmp.spec:21)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:21)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/icmp.spec:25)
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:25)
     if complaint == COMPLAINT_TOO_BIG:
         size = 1
         limit = (
@@ -6402,10 +6402,10 @@ def _icmp_error_in_established_etc(
             tcb.snd_mss = size
             tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
             host.path_shrank()
-            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
             length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
             last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -6465,7 +6465,7 @@ def _icmp_error_in_established_etc(
             )
             host.resent(0, length)
         return
-    # report_soft_error (spec/rfc9293/icmp.spec:51)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:51)
     host.signal("destination unreachable")
 
 
@@ -6487,7 +6487,7 @@ ICMP_ERROR: Final = (
 def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in CLOSED, LISTEN, FIN-WAIT-2, TIME-WAIT."""
     tcb.running_retransmission = False
-    # count_retransmission (spec/rfc9293/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:35)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6498,9 +6498,9 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-SENT."""
     rcv_buff = tcb.rcv_buff
     tcb.running_retransmission = False
-    # retransmit (spec/rfc793/timeouts.spec:11)
+    # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/output.spec:13)
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_has_tsval = False
     out_tsval = 0
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
@@ -6529,7 +6529,7 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     )
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:35)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6539,10 +6539,10 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
 def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-RECEIVED."""
     tcb.running_retransmission = False
-    # retransmit (spec/rfc793/timeouts.spec:11)
+    # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
         out_ws = 0
@@ -6581,10 +6581,10 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -6645,7 +6645,7 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:35)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6656,22 +6656,22 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_una = tcb.snd_una
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/congestion.spec:97)
+    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:97)
     if tcb.syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/congestion.spec:98)
+        # begin_recovery (spec/rfc9293/rules/congestion.spec:98)
         tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
         tcb.just_recovered = False
-        # forget_probe (spec/rfc9293/loss_probe.spec:22)
+        # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
         tcb.probe_in_doubt = False
         tcb.tlp_end = 0
         if tcb.ecn:
-            # note_reduction (spec/rfc9293/ecn.spec:31)
+            # note_reduction (spec/rfc9293/rules/ecn.spec:31)
             tcb.cwr_due = True
             tcb.reduced_for = ((tcb.snd_nxt - snd_una) & MASK) + 1
-    # retransmit (spec/rfc793/timeouts.spec:11)
+    # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/output.spec:17)
+        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
         out_ws = 0
@@ -6710,10 +6710,10 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/output.spec:54)
+        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
         length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
         last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -6774,7 +6774,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:35)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6806,16 +6806,16 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     snd_nxt = tcb.snd_nxt
     tcb.running_persist = False
-    # probe_window (spec/rfc9293/small_segments.spec:35)
+    # probe_window (spec/rfc9293/rules/small_segments.spec:35)
     if unsent > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
-        # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/small_segments.spec:37)
+        # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/rules/small_segments.spec:37)
         length = unsent
         limit = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
         if limit < length:
             length = limit
         if tcb.snd_mss < length:
             length = tcb.snd_mss
-        # send... (spec/rfc793/output.spec:36)
+        # send... (spec/rfc793/rules/output.spec:36)
         out_has_psh = False
         out_has_urg = False
         out_has_ece = False
@@ -6872,14 +6872,14 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.unsent = unsent = unsent - length
         tcb.unacked = tcb.unacked + length
         if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/output.spec:32)
+            # start_timers (spec/rfc793/rules/output.spec:32)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
     elif unsent > 0:
-        # send_new_text(1) (spec/rfc793/timeouts.spec:38)
-        # send... (spec/rfc793/output.spec:36)
+        # send_new_text(1) (spec/rfc793/rules/timeouts.spec:38)
+        # send... (spec/rfc793/rules/output.spec:36)
         out_has_urg_2 = False
         out_has_ece_2 = False
         out_has_cwr_2 = False
@@ -6929,14 +6929,14 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.unsent = unsent = unsent - 1
         tcb.unacked = tcb.unacked + 1
         if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/output.spec:32)
+            # start_timers (spec/rfc793/rules/output.spec:32)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
     else:
-        # send_fin (spec/rfc793/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+        # send_fin (spec/rfc793/rules/timeouts.spec:38)
+        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
         out_has_urg_3 = False
         out_has_ece_3 = False
         out_has_tsval_3 = False
@@ -6973,7 +6973,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
         if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/output.spec:32)
+            # start_timers (spec/rfc793/rules/output.spec:32)
             host.start_retransmission(host.rto)
             tcb.running_retransmission = True
             host.start_user(tcb.user_timeout)
@@ -6998,9 +6998,9 @@ PERSIST_TIMEOUT: Final = (
 def _user_timeout(tcb: Tcb, host: Host) -> None:
     """USER-TIMEOUT in any state."""
     tcb.running_user = False
-    # give_up (spec/rfc793/timeouts.spec:4)
+    # give_up (spec/rfc793/rules/timeouts.spec:4)
     host.signal("error: connection aborted due to user timeout")
-    _shared_abort_connection(tcb, host)  # spec/rfc793/timeouts.spec:6
+    _shared_abort_connection(tcb, host)  # spec/rfc793/rules/timeouts.spec:6
 
 
 USER_TIMEOUT: Final = (
@@ -7021,8 +7021,8 @@ USER_TIMEOUT: Final = (
 def _time_wait_timeout(tcb: Tcb, host: Host) -> None:
     """TIME-WAIT-TIMEOUT in any state."""
     tcb.running_time_wait = False
-    # end_time_wait (spec/rfc793/timeouts.spec:29)
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/timeouts.spec:30
+    # end_time_wait (spec/rfc793/rules/timeouts.spec:29)
+    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/timeouts.spec:30
 
 
 TIME_WAIT_TIMEOUT: Final = (
@@ -7043,7 +7043,7 @@ TIME_WAIT_TIMEOUT: Final = (
 def _delayed_ack_timeout(tcb: Tcb, host: Host) -> None:
     """DELAYED-ACK-TIMEOUT in any state."""
     tcb.running_delayed_ack = False
-    # send_delayed_ack (spec/rfc9293/delayed_ack.spec:30)
+    # send_delayed_ack (spec/rfc9293/rules/delayed_ack.spec:30)
     tcb.ack_due = True
 
 
@@ -7071,16 +7071,16 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     unacked = tcb.unacked
     tcb.running_loss_probe = False
-    # probe_tail (spec/rfc9293/loss_probe.spec:56)
+    # probe_tail (spec/rfc9293/rules/loss_probe.spec:56)
     length = unacked if unacked < tcb.snd_mss else tcb.snd_mss
     tcb.tail_probed = True
     if tcb.to_recover <= 0 and not tcb.probe_in_doubt:
         tcb.probe_in_doubt = True
         tcb.tlp_end = tcb.snd_nxt
-    # resend(unacked - length, length) (spec/rfc9293/loss_probe.spec:63)
+    # resend(unacked - length, length) (spec/rfc9293/rules/loss_probe.spec:63)
     offset = unacked - length
     last = tcb.fin_sent and offset + length == unacked
-    # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
     out_has_psh = False
     out_has_urg = False
     out_has_ece = False
@@ -7159,21 +7159,21 @@ LOSS_PROBE_TIMEOUT: Final = (
 def _keep_alive_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """KEEP-ALIVE-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-1, CLOSING, LAST-ACK, TIME-WAIT."""
     tcb.running_keep_alive = False
-    # probe_idle_peer (spec/rfc9293/keep_alive.spec:38)
+    # probe_idle_peer (spec/rfc9293/rules/keep_alive.spec:38)
 
 
 def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """KEEP-ALIVE-TIMEOUT in ESTABLISHED, FIN-WAIT-2, CLOSE-WAIT."""
     tcb.running_keep_alive = False
-    # probe_idle_peer (spec/rfc9293/keep_alive.spec:38)
+    # probe_idle_peer (spec/rfc9293/rules/keep_alive.spec:38)
     if host.keep_alive == 0 or tcb.snd_una != tcb.snd_nxt:
         return
     if tcb.unanswered == 9:
         host.signal("error: connection aborted due to user timeout")
-        _shared_abort_connection(tcb, host)  # spec/rfc9293/keep_alive.spec:42
+        _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/keep_alive.spec:42
         return
     tcb.unanswered = tcb.unanswered + 1
-    # send <SEQ=SND.NXT - 1><ACK=RCV.NXT><CTL=ACK> (spec/rfc9293/keep_alive.spec:46)
+    # send <SEQ=SND.NXT - 1><ACK=RCV.NXT><CTL=ACK> (spec/rfc9293/rules/keep_alive.spec:46)
     out_has_urg = False
     out_has_ece = False
     out_has_tsval = False
@@ -7233,9 +7233,9 @@ def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
     """OUTPUT in SYN-RECEIVED."""
     while True:
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_has_ece = False
             out_has_tsval = False
@@ -7280,7 +7280,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_una = tcb.snd_una
     unsent = tcb.unsent
     while True:
-        # lost_text (spec/rfc9293/congestion.spec:102)
+        # lost_text (spec/rfc9293/rules/congestion.spec:102)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7288,27 +7288,27 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:108)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/congestion.spec:53)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
-                # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:31)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/congestion.spec:109)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:109)
             last = tcb.fin_sent and offset + length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -7369,7 +7369,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             continue
-        # text (spec/rfc9293/small_segments.spec:24)
+        # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
             sendable = unsent
             limit_2 = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
@@ -7396,8 +7396,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     length_2 == most
                     or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt))
                 ):
-                    # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                    # send... (spec/rfc793/output.spec:36)
+                    # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                    # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_has_ece_2 = False
@@ -7453,18 +7453,18 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
                     tcb.unacked = tcb.unacked + length_2
-                    # await_ack (spec/rfc793/output.spec:41)
+                    # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
                         host.stop_persist()
                     if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/output.spec:32)
+                        # start_timers (spec/rfc793/rules/output.spec:32)
                         host.start_retransmission(host.rto)
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 else:
-                    # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                    # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
                     length_3 = (
                         32 * snd_mss
                         if 32 * snd_mss <= length_2
@@ -7480,7 +7480,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         if length_2 < snd_mss
                         else snd_mss
                     )
-                    # send... (spec/rfc793/output.spec:36)
+                    # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -7536,25 +7536,25 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
                     tcb.unacked = tcb.unacked + length_3
-                    # await_ack (spec/rfc793/output.spec:41)
+                    # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
                         host.stop_persist()
                     if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/output.spec:32)
+                        # start_timers (spec/rfc793/rules/output.spec:32)
                         host.start_retransmission(host.rto)
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 continue
-        # await_window (spec/rfc793/output.spec:75)
+        # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_4 = False
             out_has_ece_4 = False
             out_has_tsval_4 = False
@@ -7589,12 +7589,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr_4, report=tcb.sacking,
             )
             continue
-        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:47)
+        # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
@@ -7607,7 +7607,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             continue
-        # await_silence (spec/rfc9293/keep_alive.spec:18)
+        # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
             host.keep_alive > 0
             and snd_una == snd_nxt
@@ -7632,7 +7632,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     snd_wnd = tcb.snd_wnd
     unsent = tcb.unsent
     while True:
-        # lost_text (spec/rfc9293/congestion.spec:102)
+        # lost_text (spec/rfc9293/rules/congestion.spec:102)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7640,27 +7640,27 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/congestion.spec:108)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:108)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/congestion.spec:53)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
-                # forget_probe (spec/rfc9293/loss_probe.spec:22)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/ecn.spec:31)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:31)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/congestion.spec:109)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:109)
             last = fin_sent and offset + length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/output.spec:59)
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
@@ -7717,7 +7717,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             continue
-        # text (spec/rfc9293/small_segments.spec:24)
+        # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
             sendable = unsent
             limit_2 = snd_wnd - ((snd_nxt - snd_una) & MASK)
@@ -7737,8 +7737,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 most = snd_mss if snd_mss > host.burst else host.burst
                 length_2 = sendable if sendable < most else most
                 if length_2 == most or length_2 == unsent:
-                    # send_new_text(length) (spec/rfc9293/small_segments.spec:28)
-                    # send... (spec/rfc793/output.spec:36)
+                    # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                    # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh_2 = False
                     out_has_urg_2 = False
                     out_has_ece_2 = False
@@ -7794,18 +7794,18 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
                     tcb.unacked = tcb.unacked + length_2
-                    # await_ack (spec/rfc793/output.spec:41)
+                    # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
                         host.stop_persist()
                     if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/output.spec:32)
+                        # start_timers (spec/rfc793/rules/output.spec:32)
                         host.start_retransmission(host.rto)
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 else:
-                    # send_new_text(whole_packets(length)) (spec/rfc9293/small_segments.spec:30)
+                    # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
                     length_3 = (
                         32 * snd_mss
                         if 32 * snd_mss <= length_2
@@ -7821,7 +7821,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         if length_2 < snd_mss
                         else snd_mss
                     )
-                    # send... (spec/rfc793/output.spec:36)
+                    # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh_3 = False
                     out_has_urg_3 = False
                     out_has_ece_3 = False
@@ -7877,25 +7877,25 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
                     tcb.unacked = tcb.unacked + length_3
-                    # await_ack (spec/rfc793/output.spec:41)
+                    # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
                         host.stop_persist()
                     if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/output.spec:32)
+                        # start_timers (spec/rfc793/rules/output.spec:32)
                         host.start_retransmission(host.rto)
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 continue
-        # fin (spec/rfc793/output.spec:67)
+        # fin (spec/rfc793/rules/output.spec:67)
         if (
             unsent == 0
             and not fin_sent
             and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
         ):
-            # send_fin (spec/rfc793/output.spec:71)
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/output.spec:45)
+            # send_fin (spec/rfc793/rules/output.spec:71)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
             out_has_urg_4 = False
             out_has_ece_4 = False
             out_has_tsval_4 = False
@@ -7931,18 +7931,18 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = fin_sent = True
-            # await_ack (spec/rfc793/output.spec:49)
+            # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
                 tcb.running_persist = False
                 host.stop_persist()
             if not tcb.running_retransmission:
-                # start_timers (spec/rfc793/output.spec:32)
+                # start_timers (spec/rfc793/rules/output.spec:32)
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             continue
-        # await_window (spec/rfc793/output.spec:75)
+        # await_window (spec/rfc793/rules/output.spec:75)
         if (
             (unsent > 0 or (unsent == 0 and not fin_sent))
             and snd_una == snd_nxt
@@ -7951,9 +7951,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_persist(host.rto)
             tcb.running_persist = True
             continue
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg_5 = False
             out_has_ece_5 = False
             out_has_tsval_5 = False
@@ -7988,12 +7988,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr_5, report=tcb.sacking,
             )
             continue
-        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
-        # await_tail (spec/rfc9293/loss_probe.spec:47)
+        # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
@@ -8012,9 +8012,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
 def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-2."""
     while True:
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_has_ece = False
             out_has_tsval = False
@@ -8049,12 +8049,12 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr, report=tcb.sacking,
             )
             continue
-        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             continue
-        # await_silence (spec/rfc9293/keep_alive.spec:18)
+        # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
             host.keep_alive > 0
             and tcb.snd_una == tcb.snd_nxt
@@ -8070,9 +8070,9 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
 def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
     """OUTPUT in TIME-WAIT."""
     while True:
-        # ack (spec/rfc793/output.spec:83)
+        # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/output.spec:21)
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_has_ece = False
             out_has_tsval = False
@@ -8107,7 +8107,7 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr, report=tcb.sacking,
             )
             continue
-        # delay_ack (spec/rfc9293/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
