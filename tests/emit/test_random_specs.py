@@ -65,6 +65,21 @@ def test_output_rules_that_may_change_the_state_fire_any_number_of_times(tmp_pat
     assert Machine(spec, compile_spec(spec)).run("OUTPUT", values).fields == {"state": 1, "left": 7}
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "output spin when true { }",
+        "output spin when left > 0 { left <- 9 }",
+        "output spin in FULL when true { goto EMPTY }  output spin2 in EMPTY when true {goto FULL}",
+    ],
+)
+def test_output_rules_that_never_rest_are_stopped_and_named(tmp_path, rules):
+    spec = load_text(tmp_path, "states FULL, EMPTY  fields tcb { left: 0..9 = 9 }  " + rules)
+    machine = Machine(spec, compile_spec(spec))
+    with pytest.raises(machine.module.Restless, match=r"output rule spin2? \(.*spec:\d"):
+        machine.run("OUTPUT", {Scope.FIELD: spec.initial, Scope.INPUT: {}})
+
+
 def test_a_def_that_is_kept_in_a_local_may_also_be_spelled_out(tmp_path):
     text = """
         states ONLY

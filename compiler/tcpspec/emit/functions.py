@@ -30,6 +30,7 @@ from tcpspec.model.types import BOOL, Type, zero
 
 READS_WORTH_A_LOCAL = 2.5
 LABEL_WIDTH = 50
+FIRINGS = "firings"
 
 
 def string(text: str) -> str:
@@ -49,6 +50,11 @@ def parameter_names(parameters: Iterable[Parameter]) -> dict[str, str]:
     return Namer((*FUNCTION_NAMES, "is_due")).lower(parameter.name for parameter in parameters)
 
 
+def output_may_move(spec: Spec) -> bool:
+    """Whether an output rule may change the state, and so hand over to another state's loop."""
+    return STATE in {variable.name for variable in _assigned(spec.events[OUTPUT].body)}
+
+
 class FunctionWriter:
     def __init__(
         self, spec: Spec, names: Names, build: Build, event: Event, body: st.Block
@@ -64,6 +70,7 @@ class FunctionWriter:
         self._locals = parameter_names(event.parameters)
         self._namer = Namer((*FUNCTION_NAMES, *self._locals.values()))
         self._writer = ExpressionWriter(names, spec.segment, self._locals)
+        self._firings = self._namer.fresh(FIRINGS) if self._loops else ""
         self._entered = ""
         """The local for the state that an output loop began in, if a rule may leave it."""
 
@@ -73,7 +80,10 @@ class FunctionWriter:
             self._entered = self._namer.fresh("entered")
             loads.append(f"{self._entered} = tcb.state")
         body = list(self._block(self._body))
-        if self._loops and body:
+        if self._loops and output_may_move(self._spec):
+            body = ["while True:", *indented([*body, "return 0"])]
+        elif self._loops and body:
+            loads.append(f"{self._firings} = 0")
             body = ["while True:", *indented([*body, "return"])]
         elif self._event.name == OUTPUT and not self._loops:
             body.append("return None")
@@ -168,9 +178,12 @@ class FunctionWriter:
         if not self._loops:
             yield "return" if statement.reply is None else f"return {string(statement.reply)}"
             return
+        rule = printable(f"{statement.reply} ({statement.span})")
+        yield f"if ({self._firings} := {self._firings} + 1) > _MAX_FIRINGS:"
+        yield f"{INDENT}raise Restless({string(rule)})"
         if self._entered:
             yield f"if tcb.state != {self._entered}:"
-            yield f"{INDENT}return OUTPUT[tcb.state](tcb, host)"
+            yield f"{INDENT}return {self._firings}"
         yield "continue"
 
     def _effect(self, effect: st.Effect) -> str:

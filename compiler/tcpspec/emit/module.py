@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping
 from tcpspec.emit import interface
 from tcpspec.emit.expressions import ExpressionWriter
 from tcpspec.emit.folding import Facts
-from tcpspec.emit.functions import FunctionWriter, annotation, indented, parameter_names, string
+from tcpspec.emit.functions import (
+    FIRINGS,
+    FunctionWriter,
+    annotation,
+    indented,
+    output_may_move,
+    parameter_names,
+    string,
+)
 from tcpspec.emit.names import Names
 from tcpspec.emit.specialise import Build, specialise
 from tcpspec.emit.wrapping import wrap
@@ -17,17 +25,28 @@ _PREAMBLE = '''"""Rules compiled by tcpspec. Do not edit: change the spec and co
 
 Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
 After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
 from typing import Final, Protocol
 '''
 
+_RESTLESS = '''class Restless(RuntimeError):
+    """One call of OUTPUT fired too many rules. The TCB is whole: another call would go on."""
+
+    def __str__(self) -> str:
+        return f"the output rule {self.args[0]} still fires after {_MAX_FIRINGS:,} firings"'''
+
+MAX_FIRINGS = 100_000
+"""More than a whole unscaled window needs, sent an octet at a time."""
+
 
 def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
     names = Names(spec, build)
     parts = [
         [*_PREAMBLE.split("\n"), *_constants(spec, names)],
+        _RESTLESS.split("\n"),
         interface.tcb_class(spec, names),
         interface.segment_class(spec, names),
         interface.host_class(spec, names, build),
@@ -49,6 +68,7 @@ def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
 def _constants(spec: Spec, names: Names) -> Iterator[str]:
     yield f"NAME: Final = {string(spec.name)}"
     yield "MASK: Final = 0xFFFF_FFFF"
+    yield f"_MAX_FIRINGS: Final = {MAX_FIRINGS:_}"
     for members in names.members.values():
         yield ""
         yield from (f"{name}: Final = {index}" for index, name in enumerate(members.values()))
@@ -80,7 +100,26 @@ def _handlers(spec: Spec, names: Names, build: Build, event: Event) -> list[list
         header = f"def {name}{_signature(spec, names, build, event)}:"
         parts.append([header, *indented([f'"""{event.name} in {where}."""', *code])])
     rows = indented(f"{functions[state]},  # {state}" for state in spec.states)
-    return [*parts, [f"{names.events[event.name]}: Final = (", *rows, ")"]]
+    table = names.events[event.name]
+    if not _hands_over(spec, build, event):
+        return [*parts, [f"{table}: Final = (", *rows, ")"]]
+    driver = "_" + names.functions.fresh("output across states")
+    loop = [
+        '"""Each loop returns the count of firings if the state has changed, and 0 at rest."""',
+        f"{FIRINGS} = 0",
+        f"while {FIRINGS} := _OUTPUT_LOOPS[tcb.state](tcb, host, {FIRINGS}):",
+        *indented(["pass"]),
+    ]
+    return [
+        *parts,
+        ["_OUTPUT_LOOPS: Final = (", *rows, ")"],
+        [f"def {driver}(tcb: Tcb, host: Host) -> None:", *indented(loop)],
+        [f"{table}: Final = ({driver},) * len(STATES)"],
+    ]
+
+
+def _hands_over(spec: Spec, build: Build, event: Event) -> bool:
+    return event.name == OUTPUT and build is not Build.CHECKED and output_may_move(spec)
 
 
 def _signature(spec: Spec, names: Names, build: Build, event: Event) -> str:
@@ -95,6 +134,8 @@ def _signature(spec: Spec, names: Names, build: Build, event: Event) -> str:
     result = "str" if event.source == "user" else "None"
     if event.name == OUTPUT and build is Build.CHECKED:
         result = "str | None"
+    elif _hands_over(spec, build, event):
+        parameters, result = [*parameters, f"{FIRINGS}: int"], "int"
     return f"({', '.join(parameters)}) -> {result}"
 
 

@@ -2,6 +2,7 @@
 
 Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
 After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
@@ -9,6 +10,7 @@ from typing import Final, Protocol
 
 NAME: Final = "tcp675"
 MASK: Final = 0xFFFF_FFFF
+_MAX_FIRINGS: Final = 100_000
 
 NO_TCB: Final = 0
 UNSYNC: Final = 1
@@ -37,6 +39,13 @@ STATES: Final = (
     ("NO-TCB", "UNSYNC", "SYN-SENT", "SYN-RECEIVED", "ESTABLISHED", "FIN-WAIT", "FIN-RECEIVED")
 )
 FLAGS: Final = ("SYN", "FIN", "INT", "DSN", "EOL", "ACK")
+
+
+class Restless(RuntimeError):
+    """One call of OUTPUT fired too many rules. The TCB is whole: another call would go on."""
+
+    def __str__(self) -> str:
+        return f"the output rule {self.args[0]} still fires after {_MAX_FIRINGS:,} firings"
 
 
 class Tcb:
@@ -1850,6 +1859,7 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED."""
     unsent = tcb.unsent
     unacked = tcb.unacked
+    firings = 0
     while True:
         # interrupt (spec/rfc675/packetizer.spec:40)
         if tcb.interrupts > 0 and not tcb.int_sent:
@@ -1863,6 +1873,8 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
                 host.time_round_trip()
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("interrupt (spec/rfc675/packetizer.spec:40)")
             continue
         # text (spec/rfc675/packetizer.spec:51)
         if unsent > 0 and unacked < tcb.snd_window:
@@ -1888,12 +1900,16 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
                 host.time_round_trip()
                 host.start_retransmission(host.rto)
                 tcb.running_retransmission = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("text (spec/rfc675/packetizer.spec:51)")
             continue
         # ack (spec/rfc675/packetizer.spec:64)
         if tcb.ack_due:
             # send <SEQ=SND.NEXT><ACK=RCV.LEFT><CTL=ACK> (spec/rfc675/packetizer.spec:65)
             tcb.ack_due = False
             host.send(ctl=ACK, seq=tcb.snd_next, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc675/packetizer.spec:64)")
             continue
         return
 

@@ -2,6 +2,7 @@
 
 Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
 After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
@@ -9,6 +10,7 @@ from typing import Final, Protocol
 
 NAME: Final = "tcp793"
 MASK: Final = 0xFFFF_FFFF
+_MAX_FIRINGS: Final = 100_000
 
 CLOSED: Final = 0
 LISTEN: Final = 1
@@ -39,6 +41,13 @@ STATES: Final = (
     )
 )
 FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG")
+
+
+class Restless(RuntimeError):
+    """One call of OUTPUT fired too many rules. The TCB is whole: another call would go on."""
+
+    def __str__(self) -> str:
+        return f"the output rule {self.args[0]} still fires after {_MAX_FIRINGS:,} firings"
 
 
 class Tcb:
@@ -3145,6 +3154,7 @@ def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    firings = 0
     while True:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -3161,6 +3171,8 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
                 ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         return
 
@@ -3170,6 +3182,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
+    firings = 0
     while True:
         # text (spec/rfc793/rules/output.spec:62)
         if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
@@ -3213,11 +3226,15 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("text (spec/rfc793/output.spec:62)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_window (spec/rfc793/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -3234,6 +3251,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         return
 
@@ -3244,6 +3263,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     snd_wnd = tcb.snd_wnd
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
+    firings = 0
     while True:
         # text (spec/rfc793/rules/output.spec:62)
         if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
@@ -3287,6 +3307,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("text (spec/rfc793/output.spec:62)")
             continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
@@ -3320,6 +3342,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("fin (spec/rfc793/output.spec:67)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
@@ -3329,6 +3353,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         ):
             host.start_persist(host.rto)
             tcb.running_persist = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_window (spec/rfc793/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -3345,6 +3371,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         return
 

@@ -2,6 +2,7 @@
 
 Each event has a table of handlers, one for each state: `EVENT[tcb.state](tcb, host, ...)`.
 After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become due.
+It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
@@ -9,6 +10,7 @@ from typing import Final, Protocol
 
 NAME: Final = "tcp9293"
 MASK: Final = 0xFFFF_FFFF
+_MAX_FIRINGS: Final = 100_000
 
 CLOSED: Final = 0
 LISTEN: Final = 1
@@ -46,6 +48,13 @@ STATES: Final = (
     )
 )
 FLAGS: Final = ("FIN", "SYN", "RST", "PSH", "ACK", "URG", "ECE", "CWR")
+
+
+class Restless(RuntimeError):
+    """One call of OUTPUT fired too many rules. The TCB is whole: another call would go on."""
+
+    def __str__(self) -> str:
+        return f"the output rule {self.args[0]} still fires after {_MAX_FIRINGS:,} firings"
 
 
 class Tcb:
@@ -7232,6 +7241,7 @@ def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
     """OUTPUT in SYN-RECEIVED."""
+    firings = 0
     while True:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -7269,6 +7279,8 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
                 tsecr=out_tsecr, report=tcb.sacking,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         return
 
@@ -7279,6 +7291,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     unsent = tcb.unsent
+    firings = 0
     while True:
         # lost_text (spec/rfc9293/rules/congestion.spec:102)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
@@ -7368,6 +7381,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 ect=out_ect,
             )
             host.resent(offset, length)
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("lost_text (spec/rfc9293/congestion.spec:102)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -7546,11 +7561,15 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("text (spec/rfc9293/small_segments.spec:24)")
                 continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_window (spec/rfc793/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -7588,11 +7607,15 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
                 tsecr=out_tsecr_4, report=tcb.sacking,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
@@ -7606,6 +7629,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_tail (spec/rfc9293/loss_probe.spec:47)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -7616,6 +7641,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.idle_time = host.keep_alive
             host.start_keep_alive(host.keep_alive)
             tcb.running_keep_alive = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_silence (spec/rfc9293/keep_alive.spec:18)")
             continue
         return
 
@@ -7631,6 +7658,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     owed = tcb.owed
     snd_wnd = tcb.snd_wnd
     unsent = tcb.unsent
+    firings = 0
     while True:
         # lost_text (spec/rfc9293/rules/congestion.spec:102)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
@@ -7716,6 +7744,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 ect=out_ect,
             )
             host.resent(offset, length)
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("lost_text (spec/rfc9293/congestion.spec:102)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -7887,6 +7917,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("text (spec/rfc9293/small_segments.spec:24)")
                 continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
@@ -7941,6 +7973,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("fin (spec/rfc793/output.spec:67)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
@@ -7950,6 +7984,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         ):
             host.start_persist(host.rto)
             tcb.running_persist = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_window (spec/rfc793/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -7987,11 +8023,15 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 security=tcb.tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None,
                 tsecr=out_tsecr_5, report=tcb.sacking,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
@@ -8005,12 +8045,15 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_tail (spec/rfc9293/loss_probe.spec:47)")
             continue
         return
 
 
 def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-2."""
+    firings = 0
     while True:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -8048,11 +8091,15 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
                 tsecr=out_tsecr, report=tcb.sacking,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -8063,12 +8110,15 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             tcb.idle_time = host.keep_alive
             host.start_keep_alive(host.keep_alive)
             tcb.running_keep_alive = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("await_silence (spec/rfc9293/keep_alive.spec:18)")
             continue
         return
 
 
 def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
     """OUTPUT in TIME-WAIT."""
+    firings = 0
     while True:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -8106,11 +8156,15 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
                 tsecr=out_tsecr, report=tcb.sacking,
             )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack (spec/rfc793/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
             continue
         return
 
