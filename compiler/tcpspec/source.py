@@ -43,7 +43,8 @@ class Span:
         """The comment lines directly above, or else the comment at the end of the line."""
         lines = self.file.lines
         first = self.line - 1
-        if not lines[first][: self.column - 1].strip() or lines[first].startswith("amend "):
+        before = lines[first][: self.column - 1].split()
+        if set(before) <= {"amend", "convention", "clause"}:
             while first > 0 and lines[first - 1].lstrip().startswith("#"):
                 first -= 1
         above = [line.strip()[1:].strip() for line in lines[first : self.line - 1]]

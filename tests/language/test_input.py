@@ -83,7 +83,12 @@ def test_includes_have_a_limit(tmp_path):
 
 
 WORDS = sorted(
-    {*SMALL.split(), *(ROOT / "spec/rfc793/rules/output.spec").read_text().split(), "\n", "inherited"}
+    {
+        *SMALL.split(),
+        *(ROOT / "spec/rfc793/rules/output.spec").read_text().split(),
+        "\n",
+        "inherited",
+    }
 )
 EDITS = st.lists(
     st.tuples(st.integers(0, 10_000), st.sampled_from(["", *WORDS])), min_size=1, max_size=3

@@ -19,6 +19,9 @@ class Scope(enum.StrEnum):
     """The arriving segment, or the one in flight."""
     PARAMETER = "parameter"
     INPUT = "input"
+    """In a rule, an input's present value. In a property, its value before the step."""
+    INPUT_THEN = "input then"
+    """An input that can change, as it was just before the effect that an `Each` ranges over."""
     LOCAL = "local"
     EFFECT = "effect"
     """An argument of the effect that the enclosing `Each` ranges over."""
@@ -159,4 +162,6 @@ def rescope(expr: Expr, scope: Scope) -> Expr:
     # The peer stands still during a step, so its earlier values are its present ones.
     if isinstance(expr, Var) and expr.scope in (Scope.FIELD, Scope.OLD):
         return replace(expr, scope=scope)
+    if isinstance(expr, Var) and expr.scope is Scope.INPUT_THEN and scope is Scope.OLD:
+        return replace(expr, scope=Scope.INPUT)
     return map_children(expr, lambda child: rescope(child, scope))

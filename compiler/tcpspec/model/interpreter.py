@@ -25,10 +25,15 @@ def evaluate(expr: Expr, values: Environment, effects: Sequence[Happening] = ())
             return evaluate(expr.subject, values, effects) in expr.members
         case Each():
             return (all if expr.every else any)(
-                evaluate(expr.body, {**values, Scope.EFFECT: effect.arguments}, effects)
+                evaluate(expr.body, _at(effect, values), effects)
                 for effect in effects
                 if effect.name == expr.effect and expr.text in (None, effect.text)
             )
+
+
+def _at(effect: Happening, values: Environment) -> Environment:
+    inputs = effect.inputs or values.get(Scope.INPUT, {})
+    return {**values, Scope.EFFECT: effect.arguments, Scope.INPUT_THEN: inputs}
 
 
 def run(event: Event, values: Environment) -> Outcome:

@@ -18,6 +18,8 @@ class Happening(NamedTuple):
     name: str
     text: str | None
     arguments: Values
+    inputs: Values | None = None
+    """As they were just before it, if any has changed since the event began."""
 
 
 class Firing(NamedTuple):

@@ -25,6 +25,9 @@ BUILT_IN = {
 class Clause:
     condition: Expr
     span: Span
+    name: str | None = None
+    convention: bool = False
+    """It records a choice that the protocol leaves free: to break it is to differ, not to err."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class Liveness:
     words: str
     cite: str | None
     span: Span
+    convention: bool = False
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ class Scenario:
     lines: tuple[Line, ...]
     cite: str | None
     span: Span
+    convention: bool = False
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,14 @@ class Input:
     stride: int
     """How far the example moves on after each event that reads it."""
     span: Span
+    changed_by: frozenset[str] = frozenset()
+    """The effects after which, within an event, it may have another value."""
+    follows: frozenset[str] = frozenset()
+    """The fields that it may be worked out from, so that an assignment changes it too."""
+
+    @property
+    def steady(self) -> bool:
+        return not (self.changed_by or self.follows)
 
 
 @dataclass(frozen=True)
@@ -168,7 +176,7 @@ class Spec:
     actions: dict[str, Action]
     events: dict[str, Event]
     send_steps: tuple[Span, ...]
-    """The steps of `on send`, which are expanded at each `send`."""
+    """The steps of `on send` and `on sent`, which are expanded at each `send`."""
     definitions: tuple[Definition, ...]
     transitions: tuple[Transition, ...]
     properties: dict[str, Property]

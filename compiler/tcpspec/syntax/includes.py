@@ -45,6 +45,8 @@ class Program:
     entry: Path
     files: list[SourceFile] = field(default_factory=list)
     declarations: list[Node] = field(default_factory=list)
+    bases: list[Path] = field(default_factory=list)
+    """The included files that bring the states with them, down to the first bundled spec."""
 
 
 def read_program(entry: Path) -> Program:
@@ -93,7 +95,11 @@ class _Reader:
         if len(self._seen) >= MAX_FILES:
             raise error_at(name.span, f"a spec may have at most {MAX_FILES} files")
         if path not in self._seen:
+            first = len(self.program.declarations)
             self.read(path, (*chain, path))
+            brings_states = any(node.kind == "states" for node in self.program.declarations[first:])
+            if (brings_states or path in bundled.values()) and not set(chain) & {*bundled.values()}:
+                self.program.bases.append(path)
 
     def _shown(self, path: Path) -> str:
         if path == BUNDLED_ROOT / "tcp793.spec" or path.is_relative_to(BUNDLED_ROOT / "spec"):

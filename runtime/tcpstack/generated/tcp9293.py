@@ -162,7 +162,7 @@ class Tcb:
         self.rcv_up: int = 0  # RCV.UP: seq (spec/rfc793/rules/tcb.spec:73)
         self.urgent_mode: bool = False  # urgent_mode: bool (spec/rfc793/rules/tcb.spec:74)
         self.push_seen: int = 0  # push_seen: 0..268435456 (spec/rfc793/rules/tcb.spec:75)
-        self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/rules/core.spec:31)
+        self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/rules/core.spec:32)
         self.max_snd_wnd: int = 0  # MAX.SND.WND: 0..1073741824 (spec/rfc9293/rules/blind_attacks.spec:11)
         self.scaling: bool = False  # scaling: bool (spec/rfc9293/rules/window_scale.spec:12)
         self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:13)
@@ -174,9 +174,9 @@ class Tcb:
         self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:21)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
-        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:34)
-        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:35)
-        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:36)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:36)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:37)
+        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:38)
         self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:9)
         self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
         self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
@@ -235,8 +235,7 @@ class Host(Protocol):
     @property
     def link_mss(self) -> int: ...
 
-    # burst: 0..65535. How much text the link takes at once, to cut into packets of SND.MSS. Best
-    # a multiple of that.
+    # burst: 0..65535.
     @property
     def burst(self) -> int: ...
 
@@ -2031,14 +2030,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
                     if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
                                 # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                        # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                        # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                         tcb.to_recover = (snd_nxt - snd_una) & MASK
                         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                         tcb.probe_in_doubt = False
@@ -2632,14 +2631,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -3326,14 +3325,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -3893,14 +3892,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4473,14 +4472,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4978,14 +4977,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5490,14 +5489,14 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5991,14 +5990,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -6275,7 +6274,7 @@ def _icmp_error_in_closed_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in CLOSED, LISTEN."""
-    # icmp_without_connection (spec/rfc9293/rules/icmp.spec:16)
+    # icmp_without_connection (spec/rfc9293/rules/icmp.spec:18)
 
 
 def _icmp_error_in_syn_sent_etc(
@@ -6283,13 +6282,13 @@ def _icmp_error_in_syn_sent_etc(
 ) -> None:
     """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
     snd_una = tcb.snd_una
-    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:21)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:25)
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
     if complaint == COMPLAINT_TOO_BIG:
         size = 1
         limit = (
@@ -6366,10 +6365,10 @@ def _icmp_error_in_syn_sent_etc(
             )
             host.resent(0, length)
         return
-    # fail_to_open (spec/rfc9293/rules/icmp.spec:38)
+    # fail_to_open (spec/rfc9293/rules/icmp.spec:40)
     if complaint == COMPLAINT_HARD_ERROR:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc9293/rules/icmp.spec:41)
+            # return_to_listen (spec/rfc9293/rules/icmp.spec:43)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -6380,9 +6379,9 @@ def _icmp_error_in_syn_sent_etc(
                 tcb.state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/icmp.spec:44
+            _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/icmp.spec:46
         return
-    # report_soft_error (spec/rfc9293/rules/icmp.spec:51)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:53)
     host.signal("destination unreachable")
 
 
@@ -6391,13 +6390,13 @@ def _icmp_error_in_established_etc(
 ) -> None:
     """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
     snd_una = tcb.snd_una
-    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:21)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:25)
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
     if complaint == COMPLAINT_TOO_BIG:
         size = 1
         limit = (
@@ -6474,7 +6473,7 @@ def _icmp_error_in_established_etc(
             )
             host.resent(0, length)
         return
-    # report_soft_error (spec/rfc9293/rules/icmp.spec:51)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:53)
     host.signal("destination unreachable")
 
 
@@ -6496,7 +6495,7 @@ ICMP_ERROR: Final = (
 def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in CLOSED, LISTEN, FIN-WAIT-2, TIME-WAIT."""
     tcb.running_retransmission = False
-    # count_retransmission (spec/rfc9293/rules/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:36)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6538,7 +6537,7 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     )
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/rules/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:36)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6654,7 +6653,7 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/rules/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:36)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -6665,9 +6664,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_una = tcb.snd_una
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:97)
+    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:99)
     if tcb.syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/rules/congestion.spec:98)
+        # begin_recovery (spec/rfc9293/rules/congestion.spec:100)
         tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
         tcb.just_recovered = False
         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -6783,7 +6782,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         host.resent(0, length)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
-    # count_retransmission (spec/rfc9293/rules/core.spec:35)
+    # count_retransmission (spec/rfc9293/rules/core.spec:36)
     if tcb.retransmissions < 3:
         tcb.retransmissions = tcb.retransmissions + 1
         if tcb.retransmissions == 3:
@@ -7293,7 +7292,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:102)
+        # lost_text (spec/rfc9293/rules/congestion.spec:104)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7301,14 +7300,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:108)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:110)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7319,7 +7318,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:109)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:111)
             last = tcb.fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
@@ -7660,7 +7659,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:102)
+        # lost_text (spec/rfc9293/rules/congestion.spec:104)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7668,14 +7667,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:108)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:110)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:38)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:53)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7686,7 +7685,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:109)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:111)
             last = fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False

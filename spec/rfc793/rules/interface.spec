@@ -18,31 +18,31 @@ event REASSEMBLE from held
     when state in has_peer_syn and syn_acknowledged and text_start =< RCV.NXT
 
 # A fresh initial sequence number from the clock (RFC 793 3.3).
-input new_iss: seq example 100, 300 step 100
+input new_iss: seq example 100, 300 step 100 changed by nothing
 
 # The retransmission timeout, with any back-off (RFC 793 3.7).
 input rto: 1..240_000 example 1000
 
 # The link's MTU, less the IP and TCP headers without their options.
-input link_mss: 1..65_535 example 1460
+input link_mss: 1..65_535 example 1460 changed by nothing
 
 # How much text the link takes at once, to cut into packets of SND.MSS. Best a multiple of that.
-input burst: 0..65_535 example 0
+input burst: 0..65_535 example 0 changed by acknowledged
 
-input send_buffer: 1..MAX_BUFFER example 100
-input receive_buffer: 1..MAX_BUFFER example 50
+input send_buffer: 1..MAX_BUFFER example 100 changed by nothing
+input receive_buffer: 1..MAX_BUFFER example 50 changed by nothing
 
 # Whether the calling process may use this connection.
-input authorized: bool example true
+input authorized: bool example true changed by nothing
 
 # Whether there is room for another TCB.
-input room: bool example true
+input room: bool example true changed by nothing
 
 # The highest precedence that the user and the system allow.
-input max_precedence: precedence example 5
+input max_precedence: precedence example 5 changed by nothing
 
 # Whether the user may have the security and compartment named in OPEN.
-input security_allowed: bool example true
+input security_allowed: bool example true changed by nothing
 
 # Append the user's data to the send buffer.
 action queue(length: length) { written <- written + length }

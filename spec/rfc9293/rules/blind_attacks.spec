@@ -2,7 +2,7 @@
 
 amendment challenge_acks cite "RFC 5961" {
     # Whether another challenge is within the rate limit (RFC 5961 7).
-    input may_challenge: bool example true
+    input may_challenge: bool example true changed by challenged
 
     # A challenge goes out: count it against the limit.
     action challenged

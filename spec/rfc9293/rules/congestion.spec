@@ -8,12 +8,14 @@ amendment congestion_control cite "RFC 5681" {
     input cwnd: 1..2**30 example 2**30
 
     # The octets that are thought to be still in the network, while there is disorder (RFC 6675 4).
-    input pipe: 0..2**30 example 0
+    input pipe: 0..2**30 example 0 changed by any, unacked, SND.MSS
 
     # The next range of the send buffer that is thought lost and was not yet sent again.
     input lost_offset: length example 0
+        changed by note_sack, resent, acknowledged, back_off, path_shrank, flush
     input lost_length: 0..65_535 where lost_length == 0 or lost_offset + lost_length =< unacked
         example 0
+        changed by note_sack, resent, acknowledged, back_off, path_shrank, flush
 
     # A duplicate ACK without SACK blocks: one segment has left the network.
     action note_duplicate_ack

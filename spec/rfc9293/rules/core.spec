@@ -10,7 +10,8 @@ amendment ignore_precedence cite "RFC 9293 A.1.1" {
 
 # Without an MSS option, IPv6 has a larger default than IPv4.
 amendment default_mss_for_ipv6 cite "RFC 9293 3.7.1" {
-    input ipv6: bool example false      # Whether the connection runs over IPv6.
+    # Whether the connection runs over IPv6.
+    input ipv6: bool example false changed by nothing
 
     amend def default_mss = if ipv6 then 1220 else inherited
 }

@@ -4,7 +4,7 @@ amendment delayed_acks cite "RFC 9293 3.8.6.3" {
     const ACK_DELAY = 40
 
     # Whether any segment is held out of order.
-    input holding: bool example false
+    input holding: bool example false changed by hold, flush
 
     fields tcb {
         owed: 0..65_535 = 0             # Octets that were taken and are not yet acknowledged.

@@ -1,7 +1,7 @@
 # Explicit congestion notification: a router marks a packet instead of dropping it.
 
 amendment explicit_congestion_notification cite "RFC 3168 6.1" {
-    input offer_ecn: bool example false
+    input offer_ecn: bool example false changed by nothing
 
     segment {
         flags ECE, CWR

@@ -12,6 +12,8 @@ amendment icmp_errors cite "RFC 9293 3.9.2.2" {
     # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
     action path_shrank
 
+    amend input burst: 0..65_535 example 0 changed by acknowledged, path_shrank
+
     on ICMP-ERROR {
         step icmp_without_connection in CLOSED, LISTEN cite "RFC 9293 3.9.2.2" {
             return

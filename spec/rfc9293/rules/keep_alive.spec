@@ -7,7 +7,7 @@ amendment keep_alives cite "RFC 9293 3.8.4" {
     group may_idle = ESTABLISHED, CLOSE-WAIT, FIN-WAIT-2
 
     # How long the connection may be idle before it is probed; 0, the default, for never.
-    input keep_alive: 0..2**40 example 0
+    input keep_alive: 0..2**40 example 0 changed by nothing
 
     fields tcb {
         unanswered: 0..KEEP_ALIVE_PROBES = 0

@@ -3,7 +3,7 @@
 
 amendment tail_loss_probe cite "RFC 8985 7" {
     # The probe timeout; 0 for no probe.
-    input pto: 0..240_000 example 0
+    input pto: 0..240_000 example 0 changed by any, SND.MSS
 
     fields tcb {
         tail_probed: bool = false

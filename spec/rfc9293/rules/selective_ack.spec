@@ -2,7 +2,7 @@
 # the segments, lists the blocks.
 
 amendment selective_acks cite "RFC 2018" {
-    input offer_sack: bool example true
+    input offer_sack: bool example true changed by nothing
 
     # Enter the segment's SACK blocks in the scoreboard.
     action note_sack

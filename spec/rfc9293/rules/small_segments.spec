@@ -2,7 +2,7 @@
 
 amendment sender_avoids_small_segments cite "RFC 9293 3.8.6.2.1" {
     # Whether the user has turned Nagle's algorithm off (RFC 9293 3.7.4).
-    input no_delay: bool example false
+    input no_delay: bool example false changed by nothing
 
     def sendable = min(unsent, usable_window, congestion_room)
     def nagle_allows = no_delay or all_acknowledged or state in has_our_fin

@@ -11,7 +11,7 @@ amendment protect_time_wait cite "RFC 1337" {
 # A client that reuses its port need not wait 2 MSL: its SYN is plainly newer than the old stream.
 amendment reopen_from_time_wait cite "RFC 9293 3.6.1" {
     # Whether a listener on this port would take the arriving SYN.
-    input listening: bool example false
+    input listening: bool example false changed by nothing
 
     # Present the SYN to that listener.
     action reopen

@@ -3,13 +3,13 @@
 amendment timestamps cite "RFC 7323 3" {
     const STALE_TIMESTAMP = 24 * 24 * 3600 * 1000
 
-    input offer_timestamps: bool example true
+    input offer_timestamps: bool example true changed by nothing
 
     # Milliseconds on a clock that never goes back.
-    input clock: 0..2**60 example 0
+    input clock: 0..2**60 example 0 changed by nothing
 
     # A random start for this connection's timestamps (RFC 7323 7.1).
-    input timestamp_offset: seq example 0
+    input timestamp_offset: seq example 0 changed by nothing
 
     segment {
         TSval: optional seq

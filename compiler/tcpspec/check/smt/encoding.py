@@ -203,6 +203,7 @@ class Encoder:
 
     def _each(self, each: Each, frame: Frame, effects: Sequence[Guarded]) -> Formula:
         terms = self.terms
+        frame = {**frame, Scope.INPUT_THEN: frame.get(Scope.INPUT, {})}
         cases = [
             (
                 effect.guard,

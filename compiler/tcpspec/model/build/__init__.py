@@ -5,6 +5,7 @@ the rules, and `claims` and `scripts` do the properties and the runs.
 """
 
 from collections.abc import Collection
+from contextlib import suppress
 
 from tcpspec.errors import UsageError
 from tcpspec.model.build import claims, data, events, scripts
@@ -12,14 +13,30 @@ from tcpspec.model.build.context import Context
 from tcpspec.model.build.declarations import collect
 from tcpspec.model.build.unused import unused_names
 from tcpspec.model.spec import Definition, Spec
-from tcpspec.syntax.includes import bundled_specs, locate, read_program
+from tcpspec.syntax.includes import Program, bundled_specs, locate, read_program
 
-__all__ = ["bundled_specs", "load"]
+__all__ = ["bundled_specs", "load", "load_bases"]
 
 
 def load(spec: str, amendments: Collection[str] | None = None) -> Spec:
     """The spec at a path or with a bundled name. `amendments` keeps only those named ones."""
-    program = read_program(locate(spec))
+    return _build(spec, read_program(locate(spec)), amendments)
+
+
+def load_bases(spec: str, amendments: Collection[str] | None = None) -> list[Spec]:
+    """The whole specs that an edition includes, each as it stands alone."""
+    bases = []
+    for path in read_program(locate(spec)).bases:
+        program = read_program(path)
+        known = {node[0].text for node in program.declarations if node.kind == "amendment"}
+        # A file with the states may be only the first chapter of a spec.
+        with suppress(UsageError):
+            chosen = None if amendments is None else known.intersection(amendments)
+            bases.append(_build(str(path), program, chosen))
+    return bases
+
+
+def _build(spec: str, program: Program, amendments: Collection[str] | None) -> Spec:
     declared = collect(program.declarations, amendments)
     if not declared.lists["states"]:
         raise UsageError(f"{spec} declares no states; a spec needs a line like `states IDLE, BUSY`")
@@ -46,7 +63,9 @@ def load(spec: str, amendments: Collection[str] | None = None) -> Spec:
         inputs=context.inputs,
         actions=context.actions,
         events=rules,
-        send_steps=tuple(step.node.span for step in declared.steps_of("send")),
+        send_steps=tuple(
+            step.node.span for handler in ("send", "sent") for step in declared.steps_of(handler)
+        ),
         definitions=tuple(
             Definition(kind, name, entry.node.span)
             for kind in ("const", "type", "group", "def", "proc")

@@ -199,16 +199,15 @@ class Blocks:
             outgoing[slot] = context.local(f"OUT.{slot}", variable.type, variable.ghost)
             value = given.get(slot, Const(zero(variable.type), variable.type))
             body += self._store(outgoing[slot], value, f"OUT.{slot}", place, span)
-        for step in context.declared.steps_of("send"):
-            scope = Place(
-                fields=True, inputs=True, outgoing=outgoing, event=place.event, entry=step
-            )
-            with context.expanding(step, span):
-                block = self.lower(step.node[4], scope)
-            if states := step.part(2):
-                test = Member(context.state, context.states_named(states))
-                block = (st.If(test, block, (), step.name.span),)
-            body += block
+        filling = Place(fields=True, inputs=True, outgoing=outgoing, event=place.event)
+        for handler, scope in (("send", filling), ("sent", replace(filling, ghostly=True))):
+            for step in context.declared.steps_of(handler):
+                with context.expanding(step, span):
+                    block = self.lower(step.node[4], replace(scope, entry=step))
+                if states := step.part(2):
+                    test = Member(context.state, context.states_named(states))
+                    block = (st.If(test, block, (), step.name.span),)
+                body += block
         body.append(st.Effect(st.SEND, tuple(outgoing.items()), span))
         return [st.Section(span.one_line, tuple(body), span, "send")]
 

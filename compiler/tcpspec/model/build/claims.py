@@ -117,6 +117,8 @@ def _assumption(context: Context, entry: Entry) -> Property:
         raise error_at(where.span, "an assumption is about the pair, or `in flight`")
     place = Place(pair=True, segment=where is not None, entry=entry)
     clauses = tuple(_clauses(context, node[3], TRUE, place))
+    if marked := next((clause for clause in clauses if clause.convention), None):
+        raise error_at(marked.span, "an assumption cannot be a convention")
     cite = cite_of(node.children[2])
     return Property(
         node[0].text, "pair", clauses, None, bool(where), False, _words(entry), cite, node.span
@@ -140,8 +142,26 @@ def _clauses(context: Context, claim: Node, premise: Expr, place: Place) -> Iter
             elif part.text == "inherited" and place.entry and (previous := place.entry.previous):
                 inner = replace(place, entry=previous)
                 yield from _clauses(context, previous.node.parts[-1], premise, inner)
+            elif part.kind == "clause":
+                yield from _named_clause(context, part, premise, place)
             else:
-                yield Clause(implies(premise, expressions.condition(part, place)), part.span)
+                condition = implies(premise, expressions.condition(part, place))
+                yield Clause(condition, part.span, None, _is_convention(place))
+
+
+def _named_clause(context: Context, node: Node, premise: Expr, place: Place) -> Iterator[Clause]:
+    """As it was last amended; nothing if it was removed."""
+    if (entry := context.declared.named["clause"].get(node[1].text)) is None:
+        return
+    entry = entry if entry.original.node is node else Entry(node)
+    claim = entry.node[2]
+    condition = Expressions(context).condition(claim, replace(place, entry=entry))
+    convention = _is_convention(place) or entry.part(0) is not None
+    yield Clause(implies(premise, condition), claim.span, node[1].text, convention)
+
+
+def _is_convention(place: Place) -> bool:
+    return place.entry is not None and place.entry.convention
 
 
 def liveness(context: Context) -> dict[str, Liveness]:
@@ -164,6 +184,7 @@ def liveness(context: Context) -> dict[str, Liveness]:
                 _words(entry),
                 cite_of(node.children[2]),
                 node.span,
+                entry.convention,
             )
     return found
 

@@ -52,6 +52,8 @@ class Place:
     """The slots of OUT."""
     step: bool = False
     """In a property about a step: `old` and the effects are known."""
+    at_effect: bool = False
+    """Within `every`, `some` or `started`: an input has the value that it had at that effect."""
     pair: bool = False
     ghostly: bool = False
     """Only ghosts may change."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from tcpspec.errors import error_at
 from tcpspec.model import statements as st
 from tcpspec.model.build.context import Context, Place, Signature
+from tcpspec.model.build.declarations import Entry
 from tcpspec.model.build.expressions import BUILT_IN_FUNCTIONS, Expressions
 from tcpspec.model.expr import TRUE, Const, is_ghost
 from tcpspec.model.segments import SegmentField, SegmentFormat, has
@@ -24,7 +25,8 @@ _RESERVED = (
     "OUT",
     *BUILT_IN_FUNCTIONS,
 )
-_RESERVED_ACTIONS = (st.SEND, st.SIGNAL, st.START, st.STOP, st.HOLD, st.RETURN, "sent", "held")
+_BUILT_IN_EFFECTS = (st.SEND, st.SIGNAL, st.START, st.STOP, st.HOLD)
+_RESERVED_ACTIONS = (*_BUILT_IN_EFFECTS, st.RETURN, "sent", "held")
 _SOURCES = ("user", "host", "network", "held")
 _TIMER_ROLES = ("last_resort", "lifetime")
 
@@ -62,6 +64,7 @@ class _Data:
         for entry in declared.named["input"].values():
             with context.recovering():
                 self._contract(entry.node)
+                self._changes(entry)
         context.events[OUTPUT] = Signature(OUTPUT, "output", (), context.fields[STATE].span)
 
     def _claim(self, name: Node) -> None:
@@ -183,6 +186,22 @@ class _Data:
             inputs[name] = replace(
                 inputs[name], contract=contract, contract_text=where.span.one_line
             )
+
+    def _changes(self, entry: Entry) -> None:
+        """Unless the spec promises more, whatever the runtime does may change an input."""
+        context, listed = self.context, entry.part(5)
+        effects = frozenset([*_BUILT_IN_EFFECTS, *context.actions])
+        causes = {"any": effects, "nothing": frozenset[str]()}
+        causes |= {name: frozenset([name]) for name in (*effects, *context.fields)}
+        named = (
+            {c for name in listed.parts for c in context.lookup("action or field", name, causes)}
+            if listed
+            else effects
+        )
+        name, follows = entry.name.text, frozenset(named - effects)
+        context.inputs[name] = replace(
+            context.inputs[name], changed_by=effects & named, follows=follows
+        )
 
     def _action(self, node: Node) -> None:
         name = node[0].text

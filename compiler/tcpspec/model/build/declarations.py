@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from tcpspec.errors import Diagnostic, SpecError, UsageError, error_at, suggest
@@ -11,7 +11,7 @@ from tcpspec.model.spec import OUTPUT, Amendment, Change
 from tcpspec.syntax.tree import Node
 
 _UNNAMED = ("protocol", "states", "fields", "segment", "transitions", "layout")
-_REMOVABLE = ("step", "output", "property", "assume", "liveness", "scenario", "search")
+_REMOVABLE = ("step", "output", "property", "clause", "assume", "liveness", "scenario", "search")
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,11 @@ class Entry:
     node: Node
     previous: Entry | None = None
     """The version that this one amends, which `inherited` stands for."""
+    convention: bool = False
+
+    @property
+    def original(self) -> Entry:
+        return self.previous.original if self.previous else self
 
     @property
     def name(self) -> Node:
@@ -30,11 +35,24 @@ class Entry:
 
 
 def name_of(node: Node) -> Node:
-    return node[2 if node.kind == "property" else 0]
+    return node[{"property": 2, "clause": 1}.get(node.kind, 0)]
 
 
 def cite_of(node: Node | None) -> str | None:
     return node[0].text if node else None
+
+
+def _unmarked(node: Node) -> tuple[Node, bool]:
+    """A declaration, and whether `convention` stood in front of it."""
+    return (node[1], True) if node.kind == "convention" else (node, False)
+
+
+def _named_clauses(claim: Node) -> Iterator[Node]:
+    for part in claim.parts if claim.kind == "clauses" else ():
+        if part.kind == "clause":
+            yield part
+        elif part.kind == "when":
+            yield from _named_clauses(part[1])
 
 
 class Declarations:
@@ -46,6 +64,8 @@ class Declarations:
         self.amendments: list[Amendment] = []
         self.changes: list[Change] = []
         self._order: dict[str, list[str]] = defaultdict(list)
+        self._owners: dict[str, str] = {}
+        """For each named clause, its property."""
 
     def steps_of(self, handler: str) -> list[Entry]:
         table = self.named["output" if handler == OUTPUT else "step"]
@@ -67,13 +87,26 @@ class Declarations:
         else:
             self._declare(node)
 
-    def _declare(self, node: Node) -> None:
+    def _declare(self, marked: Node) -> None:
+        node, convention = _unmarked(marked)
         name, table = name_of(node), self.named[node.kind]
         if name.text in table:
             message = f"`{name.text}` is declared twice"
             hint = "to replace it, put `amend` in front"
             raise error_at(name.span, message, hint, table[name.text].name.span)
-        table[name.text] = Entry(node)
+        table[name.text] = Entry(node, None, convention)
+        self._name_clauses(node)
+
+    def _name_clauses(self, node: Node) -> None:
+        """A later version of a property may use its own clauses' names again."""
+        table, owner, seen = self.named["clause"], name_of(node).text, set()
+        for clause in _named_clauses(node.parts[-1]) if node.kind in ("property", "assume") else ():
+            name = clause[1]
+            if name.text in seen or (name.text in table and self._owners[name.text] != owner):
+                message = f"there is already a clause `{name.text}`"
+                raise error_at(name.span, message, related=table[name.text].name.span)
+            seen.add(name.text)
+            table[name.text], self._owners[name.text] = Entry(clause), owner
 
     def _add_step(self, handler: str, step: Node, amendment: str | None) -> None:
         order, name, position = self._order[handler], step[0].text, step.children[1]
@@ -88,19 +121,22 @@ class Declarations:
         neighbour = self.named[step.kind][position[1].text].node.span
         self.changes.append(Change("add", step.kind, name, step.span, neighbour, amendment))
 
-    def _amend(self, node: Node, amendment: str | None) -> None:
+    def _amend(self, marked: Node, amendment: str | None) -> None:
+        node, convention = _unmarked(marked)
         name = name_of(node)
         previous = self._existing(node.kind, name, "amend")
         if node.kind in ("step", "output") and node.children[1]:
             raise error_at(node[1].span, "an amendment keeps its place in the order")
-        self.named[node.kind][name.text] = Entry(node, previous)
+        self.named[node.kind][name.text] = Entry(node, previous, convention)
+        self._name_clauses(node)
         original = previous.node.span
         self.changes.append(Change("amend", node.kind, name.text, node.span, original, amendment))
 
     def _remove(self, node: Node, amendment: str | None) -> None:
         kind = "property" if node[0].text in ("invariant", "lemma") else node[0].text
         if kind not in _REMOVABLE:
-            hint = "remove a step, output, invariant, lemma, assume, liveness, scenario or search"
+            kinds = "step, output, invariant, lemma, clause, assume, liveness, scenario or search"
+            hint = f"remove a {kinds}"
             raise error_at(node[0].span, f"cannot remove a `{kind}`", hint)
         name = node[1].text
         original = self._existing(kind, node[1], "remove").node.span

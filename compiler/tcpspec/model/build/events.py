@@ -13,7 +13,7 @@ from tcpspec.syntax.tree import Node
 
 
 def lower(context: Context) -> dict[str, Event]:
-    handled = {name: None for name in ("send", *context.events) if name != OUTPUT}
+    handled = {name: None for name in ("send", "sent", *context.events) if name != OUTPUT}
     for name in context.declared.handlers.values():
         with context.recovering():
             context.lookup("event", name, handled)

@@ -34,10 +34,12 @@ from tcpspec.syntax.tree import Node
 
 BUILT_IN_FUNCTIONS = ("min", "max", "one_if", "old", "unchanged", "set")
 _EFFECT_WORDS = {"sent": st.SEND, "signalled": st.SIGNAL, "held": st.HOLD}
+_DURATION = Var(Scope.EFFECT, st.DURATION, INTEGER)
 
 
 def _is_the_actors(expr: Expr) -> bool:
-    return isinstance(expr, Each) or (isinstance(expr, Var) and expr.scope is Scope.INPUT)
+    is_input = isinstance(expr, Var) and expr.scope in (Scope.INPUT, Scope.INPUT_THEN)
+    return is_input or isinstance(expr, Each)
 
 
 def _reads_an_effect(expr: Expr) -> bool:
@@ -239,7 +241,9 @@ class Expressions:
         if name in context.fields and place.fields:
             return context.fields[name].var
         if name in context.inputs and place.inputs:
-            return Var(Scope.INPUT, name, context.inputs[name].type)
+            given_then = place.at_effect and not context.inputs[name].steady
+            scope = Scope.INPUT_THEN if given_then else Scope.INPUT
+            return Var(scope, name, context.inputs[name].type)
         if owner in ("SEG", "OUT") and rest:
             return self._segment_part(node.span, owner, rest, place)
         raise self._unknown(node.span, name, place)
@@ -274,9 +278,10 @@ class Expressions:
         return replace(body, label=entry.name.text) if isinstance(body, Op) else body
 
     def _inherited(self, node: Node, previous: Entry, place: Place) -> Expr:
-        index = {"def": 2, "const": 1, "output": 3}.get(previous.node.kind)
+        index = {"def": 2, "const": 1, "output": 3, "clause": 2}.get(previous.node.kind)
         if index is None:
-            raise error_at(node.span, "`inherited` is a value only in a def, a const or a `when`")
+            message = "`inherited` is a value only in a def, a const, a named clause or a `when`"
+            raise error_at(node.span, message)
         while previous.previous and not previous.node.children[index]:
             previous = previous.previous
         body = previous.node.children[index]
@@ -328,24 +333,30 @@ class Expressions:
         if node.kind == "started":
             return self._started(node, place)
         effects = _EFFECT_WORDS | {action: action for action in context.actions}
-        effect = context.lookup("effect", name, effects)
+        timer = node.children[1] if node.kind != "nothing" else None
+        effect = context.lookup("effect", name, {"started": st.START} if timer else effects)
         if node.kind == "nothing":
             return Each(True, effect, None, FALSE)
         if any(map(_reads_an_effect, self._bound(place))):
             hint = "put them side by side: `some x (...) implies every y (...)`"
             raise error_at(node.span, "`every` and `some` cannot be nested", hint)
-        if effect == st.SEND:
+        place = replace(place, at_effect=True)
+        if timer:
+            context.lookup("timer", timer, context.timers)
+            place = place.binding({st.DURATION: _DURATION})
+        elif effect == st.SEND:
             place = replace(place, outgoing=self.slots_in(Scope.EFFECT))
         elif effect in context.actions:
             parameters = context.actions[effect].parameters
             place = place.binding({p.name: Var(Scope.EFFECT, p.name, p.type) for p in parameters})
-        return Each(node.kind == "every", effect, None, self.condition(node[1], place))
+        body = self.condition(node[2], place)
+        return Each(node.kind == "every", effect, timer.text if timer else None, body)
 
     def _started(self, node: Node, place: Place) -> Expr:
         timer = self.context.lookup("timer", node[0], self.context.timers)
         lasts: Expr = TRUE
         if duration := node.children[1]:
-            sides = Var(Scope.EFFECT, st.DURATION, INTEGER), self.typed(duration, place, INTEGER)
+            sides = _DURATION, self.typed(duration, replace(place, at_effect=True), INTEGER)
             if _reads_an_effect(sides[1]):
                 raise error_at(duration.span, "`started` cannot read what `every` or `some` names")
             lasts = arithmetic.comparison(["=="], sides, node.span)

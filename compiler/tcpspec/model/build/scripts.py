@@ -38,7 +38,7 @@ def scenarios(context: Context) -> dict[str, runs.Scenario]:
         with context.recovering():
             lines, cite = tuple(own[name]), cite_of(entry.node.children[2])
             found[name] = runs.Scenario(
-                name, prelude(name, entry.name), lines, cite, entry.node.span
+                name, prelude(name, entry.name), lines, cite, entry.node.span, entry.convention
             )
     return found
 

@@ -10,7 +10,8 @@ from tcpspec.render.site.addresses import Addresses, with_citations
 from tcpspec.source import SourceFile, Span
 
 _KEYWORDS = re.compile(
-    "action|after|amend|amendment|and|as|assume|before|cite|const|crashes|def|delete|else|event"
+    "action|after|amend|amendment|and|as|assume|before|by|changed|cite|clause|const"
+    "|convention|crashes|def|delete|else|event"
     "|every|example|expect|faults|fields|fired|flags|for|from|ghost|goto|group|has|hold|if|implies"
     "|impossible|in|include|inherited|input|invariant|keeps|layout|leads|lemma|let|liveness|local"
     "|may|not|nothing|on|optional|or|output|pair|proc|protocol|remove|replied|return|returns"
