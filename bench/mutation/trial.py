@@ -7,12 +7,12 @@ from pathlib import Path
 
 from bench.mutation.mutants import Mutant
 from tcpspec.check.checker import Options, check
-from tcpspec.check.compare import Contender, Duel
-from tcpspec.check.induction import obligations, solver_for
-from tcpspec.check.monitor import Monitor
-from tcpspec.check.obligations import claim_of
-from tcpspec.check.scenarios import run_scenario
-from tcpspec.check.simulation import Simulation
+from tcpspec.check.comparison.behaviour import Contender, Duel
+from tcpspec.check.proofs.induction import obligations, solver_for
+from tcpspec.check.proofs.obligations import claim_of
+from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.scenarios import run_scenario
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.smt.solver import Undecided
 from tcpspec.check.workers import Workbench
 from tcpspec.cli.specs import checked_source

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tcpspec.check.compare import Contender, compare
+from tcpspec.check.comparison.behaviour import Contender, compare
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.render.comparison import comparison_text
 from tests.support.specs import small

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tcpspec.check.replay import replay
+from tcpspec.check.runs.replay import replay
 from tcpspec.cli.specs import checked_source
 from tcpspec.errors import SpecError
 from tcpspec.model import itf

@@ -9,9 +9,9 @@ import pytest
 from scapy.layers.inet import IP, TCP
 from scapy.utils import rdpcap
 
-from tcpspec.cli.traces import save_traces
 from tcpspec.errors import UsageError
 from tcpspec.model import build, itf
+from tcpspec.render.trace_files import save_traces
 from tests.support.commands import tcpspec
 from tests.support.specs import ROOT, SMALL, bundled, result, run_check, write
 

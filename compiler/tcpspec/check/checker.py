@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from tcpspec.check import idle_parts
-from tcpspec.check.endpoint import Endpoint
-from tcpspec.check.failed_step import show_failed_step
-from tcpspec.check.induction import Proof, prove, survey
-from tcpspec.check.monitor import Monitor
-from tcpspec.check.obligations import Claim, Obligation
-from tcpspec.check.scenarios import run_scenario
-from tcpspec.check.search.forging import Reached, forge
+from tcpspec.check.proofs import idle_parts
+from tcpspec.check.proofs.failed_step import show_failed_step
+from tcpspec.check.proofs.induction import Proof, prove, survey
+from tcpspec.check.proofs.last_event import Reached, forge
+from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.runs.endpoint import Endpoint
+from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.scenarios import run_scenario
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.graph import Bounds
 from tcpspec.check.search.run import Findings, SearchJob, run_search
-from tcpspec.check.simulation import Simulation
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
 from tcpspec.check.verdicts import Evidence, results
 from tcpspec.check.workers import Progress, Workbench, Workers

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from tcpspec.check.induction import Proof
+from tcpspec.check.proofs.induction import Proof
 from tcpspec.check.search.liveness import FAIRNESS
 from tcpspec.check.search.run import Findings, is_fair
 from tcpspec.model.properties import BUILT_IN, IN_RANGE, OUTPUT_RESTS, Property

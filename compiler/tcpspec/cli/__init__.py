@@ -10,16 +10,16 @@ import typer
 from typer.core import TyperGroup
 
 from tcpspec.cli import (
-    checking,
-    comparing,
+    check,
     compiling,
     conforming,
     demo,
+    diff,
     drawing,
     network,
+    replay,
     site,
     starting,
-    traces,
 )
 from tcpspec.errors import LimitError, SpecError, UsageError
 
@@ -28,12 +28,12 @@ _READER_HAS_GONE = 141  # As if by SIGPIPE; 1 would say that a property fails.
 _COMMANDS: dict[str, Any] = {
     "demo": demo.demo,
     "new": starting.new,
-    "check": checking.check,
+    "check": check.check,
     "diagram": drawing.diagram,
     "docs": site.docs,
     "compile": compiling.compile_,
-    "diff": comparing.diff,
-    "replay": traces.replay,
+    "diff": diff.diff,
+    "replay": replay.replay,
     "conform": conforming.conform,
     "serve": network.serve,
     "connect": network.connect,

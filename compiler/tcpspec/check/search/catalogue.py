@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from tcpspec.check.endpoint import Endpoint, Transition, edges_taken, perform
-from tcpspec.check.monitor import Monitor
+from tcpspec.check.runs.endpoint import Endpoint, Transition, edges_taken, perform
+from tcpspec.check.runs.monitor import Monitor
 from tcpspec.model.expr import Expr, Scope, variables
 from tcpspec.model.machine import Machine
 from tcpspec.model.outcome import Unmet, Values

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tcpspec.check.monitor import Monitor
+from tcpspec.check.runs.monitor import Monitor
 from tcpspec.check.search.catalogue import Catalogue, PairTest, Response, View
 from tcpspec.check.search.world import ASSUMED, Label, State, World
 from tcpspec.model.expr import Scope

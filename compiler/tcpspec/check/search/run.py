@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from tcpspec.check.monitor import Monitor
-from tcpspec.check.scenarios import Mismatch, Player
+from tcpspec.check.proofs.last_event import Reached
+from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.scenarios import Mismatch, Player
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.catalogue import Catalogue
-from tcpspec.check.search.forging import Reached
 from tcpspec.check.search.graph import Bounds, Graph
 from tcpspec.check.search.liveness import Lasso, LivenessSearch
 from tcpspec.check.search.world import World
-from tcpspec.check.simulation import Simulation
 from tcpspec.check.workers import Workbench
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import Liveness

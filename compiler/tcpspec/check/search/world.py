@@ -8,8 +8,8 @@ whenever both queues are empty, so only a fault makes it expire too early.
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.catalogue import Catalogue, Response
-from tcpspec.check.simulation import Simulation
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.runs import CRASH, Perform, Search

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
-from tcpspec.check.obligations import Claim, InductiveStep, Obligation, claim_of
+from tcpspec.check.proofs.obligations import Claim, InductiveStep, Obligation, claim_of
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.check.workers import Workbench, Workers

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from tcpspec.check.endpoint import Endpoint
-from tcpspec.check.induction import solver_for
-from tcpspec.check.obligations import Claim, Obligation
+from tcpspec.check.proofs.induction import solver_for
+from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Undecided
 from tcpspec.check.smt.witness import plain_witness

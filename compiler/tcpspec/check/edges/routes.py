@@ -10,11 +10,11 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from tcpspec.check.edge_labels import describe
-from tcpspec.check.endpoint import Activity, Endpoint, perform
-from tcpspec.check.gotos import Site, sites
-from tcpspec.check.induction import Proof, prove, solver_for
-from tcpspec.check.obligations import Claim, Obligation
+from tcpspec.check.edges.gotos import Site, sites
+from tcpspec.check.edges.labels import describe
+from tcpspec.check.proofs.induction import Proof, prove, solver_for
+from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.runs.endpoint import Activity, Endpoint, perform
 from tcpspec.check.smt.encoding import Encoder, Execution, constant
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT, Solver
 from tcpspec.check.smt.terms import Formula, Terms

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from tcpspec.check.induction import Proof
-from tcpspec.check.obligations import claim_of
+from tcpspec.check.proofs.induction import Proof
+from tcpspec.check.proofs.obligations import claim_of
 from tcpspec.check.smt.encoding import Encoder, constant
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.workers import Workbench

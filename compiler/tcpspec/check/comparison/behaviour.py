@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple, cast
 
-from tcpspec.check.obligations import Claim, invariants, unbounded_fields
+from tcpspec.check.comparison.declarations import declaration_differences
+from tcpspec.check.proofs.obligations import Claim, invariants, unbounded_fields
 from tcpspec.check.smt.encoding import Encoder, Execution, Frame, Guarded, Store, constant
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import ZERO, Formula, Sum, Term, Terms
@@ -19,8 +20,8 @@ from tcpspec.model import interpreter
 from tcpspec.model import statements as st
 from tcpspec.model.differences import Case, Comparison, Difference
 from tcpspec.model.expr import Scope
-from tcpspec.model.spec import OUTPUT, STATE, Action, Event, Parameter, Spec
-from tcpspec.model.types import Enum, Int, Type, show, zero
+from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
+from tcpspec.model.types import Int, Type, zero
 
 
 class Contender(NamedTuple):
@@ -47,63 +48,6 @@ def _compare_event(
     states = [state for state in bench.spec.states if state in second.spec.states]
     duels = (Duel(bench, Contender(bench.spec, dropped), second, event, state) for state in states)
     return [difference for duel in duels if (difference := duel.difference())]
-
-
-def declaration_differences(first: Spec, second: Spec) -> Iterator[str]:
-    ours, theirs = _declared(first), _declared(second)
-    our_details, their_details = _details(first), _details(second)
-    for name in (name for name in our_details if name in their_details):
-        ours[name], theirs[name] = our_details[name], their_details[name]
-    for spec, own, other in ((first, ours, theirs), (second, theirs, ours)):
-        if only := [name for name in own if name not in other]:
-            yield f"only {spec.name} has: {', '.join(only)}"
-    for name in (name for name in ours if ours[name] != theirs.get(name, ours[name])):
-        yield f"{name} is {ours[name]} in {first.name}, but {theirs[name]} in {second.name}"
-    for name, given in first.inputs.items():
-        same_words = ours[f"input {name}"] == theirs.get(f"input {name}")
-        if same_words and given.contract != second.inputs[name].contract:
-            yield f"the contract of {name} has the same words in both, but not the same meaning"
-
-
-def _declared(spec: Spec) -> dict[str, str]:
-    """All that one spec could have, or have otherwise, without any shared rule showing it."""
-    declared = {f"state {name}": "" for name in spec.states}
-    declared["the initial state"] = spec.states[0]
-    for name, event in spec.events.items():
-        declared[f"event {name}"] = f"{_signature(event.parameters)} from {event.source}"
-    declared |= {
-        f"SEG {name}": str(type_)
-        for name, type_ in spec.segment.slots.items()
-        if name not in spec.segment.fields or not spec.segment.fields[name].ghost
-    }
-    declared |= {
-        f"input {name}": f"{i.type} {i.contract_text}".strip() for name, i in spec.inputs.items()
-    }
-    return declared
-
-
-def _details(spec: Spec) -> dict[str, str]:
-    """What matters only if both specs have the thing: otherwise the rules show the difference."""
-    details = {f"action {name}": _signature(a.parameters) for name, a in spec.actions.items()}
-    for name, field in spec.fields.items():
-        if not field.ghost and name != STATE:
-            details[f"the initial value of {name}"] = show(field.initial, field.type)
-    for bit, flag in enumerate(spec.segment.flags):
-        details[f"flag {flag}"] = f"bit {bit}"
-    for name, part in spec.segment.fields.items():
-        details[f"the field SEG.{name}"] = "local" if part.local else "on the wire"
-    owners: list[Event | Action] = [*spec.events.values(), *spec.actions.values()]
-    types = [*spec.segment.slots.values(), *(p.type for o in owners for p in o.parameters)]
-    types += [given.type for given in spec.inputs.values()]
-    return details | {f"type {t}": " | ".join(t.members) for t in types if isinstance(t, Enum)}
-
-
-def _signature(parameters: tuple[Parameter, ...]) -> str:
-    texts = (
-        f"{p.name}: {p.type}" + ("" if p.default is None else f" = {show(p.default, p.type)}")
-        for p in parameters
-    )
-    return f"({', '.join(texts)})"
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from tcpspec.check.endpoint import Transition
+from tcpspec.check.runs.endpoint import Transition
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.outcome import Environment, Happening, Unmet, Values

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tcpspec.check.endpoint import Activity, Endpoint, perform
-from tcpspec.check.monitor import Monitor
+from tcpspec.check.runs.endpoint import Activity, Endpoint, perform
+from tcpspec.check.runs.monitor import Monitor
 from tcpspec.model.expr import Scope
 from tcpspec.model.machine import Machine
 from tcpspec.model.outcome import Unmet, Values

@@ -74,7 +74,8 @@ def check(
         for line in report_lines(loaded, report):
             out.print(line)
     if traces is not None:
-        from tcpspec.cli.traces import save_traces
+        from tcpspec.render.trace_files import save_traces
 
-        save_traces(loaded, report, traces)
+        saved = save_traces(loaded, report, traces)
+        err.print(f"saved {saved} counterexample{'s' * (saved != 1)} in {traces}")
     raise typer.Exit(report.exit_status)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from tcpspec.check.gotos import Site, worth_naming
-from tcpspec.check.obligations import InductiveStep
+from tcpspec.check.edges.gotos import Site, worth_naming
+from tcpspec.check.proofs.obligations import InductiveStep
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Solver
 from tcpspec.check.smt.terms import Formula, Term

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from tcpspec.check.simulation import Simulation
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.model import runs
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate

@@ -1,7 +1,7 @@
 """A failed inductive step as a trace of one event, from a state that Z3 made up."""
 
-from tcpspec.check.induction import solver_for
-from tcpspec.check.obligations import Claim, Obligation
+from tcpspec.check.proofs.induction import solver_for
+from tcpspec.check.proofs.obligations import Claim, Obligation
 from tcpspec.check.smt.solver import Undecided
 from tcpspec.check.smt.witness import plain_witness
 from tcpspec.check.workers import Workbench

@@ -18,8 +18,8 @@ def diff(
 
     Example: tcpspec diff tcp793 tcp793-as-published
     """
-    from tcpspec.check.compare import Contender, compare
-    from tcpspec.check.induction import Proof, prove
+    from tcpspec.check.comparison.behaviour import Contender, compare
+    from tcpspec.check.proofs.induction import Proof, prove
     from tcpspec.check.workers import Workbench, Workers
     from tcpspec.cli.specs import load_spec
     from tcpspec.cli.terminal import progress

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tcpspec.check.endpoint import Endpoint, perform
-from tcpspec.check.monitor import Monitor
-from tcpspec.check.scenarios import can_happen
-from tcpspec.check.simulation import Simulation
+from tcpspec.check.runs.endpoint import Endpoint, perform
+from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.scenarios import can_happen
+from tcpspec.check.runs.simulation import Simulation
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.itf import Literal, SavedStep, SavedTrace

@@ -1,0 +1,1 @@
+"""How two specs differ: in what they declare, and in what they do."""

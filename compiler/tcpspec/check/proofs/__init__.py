@@ -1,0 +1,1 @@
+"""Proofs by induction in Z3, and what a failed one leaves to show."""

@@ -1,0 +1,1 @@
+"""Concrete runs of the compiled rules, with the properties watched."""
