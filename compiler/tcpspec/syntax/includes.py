@@ -2,6 +2,7 @@
 
 import glob
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -49,8 +50,14 @@ class Program:
     """The included files that bring the states with them, down to the first bundled spec."""
 
 
-def read_program(entry: Path) -> Program:
-    reader = _Reader(entry)
+def included_path(includer: Path, name: str) -> Path:
+    """The file that `include "name"` stands for, with links followed."""
+    return Path(os.path.realpath(bundled_specs().get(name) or includer.parent / name))
+
+
+def read_program(entry: Path, texts: Mapping[Path, str] | None = None) -> Program:
+    """`texts`, by resolved path, stand in for what is on the disk."""
+    reader = _Reader(entry, texts or {})
     reader.read(entry, (entry.resolve(),))
     if reader.errors:
         raise SpecError(reader.errors)
@@ -58,14 +65,16 @@ def read_program(entry: Path) -> Program:
 
 
 class _Reader:
-    def __init__(self, entry: Path) -> None:
+    def __init__(self, entry: Path, texts: Mapping[Path, str]) -> None:
         self.program = Program(entry)
+        self._texts = texts
         self.errors: list[Diagnostic] = []
         self._seen: set[Path] = set()
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> None:
         self._seen.add(chain[-1])
-        file = SourceFile(self._shown(chain[-1]), read_text(path), chain[-1])
+        text = self._texts[chain[-1]] if chain[-1] in self._texts else read_text(path)
+        file = SourceFile(self._shown(chain[-1]), text, chain[-1])
         self.program.files.append(file)
         for node in parse(file):
             if node.kind != "include":
@@ -80,12 +89,12 @@ class _Reader:
 
     def _include(self, name: Node, chain: tuple[Path, ...]) -> None:
         bundled = bundled_specs()
-        path = Path(os.path.realpath(bundled.get(name.text) or chain[-1].parent / name.text))
+        path = included_path(chain[-1], name.text)
         # Checked after following links, so that no message or page quotes some other file.
         if path.suffix != ".spec":
             hint = suggest(name.text, bundled)
             raise error_at(name.span, "only a .spec file or a bundled spec can be included", hint)
-        if not os.path.isfile(path):  # noqa: PTH113 (as in `locate`)
+        if path not in self._texts and not os.path.isfile(path):  # noqa: PTH113 (as in `locate`)
             raise error_at(name.span, f"no such file: {name.text}")
         if path in chain:
             cycle = " -> ".join(link.name for link in (*chain[chain.index(path) :], path))

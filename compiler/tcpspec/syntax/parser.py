@@ -38,11 +38,29 @@ def _table_cache() -> str | bool:
 
 def parse(file: SourceFile) -> list[Node]:
     """The declarations. After a syntax error, goes on at the next one to find further errors."""
-    return _parse(file, file.text).parts
+    return _parse(file, file.path, file.text).parts
+
+
+def keywords() -> list[str]:
+    words = (re.match(r"[a-z]+(?=$|[(\[])", t.pattern.value) for t in _lark().terminals)
+    return sorted({word[0] for word in words if word})
+
+
+def expected_after(text: str) -> set[str] | None:
+    """The keywords and kinds of token that may follow a text; None if it has an error already."""
+    parser = _lark().parse_interactive(text)
+    try:
+        parser.exhaust_lexer()
+    except UnexpectedInput:
+        return None
+    accepted = parser.accepts()
+    spelt = {t.name: re.match(r"[a-z]+", t.pattern.value) for t in _lark().terminals}
+    return {word[0] if (word := spelt.get(name)) else name for name in accepted}
 
 
 @lru_cache(maxsize=128)  # Editions share most of their files.
-def _parse(file: SourceFile, text: str) -> Node:
+def _parse(file: SourceFile, _path: Path | None, text: str) -> Node:
+    """Files compare by name alone, so the path and the text are part of the cache's key."""
     errors: list[Diagnostic] = []
     while len(errors) < MAX_SYNTAX_ERRORS:
         try:

@@ -15,12 +15,12 @@ from tcpspec.model.build.unused import unused_names
 from tcpspec.model.spec import Definition, Spec
 from tcpspec.syntax.includes import Program, bundled_specs, locate, read_program
 
-__all__ = ["bundled_specs", "load", "load_bases"]
+__all__ = ["build_program", "bundled_specs", "load", "load_bases"]
 
 
 def load(spec: str, amendments: Collection[str] | None = None) -> Spec:
     """The spec at a path or with a bundled name. `amendments` keeps only those named ones."""
-    return _build(spec, read_program(locate(spec)), amendments)
+    return build_program(spec, read_program(locate(spec)), amendments)
 
 
 def load_bases(spec: str, amendments: Collection[str] | None = None) -> list[Spec]:
@@ -32,11 +32,11 @@ def load_bases(spec: str, amendments: Collection[str] | None = None) -> list[Spe
         # A file with the states may be only the first chapter of a spec.
         with suppress(UsageError):
             chosen = None if amendments is None else known.intersection(amendments)
-            bases.append(_build(str(path), program, chosen))
+            bases.append(build_program(str(path), program, chosen))
     return bases
 
 
-def _build(spec: str, program: Program, amendments: Collection[str] | None) -> Spec:
+def build_program(spec: str, program: Program, amendments: Collection[str] | None) -> Spec:
     declared = collect(program.declarations, amendments)
     if not declared.lists["states"]:
         raise UsageError(f"{spec} declares no states; a spec needs a line like `states IDLE, BUSY`")
