@@ -53,7 +53,7 @@ def expected_after(text: str) -> set[str] | None:
         parser.exhaust_lexer()
     except UnexpectedInput:
         return None
-    accepted = parser.accepts()
+    accepted: set[str] = parser.accepts()  # type: ignore[no-untyped-call]
     spelt = {t.name: re.match(r"[a-z]+", t.pattern.value) for t in _lark().terminals}
     return {word[0] if (word := spelt.get(name)) else name for name in accepted}
 
