@@ -28,6 +28,12 @@ amendment forgetful cite "{MARKUP}" {{
         return
     }}
 }}
+proc settle {{ tries <- 0 }}
+amend proc settle {{ inherited }}  # {MARKUP}
+amend step take_ack {{
+    inherited
+    if state == IDLE {{ settle }}
+}}
 # {MARKUP}
 invariant few_tries: tries =< 3
 scenario "../{MARKUP}" {{
@@ -214,6 +220,22 @@ def test_verdicts_bounds_and_counterexamples_come_from_the_check(page, edition):
     assert badges == ["violated", "proved", "no such property", "passes", "rule", "test"]
     page.goto((edition / "amendments.html").as_uri())
     assert "Amends the step send_idle" in page.inner_text("#amendment-forgetful")
+
+
+def test_a_rule_is_shown_as_it_finally_stands(page, edition):
+    page.goto((edition / "event-packet.html").as_uri())
+    lines = page.locator("#step-take-ack .line")
+    assert "inherited" not in page.inner_text("#step-take-ack")
+    assert "test.spec" in lines.filter(has_text="settle").inner_text()
+    lines.filter(has_text="goto IDLE").locator(".at").click()
+    assert page.inner_text("h1") == "base.spec"
+    assert "goto IDLE" in page.inner_text(".line:target")
+    page.go_back()
+    lines.locator("a:text-is('settle')").click()
+    assert "tries <- 0" in page.inner_text(".card:target")
+    page.goto((edition / "state-busy.html").as_uri())
+    (marked,) = page.locator(".marked").all_inner_texts()
+    assert "base.spec" in marked and "goto IDLE" in marked
 
 
 def test_tcp9293_has_its_69_musts():

@@ -18,6 +18,7 @@ from tcpspec.cli import (
     drawing,
     network,
     replay,
+    show,
     site,
     starting,
 )
@@ -29,6 +30,7 @@ _COMMANDS: dict[str, Any] = {
     "demo": demo.demo,
     "new": starting.new,
     "check": check.check,
+    "show": show.show,
     "diagram": drawing.diagram,
     "docs": site.docs,
     "compile": compiling.compile_,

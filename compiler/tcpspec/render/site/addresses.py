@@ -24,6 +24,7 @@ class Addresses:
             | {definition.name: definition.span for definition in spec.definitions}
         )
         """What a name in a rule stands for."""
+        self._definitions = {definition.name: definition.kind for definition in spec.definitions}
         sending = {re.findall(r"\bstep\s+(\w+)", span.text)[0]: span for span in spec.send_steps}
         self.rules = self.declared | sending | {step.name: step.span for step in steps}
 
@@ -46,6 +47,12 @@ class Addresses:
 
     def at(self, span: Span) -> str:
         return self.line(span.file.name, span.line)
+
+    def meaning(self, name: str) -> str | None:
+        """Where a name in a rule is explained: its final form, or else its declaration."""
+        if kind := self._definitions.get(name):
+            return f"definitions.html#{self.slug(kind, name)}"
+        return self.at(self.declared[name]) if name in self.declared else None
 
     def edge(self, source: str, target: str) -> str:
         return f"{self.page('state', source)}#{self.slug('to', target)}"

@@ -57,6 +57,6 @@ class Highlighter:
         if name in self.spec.states:
             address = self.addresses.page("state", name)
             return Markup('<a class="state" href="{}">{}</a>').format(address, name)
-        if span := self.addresses.declared.get(name):
-            return Markup('<a href="{}">{}</a>').format(self.addresses.at(span), name)
+        if meaning := self.addresses.meaning(name):
+            return Markup('<a href="{}">{}</a>').format(meaning, name)
         return escape(name)

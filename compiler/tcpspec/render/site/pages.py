@@ -8,6 +8,7 @@ from importlib.resources import files
 import jinja2
 
 from tcpspec.model.edges import Edge
+from tcpspec.model.final import final_forms
 from tcpspec.model.results import Report, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.model.types import show
@@ -48,6 +49,7 @@ def _chapters(spec: Spec, musts: Sequence[Must]) -> dict[str, str]:
         ("index.html", "Diagram", True),
         ("states.html", "States and events", True),
         ("data.html", "Data", True),
+        ("definitions.html", "Definitions", spec.definitions or spec.send_steps),
         ("properties.html", "Properties", True),
         ("scenarios.html", "Scenarios", spec.scenarios),
         ("amendments.html", "Amendments", spec.amendments or spec.changes),
@@ -91,6 +93,7 @@ def _templates(
         keep_trailing_newline=True,
     )
     templates.filters.update(cited=with_citations, in_powers=views.in_powers)
+    forms = final_forms(spec)
     claims = views.claims(spec, report)
     counts = Counter(result.verdict for result in report.results if result.scope != "scenario")
     templates.globals.update(
@@ -108,7 +111,9 @@ def _templates(
         opening=views.opening,
         cell=partial(views.cell, spec, edges),
         exits=partial(views.exits, spec, edges),
-        rules_of=partial(views.rules_of, spec),
+        rules_of=partial(views.rules_of, spec, forms),
+        step_form=partial(views.step_form, forms),
+        forms=forms,
         run_of=partial(views.run, spec),
         trigger=partial(wording.trigger, spec),
         guard=wording.guard,

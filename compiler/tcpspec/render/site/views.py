@@ -9,11 +9,12 @@ from markupsafe import Markup
 
 from tcpspec.model import statements as st
 from tcpspec.model.edges import Edge
+from tcpspec.model.final import FinalForms, Listing
 from tcpspec.model.ladder import ladder_of
 from tcpspec.model.outcome import Values
 from tcpspec.model.properties import OUTPUT_RESTS
 from tcpspec.model.results import Report, Result
-from tcpspec.model.spec import Event, Field, Spec, Step, is_set
+from tcpspec.model.spec import OUTPUT, Event, Field, Spec, Step, is_set
 from tcpspec.model.trace import Trace
 from tcpspec.model.types import Int, Type, show
 from tcpspec.render.branches import steps_from
@@ -72,22 +73,24 @@ def exits(spec: Spec, edges: Sequence[Edge], state: str) -> dict[str, list[Edge]
     return found
 
 
-class Rule(NamedTuple):
-    name: str
-    cite: str | None
-    span: Span
+def step_form(forms: FinalForms, event: Event, name: str) -> Listing:
+    return forms["output" if event.name == OUTPUT else "step", name]
 
 
-def rules_of(spec: Spec, edges: Sequence[Edge]) -> list[tuple[Rule, set[int]]]:
+def rules_of(
+    spec: Spec, forms: FinalForms, edges: Sequence[Edge]
+) -> list[tuple[Listing, set[tuple[str, int]]]]:
     """The steps that make these edges and the procs with their `goto`s, with the lines to mark."""
-    found: dict[Rule, set[int]] = {}
+    found: dict[Listing, set[tuple[str, int]]] = {}
     for edge in edges:
-        steps = {step.name: step for step in spec.events[edge.cause.event].steps}
-        for name, _, line in edge.rules:
-            found.setdefault(Rule(name, steps[name].cite, steps[name].span), set()).add(line)
-    for goto, proc in product((goto for edge in edges for goto in edge.gotos), spec.definitions):
-        if proc.span.file == goto.file and proc.span.start <= goto.start < proc.span.end:
-            found.setdefault(Rule(proc.name, None, proc.span), set()).add(goto.line)
+        gotos = {(goto.file.name, goto.line) for goto in edge.gotos}
+        for name, file, line in edge.rules:
+            step = step_form(forms, spec.events[edge.cause.event], name)
+            found.setdefault(step, set()).update({(file, line), *gotos})
+    procs = [forms["proc", each.name] for each in spec.definitions if each.kind == "proc"]
+    for goto, proc in product((goto for edge in edges for goto in edge.gotos), procs):
+        if any((line.file, line.number) == (goto.file, goto.line) for line in proc.lines):
+            found.setdefault(proc, set()).add((goto.file.name, goto.line))
     return list(found.items())
 
 
