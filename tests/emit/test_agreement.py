@@ -40,6 +40,7 @@ class Symbolic:
         self.frame = self.encoder.fresh_frame(event, self.encoder.fresh_fields(0, state))
         self.execution = self.encoder.run(event, self.frame)
         self.solver = Solver(self.encoder.terms)
+        self.solver.assume(self.execution.inputs.steady())
 
     def pin(self, values):
         types = types_in(self.spec, self.event)

@@ -10,7 +10,7 @@ from tcpspec.check.proofs.last_event import Reached, forge
 from tcpspec.check.proofs.obligations import Claim, Obligation
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.runs.monitor import Monitor
-from tcpspec.check.runs.scenarios import run_scenario
+from tcpspec.check.runs.scenarios import ancestry, run_scenario
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.graph import Bounds
 from tcpspec.check.search.run import Findings, SearchJob, run_search
@@ -33,6 +33,8 @@ class Options:
     bounds: Bounds = field(default_factory=Bounds)
     timeout: float = DEFAULT_TIMEOUT
     jobs: int | None = None
+    strict: bool = False
+    """A convention that changed is a failure."""
 
 
 def check(
@@ -95,11 +97,11 @@ class _Check:
             *idle_parts.unkeepable_contracts(self.workers.bench),
         ]
 
-    def _note(self, violations: dict[str, Trace]) -> None:
+    def _note(self, violations: dict[Unmet, Trace]) -> None:
         known = self.evidence.violations
-        for name, trace in violations.items():
-            if name not in known or len(trace.steps) < len(known[name].steps):
-                known[name] = trace
+        for clause, trace in violations.items():
+            if clause not in known or len(trace.steps) < len(known[clause].steps):
+                known[clause] = trace
 
     def _simulation(self, sought: frozenset[str]) -> Simulation:
         return Simulation(self.workers.bench.machine, Monitor(self.spec, sought))
@@ -107,13 +109,18 @@ class _Check:
     def _scenarios(self, sought: frozenset[str]) -> None:
         for claim, steps in self.proof.broken.items():
             if not steps:
-                self._note({claim.property: self._simulation(sought).trace(Unmet(*claim[:3]))})
+                self._note({claim.unmet: self._simulation(sought).trace(claim.unmet)})
+        named = [s for name, s in self.spec.scenarios.items() if name in self.wanted]
+        needed = {s.name for last in named for s in (*ancestry(self.spec, last.prelude), last)}
         for name, scenario in self.spec.scenarios.items():
-            if sought or name in self.wanted:
+            if sought or name in needed:
                 simulation = self._simulation(sought | {OUTPUT_RESTS})
                 trace = run_scenario(simulation, scenario)
+                endless = (
+                    t for u, t in simulation.violations.items() if u.property == OUTPUT_RESTS
+                )
                 # Whatever its lines say, a run in which an event never ends has not happened.
-                self.evidence.scenarios[name] = simulation.violations.get(OUTPUT_RESTS, trace)
+                self.evidence.scenarios[name] = next(endless, trace)
                 self._note(simulation.violations)
 
     def _search(self, sought: frozenset[str]) -> None:
@@ -124,8 +131,9 @@ class _Check:
         self._forge(sought, found)
 
     def _unexplained(self) -> Iterator[tuple[Claim, list[Obligation]]]:
+        violated = {(unmet.property, unmet.convention) for unmet in self.evidence.violations}
         for claim, steps in self.proof.broken.items():
-            if claim.property in self.wanted and claim.property not in self.evidence.violations:
+            if claim.property in self.wanted and (claim.property, claim.convention) not in violated:
                 yield claim, steps
 
     def _forge(self, sought: frozenset[str], found: Iterable[Findings]) -> None:
@@ -150,7 +158,7 @@ class _Check:
 
     def _failed_steps(self) -> None:
         first: dict[str, tuple[Claim, Obligation]] = {}
-        for claim, steps in self._unexplained():
+        for claim, steps in sorted(self._unexplained(), key=lambda item: item[0].convention):
             first.setdefault(claim.property, (claim, steps[0]))
         traces = self.workers.map("explaining", show_failed_step, list(first.values()))
         self.evidence.failed_steps = dict(zip(first, traces, strict=True))
@@ -181,4 +189,5 @@ class _Check:
             tuple(name for i, name in enumerate(names) if searches and i not in entered),
             tuple((names[a], names[b], event) for a, b, event in sorted(feasible - taken)),
             edges_known=bool(feasible) and self.proof.surveyed,
+            strict=self.options.strict,
         )

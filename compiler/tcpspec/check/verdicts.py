@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from tcpspec.check.proofs.induction import Proof
+from tcpspec.check.runs.scenarios import ancestry
 from tcpspec.check.search.liveness import FAIRNESS
 from tcpspec.check.search.run import Findings, is_fair
+from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import BUILT_IN, IN_RANGE, OUTPUT_RESTS, Property
 from tcpspec.model.results import KNOCK_ON, Result, Verdict
+from tcpspec.model.runs import Scenario
 from tcpspec.model.spec import Spec
 from tcpspec.model.trace import Trace
 
@@ -15,7 +18,7 @@ from tcpspec.model.trace import Trace
 @dataclass
 class Evidence:
     proof: Proof
-    violations: dict[str, Trace] = field(default_factory=dict)
+    violations: dict[Unmet, Trace] = field(default_factory=dict)
     failed_steps: dict[str, Trace] = field(default_factory=dict)
     scenarios: dict[str, Trace] = field(default_factory=dict)
     searches: list[Findings] = field(default_factory=list)
@@ -34,11 +37,24 @@ def results(spec: Spec, evidence: Evidence) -> Iterator[Result]:
             yield _searched(replace(result, assumptions=FAIRNESS), evidence, fair)
         else:
             yield _silence(_searched(result, evidence, evidence.searches), evidence)
-    for name, trace in evidence.scenarios.items():
-        verdict = Verdict.VIOLATED if trace.failure else Verdict.BOUNDED
-        scenario = spec.scenarios[name]
-        words = scenario.span.comment
-        yield Result(name, "scenario", verdict, words, scenario.cite, detail="one run", trace=trace)
+    for name in evidence.scenarios:
+        yield _scenario(spec, spec.scenarios[name], evidence.scenarios)
+
+
+def _scenario(spec: Spec, scenario: Scenario, runs: dict[str, Trace]) -> Result:
+    """If one that it comes after fails, that one says whether this is wrong or only different."""
+    name, trace = scenario.name, runs[scenario.name]
+    words = scenario.span.comment
+    result = Result(
+        name, "scenario", Verdict.BOUNDED, words, scenario.cite, detail="one run", trace=trace
+    )
+    if trace.failure is None:
+        return result
+    first = next(s for s in (*ancestry(spec, scenario.prelude), scenario) if runs[s.name].failure)
+    if first is not scenario:
+        result = replace(result, detail=f'it comes after "{first.name}"')
+    is_free = first.convention and trace.failure.property != OUTPUT_RESTS
+    return replace(result, verdict=Verdict.CHANGED if is_free else Verdict.VIOLATED)
 
 
 def _silence(result: Result, evidence: Evidence) -> Result:
@@ -56,21 +72,41 @@ def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
     if owner.scope == "searched":
         return _searched(result, evidence, evidence.searches)
     result = replace(result, assumptions=tuple(_assumptions(spec, scope, proof)))
-    if name in evidence.violations:
-        return replace(result, verdict=Verdict.VIOLATED, trace=evidence.violations[name])
-    if broken := [steps for claim, steps in proof.broken.items() if claim.property == name]:
-        # A step that assumed less than everything may have failed only for that reason.
-        missing = [steps[0].dropped for steps in broken if steps]
-        if all(dropped & proof.undecided for dropped in missing) and missing:
-            return replace(
-                result, verdict=Verdict.UNKNOWN, detail="it may need an undecided property"
-            )
-        detail = KNOCK_ON if all(missing) else ""
-        trace = evidence.failed_steps.get(name)
-        return replace(result, verdict=Verdict.NOT_INDUCTIVE, trace=trace, detail=detail)
-    if any(claim.property == name for claim in proof.undecided):
-        return replace(result, verdict=Verdict.UNKNOWN, detail="Z3 ran out of time or memory")
+    required = _clauses(result, evidence, convention=False)
+    return _clauses(result, evidence, convention=True) if required.verdict.passed else required
+
+
+def _clauses(result: Result, evidence: Evidence, convention: bool) -> Result:
+    """The verdict on a property's requirements, or on its conventions."""
+    name, proof = result.name, evidence.proof
+    if violated := _violated(result, evidence, convention):
+        return violated
+    own = [
+        c
+        for c in (*proof.broken, *proof.undecided)
+        if (c.property, c.convention) == (name, convention)
+    ]
+    if refuted := [claim for claim in own if proof.excuse(claim) is None]:
+        detail = KNOCK_ON if all(proof.broken[claim][0].dropped for claim in refuted) else ""
+        verdict = Verdict.CHANGED if convention else Verdict.NOT_INDUCTIVE
+        return replace(
+            result, verdict=verdict, trace=evidence.failed_steps.get(name), detail=detail
+        )
+    if own:
+        return replace(result, verdict=Verdict.UNKNOWN, detail=proof.excuse(own[0]) or "")
     return result
+
+
+def _violated(result: Result, evidence: Evidence, convention: bool) -> Result | None:
+    runs = [
+        trace
+        for clause, trace in evidence.violations.items()
+        if (clause.property, clause.convention) == (result.name, convention)
+    ]
+    if not runs:
+        return None
+    verdict = Verdict.CHANGED if convention else Verdict.VIOLATED
+    return replace(result, verdict=verdict, trace=min(runs, key=lambda run: len(run.steps)))
 
 
 def _assumptions(spec: Spec, scope: str, proof: Proof) -> Iterator[str]:
@@ -91,8 +127,8 @@ def _assumptions(spec: Spec, scope: str, proof: Proof) -> Iterator[str]:
 
 
 def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> Result:
-    if result.name in evidence.violations:
-        return replace(result, verdict=Verdict.VIOLATED, trace=evidence.violations[result.name])
+    if violated := _violated(result, evidence, False) or _violated(result, evidence, True):
+        return violated
     summaries = [found.summary for found in searches]
     if stopped := next((summary for summary in summaries if not summary.complete), None):
         return replace(

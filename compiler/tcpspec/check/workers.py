@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from tcpspec.check.smt.anchors import Key, find_anchors
+from tcpspec.check.smt.inputs import watched_inputs
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
 from tcpspec.errors import LimitError
 from tcpspec.model.machine import Machine
@@ -44,6 +45,10 @@ class Workbench:
     @cached_property
     def anchors(self) -> dict[Key, Key]:
         return find_anchors(self.spec)
+
+    @cached_property
+    def watched(self) -> dict[str, list[str]]:
+        return watched_inputs(self.spec)
 
     @cached_property
     def machine(self) -> Machine:

@@ -19,6 +19,9 @@ def check(
         list[str] | None,
         typer.Option(metavar="NAME", help="Only this property or scenario. May be repeated."),
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail if a convention changed, too.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
     traces: Annotated[
         Path | None,
@@ -65,7 +68,8 @@ def check(
     if traces is not None:
         require_writable(traces)
     bounds = Bounds(extra_faults, in_flight, max_states)
-    report = check_spec(loaded, Options(quick, frozenset(only or ()), bounds, timeout, jobs))
+    options = Options(quick, frozenset(only or ()), bounds, timeout, jobs, strict)
+    report = check_spec(loaded, options, amendments)
     for warning in report.warnings:
         err.print(str(warning))
     if as_json:

@@ -20,7 +20,7 @@ def replay(
 ) -> None:
     """Run a saved counterexample against a spec.
 
-    Exits with 1 if a property fails on the way.
+    Exits with 1 if a property fails on the way, other than a convention.
 
     Example: tcpspec replay traces/both_ends_close.itf.json --spec tcp793-as-published
     """
@@ -40,7 +40,7 @@ def replay(
     if outcome.divergence:
         print(printable(f"the run goes differently here: {outcome.divergence}"))
     for failure in outcome.failures:
-        print(f"violated: {failure.property}")
+        print(f"{'changed' if failure.convention else 'violated'}: {failure.property}")
     if not outcome.failures:
         print(printable(f"no property of {loaded.name} fails on this run"))
-    raise typer.Exit(1 if outcome.failures else 0)
+    raise typer.Exit(0 if all(failure.convention for failure in outcome.failures) else 1)

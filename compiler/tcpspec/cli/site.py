@@ -31,13 +31,14 @@ def docs(
     musts = read_musts(loaded)
     require_writable(output)
     _require_free(output, GENERATOR)
-    report = check_spec(loaded, Options(quick))
+    report = check_spec(loaded, Options(quick), amendments)
     files = build_site(loaded, edges_of(loaded), report, musts)
     # Pages first: they carry the mark by which the next run knows a folder that was left half done.
     for name in sorted(files, key=lambda name: not name.endswith(".html")):
         write_whole(output / name, files[name])
     passed = sum(result.verdict.passed for result in report.results)
     tally = f"{passed} of {len(report.results)} checks pass"
+    tally += f"; promises altered: {len(report.altered)}" if report.altered else ""
     print(printable(f"wrote {output / 'index.html'}; {tally}"))
 
 

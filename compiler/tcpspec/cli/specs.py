@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from tcpspec.emit import Build, compile_spec
 from tcpspec.model import build
+from tcpspec.model.alterations import alterations
 from tcpspec.model.machine import load_module
 from tcpspec.model.results import Report
 from tcpspec.model.spec import Spec
@@ -47,9 +49,14 @@ def checked_source(spec: Spec) -> str:
     return compile_spec(spec, Build.CHECKED)
 
 
-def check_spec(spec: Spec, options: Options | None = None) -> Report:
+def check_spec(
+    spec: Spec, options: Options | None = None, amendments: Collection[str] | None = None
+) -> Report:
+    """`amendments` are those that the spec was loaded with."""
     from tcpspec.check.checker import check
     from tcpspec.cli.terminal import progress
 
     with progress() as show:
-        return check(spec, checked_source(spec), options, show)
+        report = check(spec, checked_source(spec), options, show)
+    bases = build.load_bases(str(spec.files[0].path), amendments)
+    return replace(report, altered=alterations(bases, spec))

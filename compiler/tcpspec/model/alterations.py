@@ -76,7 +76,12 @@ def _runs(base: Spec, edition: Spec) -> Iterator[Alteration]:
         return run.convention, tuple(map(_line, run.lines))
 
     def search(run: runs.Search) -> Hashable:
-        return run.span.one_line, tuple(map(_line, run.prelude))
+        plans = tuple((plan.manner, *map(_line, plan.deeds)) for plan in run.plans)
+        strays = tuple(
+            (end, *(item for item in slots.items() if item[1] and item[0] in base.segment.slots))
+            for end, slots in run.strays
+        )
+        return plans, strays, run.faults, tuple(map(_line, run.prelude))
 
     required = {name: scenario(run) for name, run in base.scenarios.items() if not run.convention}
     yield from _differing(required, {n: scenario(run) for n, run in edition.scenarios.items()})
@@ -112,9 +117,16 @@ def _assumptions(base: Spec, edition: Spec) -> Iterator[Alteration]:
 def _surroundings(base: Spec, edition: Spec) -> Iterator[Alteration]:
     """What every proof takes for granted of the runtime, the user and the network."""
     reason = "the proofs now take more for granted of it"
+    new_contracts = [i.contract for name, i in edition.inputs.items() if name not in base.inputs]
+    newly_bound = {v.name for c in new_contracts for v in variables(c) if v.scope is Scope.INPUT}
     for name, was in base.inputs.items():
-        if _asks_more(edition.inputs[name], was):
+        if _asks_more(given := edition.inputs[name], was) or name in newly_bound:
             yield Alteration(name, reason)
+        elif (given.examples, given.stride) != (was.examples, was.stride) and base.searches:
+            yield Alteration(name, "the searches now run with another example of it")
+    for name, timer in base.timers.items():
+        if edition.timers[name].role not in (timer.role, None):
+            yield Alteration(timer.event, "the searches now let it happen less often")
     for name, event in base.events.items():
         now = {parameter.name: parameter.type for parameter in edition.events[name].parameters}
         if any(not _within(p.type, now.get(p.name, p.type)) for p in event.parameters):
@@ -143,6 +155,10 @@ def _built_in(base: Spec, edition: Spec) -> Iterator[Alteration]:
     for name, part in base.segment.fields.items():
         if not _within(edition.segment.fields[name].type, part.type):
             yield Alteration(IN_RANGE, f"OUT.{name} has a wider range")
+    for name, action in base.actions.items():
+        pairs = zip(edition.actions[name].parameters, action.parameters, strict=False)
+        if any(not _within(ours.type, theirs.type) for ours, theirs in pairs):
+            yield Alteration(IN_RANGE, f"an argument of {name} has a wider range")
 
 
 def _allowed_changes(spec: Spec) -> dict[str, Hashable]:
@@ -161,42 +177,51 @@ def _within(inner: Type, outer: Type) -> bool:
 
 def _rewired_ghosts(base: Spec, edition: Spec) -> set[str]:
     """The ghosts that are assigned other values than before, and those that they flow into."""
-    was, now = _ghost_code(base), _ghost_code(edition)
-    rewired = {name for name in was if was[name].keys() != now[name].keys()}
+    was, now = (_ghost_code(spec, len(base.states)) for spec in (base, edition))
+    rewired = {name for name in {*was, *now} if was[name].keys() != now[name].keys()}
+    starts = {name: field.initial for name, field in base.fields.items() if field.ghost}
+    rewired |= {name for name in starts if edition.initial.get(name) != starts[name]}
     while more := {n for n in was.keys() - rewired if any(rewired & r for r in now[n].values())}:
         rewired |= more
     return rewired
 
 
-def _ghost_code(spec: Spec) -> dict[str, dict[Hashable, set[str]]]:
+def _ghost_code(spec: Spec, known_states: int) -> dict[str, dict[Hashable, set[str]]]:
     """For each ghost: its assignments, with the ghosts that each one reads."""
     code: dict[str, dict[Hashable, set[str]]] = defaultdict(dict)
 
-    def visit(block: st.Block, guards: tuple[tuple[Expr, bool], ...]) -> None:
+    def visit(block: st.Block, guards: tuple[tuple[Expr, bool], ...], home: Hashable) -> None:
         for statement in block:
             if isinstance(statement, st.Assign) and (name := _ghost_name(statement.target)):
-                key = _shape(statement.value), tuple((_shape(test), way) for test, way in guards)
+                key = (
+                    home,
+                    _shape(statement.value),
+                    tuple((_shape(test), way) for test, way in guards),
+                )
                 code[name][key] = _ghosts_in([statement.value, *(test for test, _ in guards)])
             elif isinstance(statement, st.Section):
-                visit(statement.body, guards)
+                name = "send" if statement.kind == "send" else statement.label.partition("(")[0]
+                visit(statement.body, guards, name)
             elif isinstance(statement, st.If):
                 # A test that also decides something real is a rule, which an edition may change.
-                counts = _is_bookkeeping(statement)
+                counts = _is_bookkeeping((statement,))
                 for way, arm in ((True, statement.then), (False, statement.otherwise)):
-                    visit(arm, (*guards, (statement.condition, way)) if counts else guards)
+                    visit(arm, (*guards, (statement.condition, way)) if counts else guards, home)
 
     for event in spec.events.values():
         for step in event.steps:
-            visit(step.body, ())
+            # A step that only keeps ghosts must go on doing so on the same event and states.
+            states = frozenset(state for state in step.states if state < known_states)
+            visit(step.body, (), (event.name, states) if _is_bookkeeping(step.body) else None)
     return code
 
 
-def _is_bookkeeping(test: st.If) -> bool:
+def _is_bookkeeping(block: st.Block) -> bool:
     return all(
         statement.target.ghost
         if isinstance(statement, st.Assign)
         else not isinstance(statement, st.Effect | st.Return)
-        for statement in st.walk([test])
+        for statement in st.walk(block)
     )
 
 

@@ -34,6 +34,16 @@ class Unmet(NamedTuple):
     property: str
     clause: str
     place: str
+    convention: bool = False
+
+
+class InputChange(NamedTuple):
+    """An input takes a new value in the middle of an event."""
+
+    occasion: int
+    """Right after which of the statements that ran and may change an input, counting from 0."""
+    input: str
+    value: Value
 
 
 @dataclass
@@ -42,6 +52,8 @@ class Outcome:
     effects: list[Happening] = field(default_factory=list)
     fired: list[Firing] = field(default_factory=list)
     unmet: list[Unmet] = field(default_factory=list)
+    changes: list[tuple[str, Value, st.Statement]] = field(default_factory=list)
+    """Each input that changed on the way: to what, and after which statement."""
 
     @property
     def reply(self) -> str | None:

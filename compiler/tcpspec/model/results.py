@@ -4,6 +4,7 @@ import enum
 from dataclasses import dataclass
 
 from tcpspec.errors import Diagnostic
+from tcpspec.model.alterations import Alteration
 from tcpspec.model.trace import Trace
 
 KNOCK_ON = "its proof may only lack a property that failed"
@@ -12,6 +13,7 @@ KNOCK_ON = "its proof may only lack a property that failed"
 class Verdict(enum.StrEnum):
     PROVED = "proved"
     BOUNDED = "bounded"
+    CHANGED = "changed"
     VIOLATED = "violated"
     NOT_INDUCTIVE = "not-inductive"
     UNKNOWN = "unknown"
@@ -56,10 +58,15 @@ class Report:
     unreached_edges: tuple[tuple[str, str, str], ...] = ()
     """Edges that Z3 finds feasible and no search took: from, to, event."""
     edges_known: bool = False
+    altered: tuple[Alteration, ...] = ()
+    """The promises of the specs that it includes which this one has rewritten."""
+    strict: bool = False
 
     @property
     def exit_status(self) -> int:
         verdicts = {result.verdict for result in self.results}
         if verdicts & {Verdict.VIOLATED, Verdict.NOT_INDUCTIVE}:
+            return 1
+        if self.strict and Verdict.CHANGED in verdicts:
             return 1
         return 3 if Verdict.UNKNOWN in verdicts else 0

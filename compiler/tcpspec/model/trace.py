@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from tcpspec.model.outcome import Firing, Unmet, Values
 from tcpspec.model.segments import Segment
+from tcpspec.model.statements import Statement
+from tcpspec.model.types import Value
 
 
 @dataclass(frozen=True)
@@ -42,5 +44,7 @@ class Trace:
     """For a lasso: from this step on the run repeats for ever. Past the last step, it is stuck."""
     reachable: bool = True
     """False for a failed inductive step, which starts from a state that Z3 made up."""
+    changes: tuple[tuple[str, Value, Statement], ...] = ()
+    """For a failed inductive step: the inputs that change within it, as in `Outcome`."""
     search: str | None = None
     """For a lasso: the search, whose plans say which calls a fair run has to make."""

@@ -12,7 +12,7 @@ from tcpspec.model.outcome import Happening
 from tcpspec.model.spec import OUTPUT, STATE, Spec
 from tcpspec.model.trace import Move
 from tcpspec.model.types import show
-from tcpspec.render.values import changed_fields
+from tcpspec.render.values import changed_fields, input_change
 
 WIDTH = 100
 
@@ -92,6 +92,8 @@ def _given(
     ]
     if inputs:
         yield "inputs", " ".join(inputs)
+    for change in case.outcome.changes if case.outcome else ():
+        yield "inputs", input_change(spec, *change)
     if given[Scope.SEGMENT]:
         yield "on", spec.segment.notation(given[Scope.SEGMENT], whole=True)
     elif given[Scope.PARAMETER]:

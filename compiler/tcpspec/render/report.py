@@ -14,7 +14,7 @@ from tcpspec.model.spec import STATE, Spec
 from tcpspec.model.trace import Trace, TraceStep
 from tcpspec.model.types import show
 from tcpspec.render.ladder_text import ladder_text
-from tcpspec.render.values import changed_fields
+from tcpspec.render.values import changed_fields, input_change
 
 MAX_COUNTEREXAMPLES = 4
 
@@ -27,6 +27,7 @@ _HEADINGS = {
 _STYLES = {
     Verdict.PROVED: "green",
     Verdict.BOUNDED: "cyan",
+    Verdict.CHANGED: "blue",
     Verdict.VIOLATED: "bold red",
     Verdict.NOT_INDUCTIVE: "yellow",
     Verdict.UNKNOWN: "magenta",
@@ -46,7 +47,16 @@ def report_lines(spec: Spec, report: Report) -> Iterator[Text]:
         yield from (Text(f"  {printable(line)}") for line in _search_lines(report))
         yield Text()
     yield from _counterexamples(spec, report)
+    yield from _altered(report)
     yield Text(summary(report), "bold")
+
+
+def _altered(report: Report) -> Iterator[Text]:
+    if report.altered:
+        yield Text("Promises that this edition has rewritten, so that a pass says less", "bold")
+        for name, reason in report.altered:
+            yield Text.assemble((f"  {'altered':14}", "yellow"), printable(f"{name}  ({reason})"))
+        yield Text()
 
 
 def brief_lines(report: Report) -> Iterator[Text]:
@@ -59,10 +69,13 @@ def brief_lines(report: Report) -> Iterator[Text]:
         for assumption in (a for result in results for a in result.assumptions if a not in assumed):
             assumed[assumption] = None
             yield Text(f"  assuming: {printable(assumption)}", "dim")
+    yield from _altered(report)
 
 
 def summary(report: Report) -> str:
-    return printable(f"{report.spec}: {_counts(report.results)}")
+    count = len(report.altered)
+    altered = f"; {count} promise{'s' * (count != 1)} altered" if count else ""
+    return printable(f"{report.spec}: {_counts(report.results)}{altered}")
 
 
 def _counts(results: Iterable[Result]) -> str:
@@ -94,6 +107,7 @@ def _counterexamples(spec: Spec, report: Report) -> Iterator[Text]:
     failed = [result for result in report.results if result.trace and not result.verdict.passed]
     failed.sort(
         key=lambda r: (
+            r.verdict == Verdict.CHANGED,
             r.verdict != Verdict.VIOLATED,
             r.detail == KNOCK_ON,
             r.lemma,
@@ -138,6 +152,11 @@ def trace_text(spec: Spec, trace: Trace) -> str:
                 f"{name}={show(value, spec.inputs[name].type)}" for name, value in settings.items()
             )
             lines.append(f"inputs:   {' '.join(given)}")
+    if trace.changes:
+        lines.append(
+            "It needs an input to change within the event. If none can, say so with `changed by`."
+        )
+        lines += [f"          {input_change(spec, *change)}" for change in trace.changes]
     return "\n".join([*(f"     {line}" for line in lines), "", text])
 
 
@@ -145,6 +164,7 @@ def report_json(spec: Spec, report: Report) -> dict[str, object]:
     return {
         "spec": report.spec,
         "properties": [_result_json(spec, result) for result in report.results],
+        "altered": [alteration.name for alteration in report.altered],
         "warnings": [
             {"file": w.span.file.name, "line": w.span.line, "message": w.message}
             for w in (*spec.warnings, *report.warnings)

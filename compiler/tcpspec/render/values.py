@@ -1,8 +1,9 @@
 """Concrete values in a line of text."""
 
+from tcpspec.model import statements as st
 from tcpspec.model.outcome import Values
 from tcpspec.model.spec import Spec, is_set
-from tcpspec.model.types import show
+from tcpspec.model.types import Value, show
 
 
 def changed_fields(spec: Spec, fields: Values, usual: Values, ghosts: bool = True) -> str:
@@ -17,3 +18,8 @@ def changed_fields(spec: Spec, fields: Values, usual: Values, ghosts: bool = Tru
         and (value != usual[name] or not usual.get(is_set(name), True))
     ]
     return " ".join(shown) or "nothing differs"
+
+
+def input_change(spec: Spec, name: str, value: Value, after: st.Statement) -> str:
+    cause = after.name if isinstance(after, st.Effect) else after.span.one_line
+    return f"{name} becomes {show(value, spec.inputs[name].type)} after `{cause}` ({after.span})"

@@ -4,17 +4,18 @@ Both start from the same values of all that they share by name, in a state that 
 invariants allow. If no event can tell them apart from there, then by induction no run can.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple, cast
 
 from tcpspec.check.comparison.declarations import declaration_differences
+from tcpspec.check.comparison.runtime import same_runtime
 from tcpspec.check.proofs.obligations import Claim, invariants, unbounded_fields
 from tcpspec.check.smt.encoding import Encoder, Execution, Frame, Guarded, Store, constant
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import ZERO, Formula, Sum, Term, Terms
-from tcpspec.check.smt.witness import plain_witness, read_witness, types_in
+from tcpspec.check.smt.witness import plain_witness, read_changes, read_witness, types_in
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.model import interpreter
 from tcpspec.model import statements as st
@@ -87,9 +88,9 @@ class Duel:
             *(given.contract for given in spec.inputs.values()),
         ]
         self._hypotheses += [encoder.formula(condition, frame) for condition in conditions]
-        return _Side(
-            encoder, event, frame, encoder.run(event, frame), encoder.formula(event.guard, frame)
-        )
+        execution = encoder.run(event, frame)
+        self._hypotheses += execution.inputs.contracts_kept()
+        return _Side(encoder, event, frame, execution, encoder.formula(event.guard, frame))
 
     def _ways_to_differ(self) -> list[Formula]:
         """The most telling first."""
@@ -181,6 +182,9 @@ class Duel:
             return None
         solver = Solver(self._terms, self._timeout)
         solver.assume(self._hypotheses)
+        solver.assume(
+            same_runtime(*((s.encoder, s.execution.inputs) for s in (self._first, self._second)))
+        )
         if not solver.possible(self._terms.any_of(ways)):
             return None
         return solver, next(way for way in ways if solver.possible(way))
@@ -194,18 +198,21 @@ class Duel:
             if (found := self._solver_and_way()) is None:
                 return None
             solver, way = found
-            given = plain_witness(solver, first.encoder, first.event, first.frame, [way])
-            other = read_witness(solver, second.spec, second.event, second.frame)
+            steady = [*first.execution.inputs.steady(), *second.execution.inputs.steady()]
+            plain_witness(solver, first.encoder, first.event, first.frame, [way], None, steady)
+            cases = _case(solver, first), _case(solver, second)
         except Undecided:
             return Difference(self._state, self._event, None)
-        return Difference(
-            self._state, self._event, (_case(first.event, given), _case(second.event, other))
-        )
+        return Difference(self._state, self._event, cases)
 
 
-def _case(event: Event, given: Mapping[Scope, Mapping[str, int]]) -> Case:
-    occurs = interpreter.evaluate(event.guard, given)
-    return Case(given, interpreter.run(event, given) if occurs else None)
+def _case(solver: Solver, side: _Side) -> Case:
+    given = read_witness(solver, side.spec, side.event, side.frame)
+    changes = read_changes(solver, side.spec, side.execution.inputs)
+    run = interpreter.ScriptedRun(given, side.encoder.contracts, changes)
+    return Case(
+        given, run.of(side.event) if interpreter.evaluate(side.event.guard, given) else None
+    )
 
 
 def _shared(spec: Spec, event: Event, frame: Frame, other: _Side) -> dict[Scope, Store]:

@@ -20,6 +20,13 @@ def declaration_differences(first: Spec, second: Spec) -> Iterator[str]:
         same_words = ours[f"input {name}"] == theirs.get(f"input {name}")
         if same_words and given.contract != second.inputs[name].contract:
             yield f"the contract of {name} has the same words in both, but not the same meaning"
+    shared = {*first.actions, *first.fields} & {*second.actions, *second.fields}
+    apart = {*first.actions, *first.fields, *second.actions, *second.fields} - shared
+    for name in (name for name in first.inputs if name in second.inputs):
+        here, there = (s.inputs[name].changed_by | s.inputs[name].follows for s in (first, second))
+        for spec, only_here in ((first, here - there - apart), (second, there - here - apart)):
+            if only_here:
+                yield f"only in {spec.name} is {name} changed by {', '.join(sorted(only_here))}"
 
 
 def _declared(spec: Spec) -> dict[str, str]:

@@ -129,8 +129,10 @@ def _from(bench: Workbench, job: tuple[Endpoint, Route]) -> tuple[Deeds, Endpoin
     event, encoder = spec.events[route.event], Encoder(spec, {})
     fields = {name: constant(start.fields[name], f.type) for name, f in spec.fields.items()}
     frame = encoder.fresh_frame(event, fields)
-    guards = _guards(sites(event), encoder.run(event, frame))
+    execution = encoder.run(event, frame)
+    guards = _guards(sites(event), execution)
     required = [encoder.can_occur(event, frame), _exactly(encoder.terms, guards, route.gotos)]
+    required += execution.inputs.steady()
     solver = Solver(encoder.terms, bench.timeout)
     if not solver.possible(*required):
         return None
@@ -141,7 +143,8 @@ def _from_anywhere(bench: Workbench, job: tuple[Route, frozenset[Claim]]) -> Dee
     route, dropped = job
     step, solver = solver_for(bench, Obligation("endpoint", route.event, route.source, dropped))
     taken = _exactly(step.encoder.terms, _guards(sites(step.event), step.execution), route.gotos)
-    witness = plain_witness(solver, step.encoder, step.event, step.frame, [taken])
+    steady = step.execution.inputs.steady()
+    witness = plain_witness(solver, step.encoder, step.event, step.frame, [taken], None, steady)
     return _run(bench, route, witness)[0]
 
 

@@ -3,24 +3,26 @@
 from tcpspec.check.proofs.induction import solver_for
 from tcpspec.check.proofs.obligations import Claim, Obligation
 from tcpspec.check.smt.solver import Undecided
-from tcpspec.check.smt.witness import plain_witness
+from tcpspec.check.smt.witness import plain_witness, read_changes
 from tcpspec.check.workers import Workbench
 from tcpspec.model import statements as st
 from tcpspec.model.expr import Scope
-from tcpspec.model.outcome import Unmet
+from tcpspec.model.interpreter import ScriptedRun
 from tcpspec.model.trace import Move, Trace, TraceStep
 
 
 def show_failed_step(bench: Workbench, job: tuple[Claim, Obligation]) -> Trace:
     claim, obligation = job
-    spec, failure = bench.spec, Unmet(claim.property, claim.clause, claim.place)
+    spec, failure = bench.spec, claim.unmet
     step, solver = solver_for(bench, obligation)
     broken = step.encoder.terms.negate(step.goals[claim])
     try:
-        given = plain_witness(solver, step.encoder, step.event, step.frame, [broken])
+        steady = step.execution.inputs.steady()
+        given = plain_witness(solver, step.encoder, step.event, step.frame, [broken], None, steady)
+        changes = read_changes(solver, spec, step.execution.inputs)
     except Undecided:
         return Trace((spec.initial, spec.initial), (), failure, reachable=False)
-    outcome = bench.machine.run(step.event.name, given)
+    outcome = ScriptedRun(given, step.encoder.contracts, changes).of(step.event)
     settings = {
         name: value
         for name, value in given[Scope.INPUT].items()
@@ -37,4 +39,10 @@ def show_failed_step(bench: Workbench, job: tuple[Claim, Obligation]) -> Trace:
         tuple(outcome.texts(st.SIGNAL)),
         (outcome.fields, peer),
     )
-    return Trace((given[Scope.FIELD], peer), (shown,), failure, reachable=False)
+    return Trace(
+        (given[Scope.FIELD], peer),
+        (shown,),
+        failure,
+        reachable=False,
+        changes=tuple(outcome.changes),
+    )

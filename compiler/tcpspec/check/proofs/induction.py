@@ -29,6 +29,18 @@ class Proof:
     def dropped(self) -> frozenset[Claim]:
         return frozenset([*self.broken, *self.undecided])
 
+    def excuse(self, claim: Claim) -> str | None:
+        """Why a dropped clause may be sound, and have a proof, all the same."""
+        if claim not in self.broken:
+            return "Z3 ran out of time or memory"
+        missing = self.broken[claim][0].dropped if self.broken[claim] else frozenset()
+        faults = (c for c in missing if c in self.broken and (claim.convention or not c.convention))
+        if not missing or any(self.excuse(fault) is None for fault in faults):
+            return None
+        if missing & self.undecided:
+            return "it may need an undecided property"
+        return "its proof rests on a convention that changed"
+
 
 def obligations(spec: Spec, scope: str, dropped: frozenset[Claim]) -> list[Obligation]:
     """An arriving segment is the hard case, and is split by state; it also goes first."""
@@ -49,7 +61,7 @@ def prove(workers: Workers, scope: str, proof: Proof, only: frozenset[str] = fro
     """
     spec = workers.bench.spec
     proof.broken |= {claim: [] for claim in _false_at_start(spec, scope)}
-    while not only or not only <= {claim.property for claim in proof.broken}:
+    while not only or not only <= {c.property for c in proof.broken if not c.convention}:
         jobs = obligations(spec, scope, proof.dropped)
         answers = workers.map(f"proving {scope} properties", _attempt, jobs)
         for job, (broken, undecided) in zip(jobs, answers, strict=True):
@@ -71,7 +83,7 @@ def survey(workers: Workers, scope: str, proof: Proof) -> None:
 
 def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep, Solver]:
     """The step, and a solver that assumes all that is known before it."""
-    step = InductiveStep(bench.spec, bench.anchors, obligation)
+    step = InductiveStep(bench, obligation)
     solver = Solver(step.encoder.terms, bench.timeout)
     solver.assume(step.hypotheses)
     return step, solver

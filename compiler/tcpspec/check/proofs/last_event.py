@@ -35,6 +35,7 @@ def forge(
         )
         for _, endpoint, _ in candidates
     ]
+    solver.assume(step.execution.inputs.steady())  # As they are in a run.
     runs = []
     try:
         for claim in claims:

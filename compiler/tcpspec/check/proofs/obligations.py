@@ -6,17 +6,19 @@ shown for each new one, and shown to survive the step for an arbitrary old one. 
 still; B's own steps follow by symmetry, as each property is assumed and shown both ways round.
 """
 
+import builtins
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, cast
 
-from tcpspec.check.smt.anchors import Key
 from tcpspec.check.smt.encoding import Encoder, Frame, Store
 from tcpspec.check.smt.terms import Formula, Sum
+from tcpspec.check.workers import Workbench
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Each, Expr, Op, Scope, all_of
+from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import IN_RANGE, Clause, Property
 from tcpspec.model.spec import Spec
 from tcpspec.model.types import Int
@@ -31,10 +33,15 @@ class Claim(NamedTuple):
     place: str
     bounds: str | None = None
     """The field whose range it keeps."""
+    convention: bool = False
+
+    @builtins.property
+    def unmet(self) -> Unmet:
+        return Unmet(self.property, self.clause, self.place, self.convention)
 
 
 def claim_of(name: str, clause: Clause) -> Claim:
-    return Claim(name, clause.span.one_line, str(clause.span))
+    return Claim(name, clause.span.one_line, str(clause.span), None, clause.convention)
 
 
 def invariants(spec: Spec, dropped: frozenset[Claim]) -> list[Expr]:
@@ -76,16 +83,18 @@ class Demand(NamedTuple):
 class InductiveStep:
     """An obligation as formulas."""
 
-    def __init__(self, spec: Spec, anchors: Mapping[Key, Key], obligation: Obligation) -> None:
+    def __init__(self, bench: Workbench, obligation: Obligation) -> None:
+        spec = bench.spec
         self.spec, self.obligation = spec, obligation
-        self.encoder = encoder = Encoder(spec, anchors)
+        self.encoder = encoder = Encoder(spec, bench.anchors)
         self.event = spec.events[obligation.event]
         unbounded = unbounded_fields(obligation.dropped)
         self.before = encoder.fresh_fields(0, obligation.state, unbounded)
         self.frame = encoder.fresh_frame(self.event, self.before)
-        self.execution = encoder.run(self.event, self.frame)
+        self.execution = encoder.run(self.event, self.frame, bench.watched)
         self.after = self.execution.fields
         self.hypotheses = [encoder.can_occur(self.event, self.frame)]
+        self.hypotheses += self.execution.inputs.contracts_kept()
         self._assume_states("endpoint", {Scope.FIELD: self.before})
         if obligation.scope == "pair":
             self.frame[Scope.PEER] = encoder.fresh_fields(1, None, unbounded)

@@ -6,7 +6,7 @@ from tcpspec.check.runs.endpoint import Transition
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.outcome import Environment, Happening, Unmet, Values
-from tcpspec.model.properties import Property
+from tcpspec.model.properties import Liveness, Property
 from tcpspec.model.segments import Segment
 from tcpspec.model.spec import Spec
 
@@ -83,8 +83,12 @@ def _broken(
 ) -> Iterator[Unmet]:
     for clause in owner.clauses:
         if not evaluate(clause.condition, values, effects or ()):
-            yield Unmet(owner.name, clause.span.one_line, str(clause.span))
+            yield Unmet(owner.name, clause.span.one_line, str(clause.span), clause.convention)
 
 
 def _all_hold(owners: Iterable[Property], values: Environment) -> bool:
     return not any(True for owner in owners for _ in _broken(owner, values))
+
+
+def liveness_unmet(liveness: Liveness) -> Unmet:
+    return Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim), liveness.convention)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tcpspec.check.runs.endpoint import Endpoint, perform
-from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.monitor import Monitor, liveness_unmet
 from tcpspec.check.runs.scenarios import can_happen
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.model.expr import Scope
@@ -48,7 +48,11 @@ def replay(machine: Machine, saved: SavedTrace) -> Replay:
         history.append(tuple(simulation.ends))
         if divergence is None and (difference := _difference(simulation, step)):
             divergence = f"at step {number}, {END_NAMES[step.end]} {difference}"
-    failures = [trace.failure for trace in simulation.violations.values() if trace.failure]
+    # One for each property: the first requirement, or else the first convention.
+    ranked = sorted(simulation.violations, key=lambda failure: failure.convention)
+    failures = [
+        next(f for f in ranked if f.property == name) for name in {f.property: 0 for f in ranked}
+    ]
     liveness, loop = spec.liveness.get(saved.property), None
     if (
         liveness
@@ -62,7 +66,7 @@ def replay(machine: Machine, saved: SavedTrace) -> Replay:
             divergence = f"at the end, {owed.event} at {end} would take the run further"
         else:
             loop = saved.loop
-            failures.append(Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)))
+            failures.append(liveness_unmet(liveness))
     failures.sort(key=lambda failure: failure.property != saved.property)
     return Replay(simulation.trace(next(iter(failures), None), loop), tuple(failures), divergence)
 

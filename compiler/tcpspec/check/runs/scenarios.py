@@ -8,7 +8,7 @@ from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.segments import Segment, SegmentFormat, has
-from tcpspec.model.spec import STATE
+from tcpspec.model.spec import STATE, Spec
 from tcpspec.model.trace import Move, Trace
 from tcpspec.source import Span
 
@@ -127,3 +127,9 @@ def _matches(format_: SegmentFormat, rung: runs.Rung, segment: Segment) -> bool:
         and not any(segment[has(flag)] for flag in omitted_flags)
         and all(format_.is_blank(name, segment) for name in omitted_fields)
     )
+
+
+def ancestry(spec: Spec, prelude: tuple[runs.Line, ...]) -> list[runs.Scenario]:
+    """The scenarios that a prelude is made of, in their order."""
+    found = [s for s in spec.scenarios.values() if s.lines and s.lines[-1] in prelude]
+    return sorted(found, key=lambda scenario: len(scenario.prelude))

@@ -19,8 +19,8 @@ class Simulation:
         self.ends = [Endpoint.initial(self.spec, end) for end in (0, 1)]
         self.sent: list[list[Segment]] = [[], []]
         self.steps: list[TraceStep] = []
-        self.violations: dict[str, Trace] = {}
-        """For each property that failed, the run up to its first failure."""
+        self.violations: dict[Unmet, Trace] = {}
+        """For each clause that failed, the run up to its first failure."""
         self.assumed = True
         """No crash, no forged segment, and the spec's assumptions have held so far."""
         self._arrived: set[tuple[int, int]] = set()
@@ -107,5 +107,5 @@ class Simulation:
         excused = [] if self.assumed else ["pair"]
         excused += [] if self._contracts_kept else ["endpoint", "pair"]
         for failure in self.monitor.counting(unmet, excused):
-            if failure.property not in self.violations:
-                self.violations[failure.property] = self.trace(failure)
+            if failure not in self.violations:
+                self.violations[failure] = self.trace(failure)

@@ -46,8 +46,8 @@ class Graph:
         """For each state that was expanded."""
         self.cut_off: set[int] = set()
         """States with too many segments in flight, which were not expanded."""
-        self.violations: dict[str, list[int]] = {}
-        """For each property that failed, the shortest list of moves that breaks it."""
+        self.violations: dict[Unmet, list[int]] = {}
+        """For each clause that failed, the shortest list of moves that breaks it."""
         self.parents: list[Parent] = [(0, None)]
         self.disturbances = world.disturbances
         self._watch = _Watch(catalogue, monitor, world.disturbances)
@@ -75,8 +75,8 @@ class Graph:
                 if response is not None and move is not None:
                     after, unmet = watch.step(move, response, after)
                     for failure in unmet:
-                        if failure.property not in self.violations:
-                            self.violations[failure.property] = [*self.moves_to(number), move]
+                        if failure not in self.violations:
+                            self.violations[failure] = [*self.moves_to(number), move]
                 if label.kind == "user" and after == state:
                     continue  # A call that changes nothing is no way out of a dead end.
                 if (target := numbers.get(after)) is None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from tcpspec.check.proofs.last_event import Reached
-from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.monitor import Monitor, liveness_unmet
 from tcpspec.check.runs.scenarios import Mismatch, Player
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.catalogue import Catalogue
@@ -36,7 +36,7 @@ class SearchJob:
 @dataclass
 class Findings:
     summary: SearchSummary
-    violations: dict[str, Trace] = field(default_factory=dict)
+    violations: dict[Unmet, Trace] = field(default_factory=dict)
     exercised: set[str] = field(default_factory=set)
     edges: set[tuple[int, int, str]] = field(default_factory=set)
     samples: list[Reached] = field(default_factory=list)
@@ -85,20 +85,20 @@ def run_search(bench: Workbench, job: SearchJob) -> Findings:
     moves = catalogue.moves.items
     findings = Findings(_summary(search, graph, faults, job.bounds), edges=catalogue.edges)
     findings.violations |= start.violations
-    for name, path in graph.violations.items():
+    for clause, path in graph.violations.items():
         # Only the replay holds a run to all that a proof assumes: contracts, and segment lifetimes.
         replayed = replay([moves[move] for move in path]).violations
-        if name in replayed:
-            findings.violations[name] = replayed[name]
+        if clause in replayed:
+            findings.violations[clause] = replayed[clause]
         else:
-            assert spec.properties[name].scope != "searched", "nothing excuses a searched property"
+            assert spec.properties[clause.property].scope != "searched", "nothing excuses it"
     liveness_search = LivenessSearch(graph)
     for name, liveness in spec.liveness.items():
         applies = name in job.sought and (is_fair(search) or liveness.leads_to is None)
         if applies and (lasso := liveness_search.counterexample(liveness)):
             simulation = replay([moves[move] for move in lasso.stem])
             trace = _close_lasso(simulation, liveness, lasso, moves)
-            findings.violations[name] = replace(trace, search=search.name)
+            findings.violations[liveness_unmet(liveness)] = replace(trace, search=search.name)
     findings.exercised = liveness_search.exercised
     findings.samples = _samples(graph, start)
     if any(not owner.leads_to for name, owner in spec.liveness.items() if name in job.sought):
@@ -129,9 +129,7 @@ def _close_lasso(
     for move in lasso.cycle:
         simulation.play(moves[move])
     assert [end.fields for end in simulation.ends] == [end.fields for end in before]
-    return simulation.trace(
-        Unmet(liveness.name, liveness.claim.one_line, str(liveness.claim)), loop
-    )
+    return simulation.trace(liveness_unmet(liveness), loop)
 
 
 def _samples(graph: Graph, start: Simulation) -> list[Reached]:

@@ -71,8 +71,8 @@ def _meetings(spec: Spec) -> set[tuple[Key, ...]]:
 def _key(variable: Var, end: int, in_flight: bool) -> Key:
     if variable.scope is Scope.PEER or (variable.scope is Scope.SEGMENT and in_flight):
         end = 1 - end
-    is_field = variable.scope in (Scope.OLD, Scope.PEER)
-    return Key(end, Scope.FIELD if is_field else variable.scope, variable.name)
+    homes = {Scope.OLD: Scope.FIELD, Scope.PEER: Scope.FIELD, Scope.INPUT_THEN: Scope.INPUT}
+    return Key(end, homes.get(variable.scope, variable.scope), variable.name)
 
 
 def _seqs(expr: Expr) -> Iterator[Var]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from tcpspec.check.smt.anchors import Key
+from tcpspec.check.smt.inputs import Inputs
 from tcpspec.check.smt.terms import ZERO, Formula, Sum, Term, Terms
 from tcpspec.model import statements as st
+from tcpspec.model.contracts import Contracts
 from tcpspec.model.expr import Compare, Const, Each, Expr, Member, Op, Scope, Var
 from tcpspec.model.spec import STATE, Event, Spec
 from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Type, Value, bounds, zero
@@ -14,6 +16,8 @@ from tcpspec.source import Span
 
 Store = Mapping[str, Term]
 Frame = Mapping[Scope, Store]
+Watched = Mapping[str, Sequence[str]]
+"""For each kind of effect, the inputs to record just before it."""
 
 
 class Guarded(NamedTuple):
@@ -24,6 +28,8 @@ class Guarded(NamedTuple):
     text: str | None
     arguments: Store
     span: Span
+    inputs: Store
+    """Just before it; only those that a property reads there."""
 
 
 class Goto(NamedTuple):
@@ -35,12 +41,16 @@ class Goto(NamedTuple):
 
 @dataclass
 class Execution:
+    inputs: Inputs
     fields: dict[str, Term] = field(default_factory=dict)
     effects: list[Guarded] = field(default_factory=list)
     requirements: list[tuple[st.Require, Formula]] = field(default_factory=list)
     branches: list[tuple[st.If, bool, Formula]] = field(default_factory=list)
     """Each way of each `if`, with the condition for taking it."""
     gotos: list[Goto] = field(default_factory=list)
+    fired: list[tuple[str, Formula]] = field(default_factory=list)
+    endings: list[Formula] = field(default_factory=list)
+    """The condition for each way out of the event. Just one of them holds."""
 
 
 def constant(value: Value, type_: Type) -> Term:
@@ -51,6 +61,7 @@ class Encoder:
     def __init__(self, spec: Spec, anchors: Mapping[Key, Key], terms: Terms | None = None) -> None:
         self.spec = spec
         self.terms = terms or Terms()
+        self.contracts = Contracts(spec)
         self._anchors = anchors
         self._anchor_values: dict[Key, Sum] = {}
 
@@ -91,9 +102,11 @@ class Encoder:
                 )
         return slots
 
+    def fresh_input(self, name: str) -> Term:
+        return self._fresh(Key(0, Scope.INPUT, name), self.spec.inputs[name].type)
+
     def fresh_frame(self, event: Event, fields: Store) -> dict[Scope, Store]:
         """The fields, and arbitrary values for all else that the event can read."""
-        inputs = self.spec.inputs.values()
         return {
             Scope.FIELD: fields,
             Scope.SEGMENT: self.fresh_segment() if event.has_segment else {},
@@ -101,11 +114,11 @@ class Encoder:
                 p.name: self._fresh(Key(0, Scope.PARAMETER, p.name), p.type)
                 for p in event.parameters
             },
-            Scope.INPUT: {i.name: self._fresh(Key(0, Scope.INPUT, i.name), i.type) for i in inputs},
+            Scope.INPUT: {name: self.fresh_input(name) for name in self.spec.inputs},
         }
 
     def can_occur(self, event: Event, frame: Frame) -> Formula:
-        """The event's guard, and the inputs' contracts."""
+        """The event's guard, and the inputs' contracts at its start."""
         conditions = [event.guard, *(given.contract for given in self.spec.inputs.values())]
         return self.terms.all_of(self.formula(condition, frame) for condition in conditions)
 
@@ -203,12 +216,13 @@ class Encoder:
 
     def _each(self, each: Each, frame: Frame, effects: Sequence[Guarded]) -> Formula:
         terms = self.terms
-        frame = {**frame, Scope.INPUT_THEN: frame.get(Scope.INPUT, {})}
+
+        def holds_of(effect: Guarded) -> Formula:
+            there = {**frame, Scope.EFFECT: effect.arguments, Scope.INPUT_THEN: effect.inputs}
+            return self.formula(each.body, there, effects)
+
         cases = [
-            (
-                effect.guard,
-                self.formula(each.body, {**frame, Scope.EFFECT: effect.arguments}, effects),
-            )
+            (effect.guard, holds_of(effect))
             for effect in effects
             if effect.name == each.effect and each.text in (None, effect.text)
         ]
@@ -216,8 +230,8 @@ class Encoder:
             return terms.all_of(terms.implies(*case) for case in cases)
         return terms.any_of(terms.all_of(case) for case in cases)
 
-    def run(self, event: Event, frame: Frame) -> Execution:
-        return _Run(self, frame).execute(event.body)
+    def run(self, event: Event, frame: Frame, watched: Watched | None = None) -> Execution:
+        return _Run(self, frame, watched or {}).execute(event.body)
 
 
 class _Path(NamedTuple):
@@ -227,9 +241,11 @@ class _Path(NamedTuple):
 
 
 class _Run:
-    def __init__(self, encoder: Encoder, frame: Frame) -> None:
-        self.encoder, self.terms, self.frame = encoder, encoder.terms, frame
-        self.execution = Execution()
+    def __init__(self, encoder: Encoder, frame: Frame, watched: Watched) -> None:
+        self.encoder, self.terms, self.watched = encoder, encoder.terms, watched
+        self.inputs = Inputs(encoder, frame[Scope.INPUT])
+        self.frame = {**frame, Scope.INPUT: self.inputs}
+        self.execution = Execution(self.inputs)
         self.exits: list[_Path] = []
         self.rule = ""
 
@@ -239,6 +255,7 @@ class _Run:
         for path in reversed(self.exits):
             fields = self._merge(path.condition, path.fields, fields)
         self.execution.fields = fields
+        self.execution.endings = [path.condition for path in (*self.exits, last)]
         return self.execution
 
     def _merge(self, condition: Formula, then: Store, otherwise: Store) -> dict[str, Term]:
@@ -267,6 +284,7 @@ class _Run:
                 store[target.name] = encoder.value(value, frame)
                 if target.name == STATE and isinstance(value, Const):
                     execution.gotos.append(Goto(path.condition, value.value, self.rule, statement))
+                self.inputs.note(statement, path.condition, path.fields)
             case st.If(condition):
                 return self._if(statement, encoder.formula(condition, frame), path)
             case st.Section(body=body):
@@ -276,12 +294,17 @@ class _Run:
                 execution.requirements.append((statement, met))
             case st.Effect(name, arguments, span, text):
                 values = {key: encoder.value(value, frame) for key, value in arguments}
-                execution.effects.append(Guarded(path.condition, name, text, values, span))
+                then = {given: self.inputs[given] for given in self.watched.get(name, ())}
+                execution.effects.append(Guarded(path.condition, name, text, values, span, then))
+                self.inputs.note(statement, path.condition, path.fields)
             case st.Fired(rule):
                 self.rule = rule
+                execution.fired.append((rule, path.condition))
             case st.Return(reply, span):
                 if reply is not None:
-                    execution.effects.append(Guarded(path.condition, st.RETURN, reply, {}, span))
+                    execution.effects.append(
+                        Guarded(path.condition, st.RETURN, reply, {}, span, {})
+                    )
                 self.exits.append(path)
                 return None
         return path

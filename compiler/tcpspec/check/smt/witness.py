@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from tcpspec.check.smt.encoding import Encoder, Frame, constant
+from tcpspec.check.smt.inputs import Inputs
 from tcpspec.check.smt.solver import Solver
 from tcpspec.check.smt.terms import Formula, Sum
+from tcpspec.model import statements as st
 from tcpspec.model.expr import Scope
+from tcpspec.model.outcome import InputChange
 from tcpspec.model.spec import Event, Spec
-from tcpspec.model.types import SEQ, Int, Type, Value, zero
+from tcpspec.model.types import SEQ, SEQ_SPACE, Int, Type, Value, zero
 
 SMALL = 9
 LOWEST_SEQ, HIGHEST_SEQ = 100, 999
@@ -31,6 +34,26 @@ def read_witness(solver: Solver, spec: Spec, event: Event, frame: Frame) -> Witn
     return {scope: solver.typed_values(store, types[scope]) for scope, store in frame.items()}
 
 
+def read_changes(solver: Solver, spec: Spec, inputs: Inputs) -> tuple[InputChange, ...]:
+    """Where any of several statements may have changed an input, an action is the likeliest."""
+    if not inputs.renewals:
+        return ()
+    guards = solver.values({index: o.guard for index, o in enumerate(inputs.occasions)})
+    ran = [index for index, holds in guards.items() if holds]
+    values = solver.values(dict(enumerate(renewal.new for renewal in inputs.renewals)))
+
+    def is_action(index: int) -> bool:
+        statement = inputs.occasions[index].statement
+        return isinstance(statement, st.Effect) and statement.name in spec.actions
+
+    changes = []
+    for renewal, value in zip(inputs.renewals, values.values(), strict=True):
+        if came := [index for index in renewal.occasions if guards[index]]:
+            value = value % SEQ_SPACE if spec.inputs[renewal.input].type == SEQ else value
+            changes.append(InputChange(ran.index(max(came, key=is_action)), renewal.input, value))
+    return tuple(changes)
+
+
 def plain_witness(
     solver: Solver,
     encoder: Encoder,
@@ -38,11 +61,11 @@ def plain_witness(
     frame: Frame,
     required: Iterable[Formula],
     inputs: Mapping[str, Value] | None = None,
+    above_all: Iterable[Formula] = (),
 ) -> Witness:
     """A model of `required` with example values where possible, and else small ones."""
-    solver.prefer(
-        required, [wish for wish in _wishes(encoder, event, frame, inputs) if wish is not True]
-    )
+    wishes = [*above_all, *_wishes(encoder, event, frame, inputs)]
+    solver.prefer(required, [wish for wish in wishes if wish is not True])
     return read_witness(solver, encoder.spec, event, frame)
 
 
