@@ -4,6 +4,7 @@ protocol "TCP, as in RFC 793"
 
 # The rules.
 include "spec/rfc793/rules/tcb.spec"
+include "spec/rfc793/rules/wire.spec"
 include "spec/rfc793/rules/interface.spec"
 include "spec/rfc793/rules/calls.spec"
 include "spec/rfc793/rules/segments.spec"

@@ -3,6 +3,7 @@
 protocol "TCP of 1974, as in RFC 675"
 
 include "rfc675/tcb.spec"
+include "rfc675/wire.spec"
 include "rfc675/interface.spec"
 include "rfc675/calls.spec"
 include "rfc675/packets.spec"

@@ -78,8 +78,10 @@ def check(
         for line in report_lines(loaded, report):
             out.print(line)
     if traces is not None:
+        from tcpspec.cli.specs import machine_of
         from tcpspec.render.trace_files import save_traces
 
-        saved = save_traces(loaded, report, traces)
+        codec = machine_of(loaded) if loaded.wire else None
+        saved = save_traces(loaded, report, traces, codec)
         err.print(f"saved {saved} counterexample{'s' * (saved != 1)} in {traces}")
     raise typer.Exit(report.exit_status)

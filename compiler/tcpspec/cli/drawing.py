@@ -39,9 +39,12 @@ def diagram(
     against: Annotated[
         str | None, typer.Option(metavar="SPEC", help="Mark the differences from this spec.")
     ] = None,
+    header: Annotated[
+        bool, typer.Option("--header", help="Draw the packet's layout: its header and options.")
+    ] = False,
     amendments: Amendments = None,
 ) -> None:
-    """Draw the state diagram that a spec's rules make.
+    """Draw the state diagram that a spec's rules make, or its packet.
 
     Example: tcpspec diagram tcp793 -o tcp793.svg
     """
@@ -52,10 +55,16 @@ def diagram(
         raise UsageError("--against compares whole diagrams; leave out --state and --handler")
     if handler is not None and format_ == "json":
         raise UsageError("a flow chart has no JSON form; choose another format")
+    if header and (everything or (state, handler, against) != (None, None, None)):
+        raise UsageError(
+            "--header draws the packet; leave out --all, --state, --handler, --against"
+        )
     loaded = load_spec(spec, amendments)
     _require(loaded, "state", state, loaded.states)
     _require(loaded, "event", handler, loaded.events)
-    if against is not None:
+    if header:
+        content = _header(loaded, format_)
+    elif against is not None:
         content = _comparison(load_spec(against), loaded, everything, format_)
     elif handler is not None:
         content = _flow_chart(loaded, handler, state, format_)
@@ -108,6 +117,16 @@ def _states(spec: Spec, state: str | None, everything: bool, format_: str) -> by
     if state is not None:
         return draw(states.exits_diagram(spec, edges, state), format_)
     return draw(states.state_diagram(spec, edges, everything), format_)
+
+
+def _header(spec: Spec, format_: str) -> bytes:
+    from tcpspec.render.diagram import header
+
+    if spec.wire is None:
+        raise UsageError(printable(f"{spec.name} has no layout to draw; give it a `wire` block"))
+    if format_ not in header.FORMATS:
+        raise UsageError(f"a layout has no .{format_} form; choose {', '.join(header.FORMATS)}")
+    return header.draw(spec.title, spec.wire, format_)
 
 
 def _flow_chart(spec: Spec, handler: str, state: str | None, format_: str) -> bytes:

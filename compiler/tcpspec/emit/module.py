@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from tcpspec.emit import interface
+from tcpspec.emit import codec, interface
 from tcpspec.emit.expressions import ExpressionWriter
 from tcpspec.emit.folding import Facts
 from tcpspec.emit.functions import (
@@ -16,6 +16,7 @@ from tcpspec.emit.functions import (
 )
 from tcpspec.emit.names import Names
 from tcpspec.emit.specialise import Build, specialise
+from tcpspec.emit.terms import terms
 from tcpspec.emit.wrapping import wrap
 from tcpspec.model.expr import Const
 from tcpspec.model.spec import OUTPUT, STATE, Event, Spec
@@ -28,8 +29,6 @@ After an event, or several, `OUTPUT[tcb.state](tcb, host)` sends what has become
 It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
-
-from typing import Final, Protocol
 '''
 
 _RESTLESS = '''class Restless(RuntimeError):
@@ -45,11 +44,12 @@ MAX_FIRINGS = 100_000
 def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
     names = Names(spec, build)
     parts = [
-        [*_PREAMBLE.split("\n"), *_constants(spec, names)],
+        [*_PREAMBLE.split("\n"), *_imports(spec), "", *_constants(spec, names)],
         _RESTLESS.split("\n"),
         interface.tcb_class(spec, names),
         interface.segment_class(spec, names),
         interface.host_class(spec, names, build),
+        *(codec.codec(spec, spec.wire, names) if spec.wire else ()),
     ]
     handlers = [
         part for event in spec.events.values() for part in _handlers(spec, names, build, event)
@@ -59,10 +59,16 @@ def compile_spec(spec: Spec, build: Build = Build.RUNNING) -> str:
     parts += handlers
     if held := spec.event_from("held"):
         parts.append(_due_test(spec, names, held))
-    parts.append(list(_index(spec, names)))
+    parts.append([*_index(spec, names), *terms(spec, names)])
     if build is Build.RUNNING:  # The others are not for people to read.
         parts = [[piece for line in part for piece in wrap(line)] for part in parts]
     return "\n\n\n".join("\n".join(part) for part in parts) + "\n"
+
+
+def _imports(spec: Spec) -> list[str]:
+    if spec.wire is None:
+        return ["from collections.abc import Callable", "from typing import Final, Protocol"]
+    return [*codec.imports(spec.wire), "from typing import Any, Final, Protocol, Self"]
 
 
 def _constants(spec: Spec, names: Names) -> Iterator[str]:

@@ -11,8 +11,14 @@ from tcpspec.model.types import Enum
 _MODULE_NAMES = (
     *("MASK", "STATES", "FLAGS", "EVENTS", "FIELDS", "SEGMENT_FIELDS", "INPUTS", "ACTIONS"),
     *("TIMERS", "NAME", "INPUT_EXAMPLES", "INPUT_MAXIMA", "BLANK_SEGMENT"),
+    *("INPUT_TERMS", "INPUT_CONTRACTS", "EVENT_TERMS"),
 )
+_CODEC_NAMES = ("HEADER_SIZE", "HEADER_BITS", "PACKET_LISTS", "UNPLACED")
 FUNCTION_NAMES = ("tcb", "host", "seg", "min", "max", "int", "bool", "str", "self", "property")
+PACKET_NAMES = (
+    *("ctl", "frame", "start", "payload", "copy", "decode", "encode", "pack", "check"),
+    *("object", "tuple", "list", "bytes", *FUNCTION_NAMES),
+)
 
 
 class Namer:
@@ -40,7 +46,7 @@ class Namer:
 class Names:
     def __init__(self, spec: Spec, build: Build) -> None:
         ghosts = build is Build.CHECKED
-        module = Namer(_MODULE_NAMES)
+        module = Namer(_MODULE_NAMES + (_CODEC_NAMES if spec.wire else ()))
         self.events = module.upper(sorted(spec.events, key=lambda name: name != "OUTPUT"))
         self.members = {spec.state_type: module.upper(spec.states)}
         self.flags = module.upper(spec.segment.flags)
@@ -50,7 +56,7 @@ class Names:
         fields = sorted(spec.fields.values(), key=lambda field: field.ghost)
         self.fields = Namer(("int", "bool")).lower(f.name for f in fields if ghosts or not f.ghost)
         parts = sorted(spec.segment.fields.values(), key=lambda field: field.ghost)
-        self.segment = Namer(("ctl", *FUNCTION_NAMES)).lower(
+        self.segment = Namer(PACKET_NAMES if spec.wire else ("ctl", *FUNCTION_NAMES)).lower(
             part.name for part in parts if ghosts or not part.ghost
         )
         self.timers = Namer().lower(spec.timers)
@@ -58,7 +64,7 @@ class Names:
         host = Namer(("send", "signal", "hold", "rule", "unmet", *controls, *FUNCTION_NAMES))
         self.inputs = host.lower(spec.inputs)
         self.actions = host.lower(spec.actions)
-        self.functions = Namer()
+        self.functions = Namer(("from_bytes", "word_sum", "crc"))
         self.shared: dict[tuple[str, ...], str] = {}
         """The name of each shared function, by its lines."""
 

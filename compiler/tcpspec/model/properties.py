@@ -11,12 +11,16 @@ SET_BEFORE_READ = "no_field_is_read_before_it_is_set"
 DECLARED_TRANSITIONS = "only_declared_transitions"
 NEVER_IMPOSSIBLE = "the_impossible_never_happens"
 OUTPUT_RESTS = "output_rules_come_to_rest"
+FIELDS_FIT = "fields_fit_their_bits"
+OPTIONS_FIT = "options_fit_in_the_header"
 MAX_FIRINGS = 500
 BUILT_IN = {
     IN_RANGE: "Every integer stays within the range of its type, so plain integers can hold it.",
     SET_BEFORE_READ: "No rule reads a field that is unset or deleted, or that a segment lacks.",
     DECLARED_TRANSITIONS: "The state changes only as the spec's `transitions` allow.",
     NEVER_IMPOSSIBLE: "No statement `impossible` is ever reached.",
+    FIELDS_FIT: "In every segment that is sent, each field fits the bits that the layout gives it.",
+    OPTIONS_FIT: "The options of every segment that is sent fit in the room that the header has.",
     OUTPUT_RESTS: f"After each event, the output rules fire fewer than {MAX_FIRINGS} times.",
 }
 

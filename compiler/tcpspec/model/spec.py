@@ -10,6 +10,7 @@ from tcpspec.model.runs import Scenario, Search
 from tcpspec.model.segments import SegmentFormat
 from tcpspec.model.statements import Block
 from tcpspec.model.types import Enum, Type, Value
+from tcpspec.model.wire import Wire
 from tcpspec.source import SourceFile, Span
 
 OUTPUT = "OUTPUT"
@@ -79,6 +80,8 @@ class Input:
     """The effects after which, within an event, it may have another value."""
     follows: frozenset[str] = frozenset()
     """The fields that it may be worked out from, so that an assignment changes it too."""
+    default: Value | None = None
+    """Its value in a running stack, unless the user gives another."""
 
     @property
     def steady(self) -> bool:
@@ -188,6 +191,7 @@ class Spec:
     amendments: tuple[Amendment, ...]
     changes: tuple[Change, ...]
     warnings: tuple[Diagnostic, ...]
+    wire: Wire | None = None
 
     @cached_property
     def state_type(self) -> Enum:

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from types import ModuleType
 
 from tcpspec.files import write_whole
 from tcpspec.model import itf
@@ -13,7 +14,7 @@ from tcpspec.render.ladder_text import scenario_text
 from tcpspec.render.trace_pcap import is_tcp, trace_pcap
 
 
-def save_traces(spec: Spec, report: Report, folder: Path) -> int:
+def save_traces(spec: Spec, report: Report, folder: Path, codec: ModuleType | None = None) -> int:
     """Returns how many. A failed inductive step gets only its picture: it is no run."""
     stems: set[str] = set()
     for result in report.results:
@@ -29,5 +30,5 @@ def save_traces(spec: Spec, report: Report, folder: Path) -> int:
                 folder / f"{stem}.spec", scenario_text(spec, trace, f"breaks {result.name}")
             )
             if is_tcp(spec):
-                write_whole(folder / f"{stem}.pcap", trace_pcap(trace))
+                write_whole(folder / f"{stem}.pcap", trace_pcap(trace, codec))
     return len(stems)

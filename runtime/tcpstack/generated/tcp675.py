@@ -6,7 +6,10 @@ It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
-from typing import Final, Protocol
+from binascii import crc_hqx
+from collections.abc import Callable
+from struct import Struct
+from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp675"
 MASK: Final = 0xFFFF_FFFF
@@ -212,6 +215,354 @@ class Host(Protocol):
 
     # A retransmission timed out: back off, and measure nothing that is now in flight.
     def back_off(self, /) -> None: ...
+
+
+HEADER_SIZE: Final = 32
+# Where each field of the header begins, and its width, in bits.
+HEADER_BITS: Final = {
+    "local_use": (0, 2),
+    "format": (2, 2),
+    "version": (4, 4),
+    "header_length": (8, 8),
+    "data": (16, 16),
+    "seq": (32, 32),
+    "number": (64, 32),
+    "wnd": (96, 16),
+    "SYN": (112, 1),
+    "ACK": (113, 1),
+    "FIN": (114, 1),
+    "DSN": (115, 1),
+    "eos": (116, 1),
+    "EOL": (117, 1),
+    "INT": (118, 1),
+    "dispatch": (125, 3),
+    "event_flags": (128, 3),
+    "code": (131, 5),
+    "destination_length": (136, 4),
+    "destination_net": (140, 4),
+    "destination_tcp": (144, 16),
+    "source_length": (168, 4),
+    "source_net": (172, 4),
+    "source_tcp": (176, 16),
+    "destination_port": (192, 24),
+    "source_port": (216, 24),
+    "checksum": (240, 16),
+}
+# Each list in a packet, the field that counts it, and the bits of an item's parts.
+PACKET_LISTS: Final[dict[str, tuple[str, tuple[int, ...]]]] = {
+}
+# The fields and flags that the layout has no place for.
+UNPLACED: Final[tuple[str, ...]] = ()
+
+_from_bytes = int.from_bytes
+_HEADER = Struct("!BBHIIHHBBHBBH3s3sH")
+_COVERED = 0x3FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF0000
+
+
+class Malformed(ValueError):
+    """These octets are no packet. The message is the name of the reason."""
+
+
+def _crc(octets: bytes) -> int:
+    """CRC-16/XMODEM of a whole packet, with zeros for the bits that it does not cover."""
+    header = (_from_bytes(octets[:HEADER_SIZE]) & _COVERED).to_bytes(HEADER_SIZE)
+    return crc_hqx(octets[HEADER_SIZE:], crc_hqx(header, 0))
+
+
+class Packet:
+    """A segment, with all else that its header holds. An absent option is None."""
+
+    __slots__ = (
+        "ack",
+        "cause",
+        "ctl",
+        "data",
+        "destination_net",
+        "destination_port",
+        "destination_tcp",
+        "error",
+        "frame",
+        "function",
+        "local_use",
+        "major",
+        "offset",
+        "seq",
+        "source_net",
+        "source_port",
+        "source_tcp",
+        "start",
+        "wnd",
+    )
+
+    def __init__(
+        seg,
+        *,
+        ctl: int = 0,
+        seq: int = 0,
+        ack: int = 0,
+        wnd: int = 0,
+        data: int = 0,
+        error: int | None = None,
+        function: int | None = None,
+        cause: int | None = None,
+        major: int | None = None,
+        offset: int = 0,
+        local_use: int = 0,
+        destination_net: int = 0,
+        destination_tcp: int = 0,
+        source_net: int = 0,
+        source_tcp: int = 0,
+        destination_port: int = 0,
+        source_port: int = 0,
+    ) -> None:
+        seg.ctl = ctl
+        seg.seq = seq
+        seg.ack = ack
+        seg.wnd = wnd
+        seg.data = data
+        seg.error = error
+        seg.function = function
+        seg.cause = cause
+        seg.major = major
+        seg.offset = offset
+        seg.local_use = local_use
+        seg.destination_net = destination_net
+        seg.destination_tcp = destination_tcp
+        seg.source_net = source_net
+        seg.source_tcp = source_tcp
+        seg.destination_port = destination_port
+        seg.source_port = source_port
+        seg.frame, seg.start = b"", 0
+
+    @property
+    def payload(seg) -> bytes:
+        """The text of a packet that was decoded."""
+        return seg.frame[seg.start : seg.start + seg.data]
+
+    def copy(seg) -> Self:
+        """A copy that holds on to its own payload only."""
+        other = object.__new__(type(seg))
+        other.ctl = seg.ctl
+        other.seq = seg.seq
+        other.ack = seg.ack
+        other.wnd = seg.wnd
+        other.data = seg.data
+        other.error = seg.error
+        other.function = seg.function
+        other.cause = seg.cause
+        other.major = seg.major
+        other.offset = seg.offset
+        other.local_use = seg.local_use
+        other.destination_net = seg.destination_net
+        other.destination_tcp = seg.destination_tcp
+        other.source_net = seg.source_net
+        other.source_tcp = seg.source_tcp
+        other.destination_port = seg.destination_port
+        other.source_port = seg.source_port
+        other.frame, other.start = seg.payload, 0
+        return other
+
+    def __str__(seg) -> str:
+        """The notation of RFC 793's figures."""
+        text = ""
+        text += f"<SEQ={seg.seq}>"
+        if seg.ctl & ACK:
+            text += f"<ACK={seg.ack}>"
+        flags = (("SYN", SYN), ("FIN", FIN), ("INT", INT), ("EOL", EOL), ("DSN", DSN), ("ACK", ACK))
+        if names := ",".join(name for name, bit in flags if seg.ctl & bit):
+            text += f"<CTL={names}>"
+        text += f"<WND={seg.wnd}>"
+        if seg.data:
+            text += f"<DATA={seg.data}>"
+        if seg.error is not None:
+            text += f"<ERROR={seg.error}>"
+        if seg.function is not None:
+            text += f"<FUNCTION={seg.function}>"
+        if seg.cause is not None:
+            text += f"<CAUSE={seg.cause}>"
+        if seg.major is not None:
+            text += f"<MAJOR={seg.major}>"
+        return text
+
+    def decode(
+        seg,
+        frame: bytes,
+        start: int = 0,
+        end: int | None = None,
+        addresses: bytes = b"",
+        verified: bool = False,
+    ) -> Self:
+        """Become the packet `frame[start:end]`, or raise Malformed.
+
+        `addresses` are IP's source and destination. `verified` skips the checksum, and then the
+        frame may stop short of the text. Fields that are local, or lie elsewhere, do not change.
+        """
+        if end is None:
+            end = len(frame)
+        body = start + HEADER_SIZE
+        if end < body or len(frame) < body:
+            raise Malformed("truncated")
+        (w0, w1, w2, seg.seq, w4, seg.wnd, w6, w7, w8, seg.destination_tcp, _, w11, seg.source_tcp, w13, w14, w15) = (
+            _HEADER.unpack_from(frame, start)
+        )
+        seg.ctl = w6 >> 15 & 1 | w6 >> 9 & 0x28 | w6 >> 12 & 2 | w6 >> 6 & 0x10 | w6 >> 7 & 4
+        seg.local_use = w0 >> 6
+        raw_format = w0 >> 4 & 3
+        raw_version = w0 & 0xF
+        if w1 != 32:
+            raise Malformed("header_length")
+        seg.data = w2
+        raw_number = w4
+        raw_dispatch = w6 & 7
+        raw_event_flags = w7 >> 5
+        raw_code = w7 & 0x1F
+        raw_destination_length = w8 >> 4
+        seg.destination_net = w8 & 0xF
+        raw_source_length = w11 >> 4
+        seg.source_net = w11 & 0xF
+        seg.destination_port = _from_bytes(w13)
+        seg.source_port = _from_bytes(w14)
+        if not verified and w15 != _crc(frame[start:end]):
+            raise Malformed("checksum")
+        text = body
+        seg.frame, seg.start = frame, text
+        if seg.data != end - text:
+            raise Malformed("text_length")
+        if raw_format != 3 or raw_version != 1:
+            raise Malformed("version")
+        if raw_destination_length != 1 or raw_source_length != 1:
+            raise Malformed("address_length")
+        if raw_dispatch > 2 or (raw_dispatch == 2 and (raw_event_flags > 0 or raw_code > 6)):
+            raise Malformed("undefined_control")
+        seg.ack = raw_number if seg.ctl & ACK else 0
+        seg.error = raw_code if raw_dispatch == 1 else None
+        seg.function = raw_code if raw_dispatch == 2 and 0 <= raw_code <= 6 else None
+        seg.cause = (
+            raw_number
+            if (
+                not seg.ctl & ACK
+                and (raw_dispatch == 1 or (raw_dispatch == 2 and (raw_code == 1 or raw_code == 4)))
+            )
+            else None
+        )
+        return seg
+
+    def pack(seg, covered: int = 0, partial: bool = False) -> bytes:
+        """The header with its options, from fields that are known to fit.
+
+        For an Internet checksum, `covered` sums all else that it covers but the header's length.
+        `partial` leaves the header and the text for a device to add."""
+        w0 = seg.local_use << 6 | 0x30 | 1
+        w1 = 32
+        w2 = seg.data
+        w3 = seg.seq
+        w4 = (0 if seg.cause is None else seg.cause) if seg.cause is not None else seg.ack
+        w5 = seg.wnd
+        w6 = (
+            0x800
+            | (1 if seg.error is not None else 2 if seg.function is not None else 0)
+            | (seg.ctl & 1) << 15
+            | (seg.ctl & 0x28) << 9
+            | (seg.ctl & 2) << 12
+            | (seg.ctl & 0x10) << 6
+            | (seg.ctl & 4) << 7
+        )
+        w7 = (
+            (
+                6 + (1 if (0 if seg.error is None else seg.error) == 8 else 0)
+                if seg.error is not None
+                else 0
+            ) << 5
+            | (
+                (0 if seg.error is None else seg.error)
+                if seg.error is not None
+                else 0
+                if seg.function is None
+                else seg.function
+            )
+        )
+        w8 = 0x10 | seg.destination_net
+        w9 = seg.destination_tcp
+        w10 = 0
+        w11 = 0x10 | seg.source_net
+        w12 = seg.source_tcp
+        w13 = seg.destination_port
+        w14 = seg.source_port
+        w15 = 0
+        return (
+            _HEADER.pack(
+                w0, w1, w2, w3, w4, w5, w6, w7, w8, w9, w10, w11, w12, w13.to_bytes(3),
+                w14.to_bytes(3), w15,
+            )
+        )
+
+    def check(seg) -> None:
+        """Raise ValueError if a field does not fit its bits."""
+        parts: list[tuple[str, int, int]] = []
+        parts.append(("CTL", seg.ctl, 6))
+        parts.append(("local_use", seg.local_use, 2))
+        parts.append(("DATA", seg.data, 16))
+        parts.append(("SEQ", seg.seq, 32))
+        parts.append(("number", (0 if seg.cause is None else seg.cause) if seg.cause is not None else seg.ack, 32))
+        parts.append(("WND", seg.wnd, 16))
+        parts.append(("dispatch", 1 if seg.error is not None else 2 if seg.function is not None else 0, 3))
+        parts.append(("event_flags", 6 + (1 if (0 if seg.error is None else seg.error) == 8 else 0) if seg.error is not None else 0, 3))
+        parts.append(("code", (0 if seg.error is None else seg.error) if seg.error is not None else 0 if seg.function is None else seg.function, 5))
+        parts.append(("destination_net", seg.destination_net, 4))
+        parts.append(("destination_tcp", seg.destination_tcp, 16))
+        parts.append(("source_net", seg.source_net, 4))
+        parts.append(("source_tcp", seg.source_tcp, 16))
+        parts.append(("destination_port", seg.destination_port, 24))
+        parts.append(("source_port", seg.source_port, 24))
+        for name, value, bits in parts:
+            if value < 0 or value >> bits:
+                raise ValueError(f"{name}={value} does not fit in {bits} bits")
+
+    def encode(seg, text: bytes = b"", addresses: bytes = b"") -> bytes:
+        """The whole packet, or ValueError. `addresses` are as for `decode`."""
+        seg.data = len(text)
+        seg.check()
+        whole = seg.pack() + text
+        return whole[:30] + _crc(whole).to_bytes(2) + whole[32 :]
+
+
+def send(
+    host: Any,
+    *,
+    ctl: int = 0,
+    seq: int = 0,
+    ack: int = 0,
+    wnd: int = 0,
+    data: int = 0,
+    error: int | None = None,
+    function: int | None = None,
+    cause: int | None = None,
+    major: int | None = None,
+    offset: int = 0,
+) -> None:
+    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+
+    It gets the items of a list from `host.list_NAME(count)`."""
+    seg = object.__new__(host.packet_type)
+    seg.ctl = ctl
+    seg.seq = seq
+    seg.ack = ack
+    seg.wnd = wnd
+    seg.data = data
+    seg.error = error
+    seg.function = function
+    seg.cause = cause
+    seg.major = major
+    seg.offset = offset
+    seg.local_use = 0
+    seg.destination_net = 0
+    seg.destination_tcp = 0
+    seg.source_net = 0
+    seg.source_tcp = 0
+    seg.destination_port = 0
+    seg.source_port = 0
+    seg.frame, seg.start = b"", 0
+    host.transmit(seg)
 
 
 def _shared_remove_tcb(tcb: Tcb, host: Host) -> None:
@@ -2050,4 +2401,33 @@ BLANK_SEGMENT: Final[dict[str, int | None]] = {
     "cause": None,
     "major": None,
     "offset": 0,
+}
+# Each input's type and default, and the actions that may change it within an event.
+# "*" is any action; None is any assignment, too.
+INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = {
+    "new_isn": ("seq", None, ("*",)),
+    "rto": ("1..120000", None, ("*",)),
+    "collision_delay": ("1..120000", None, ("*",)),
+    "packet_size": ("1..65535", None, ("*",)),
+    "receive_window": ("1..65535", None, ("*",)),
+    "authorized": ("bool", None, ("*",)),
+    "room": ("bool", None, ("*",)),
+}
+INPUT_CONTRACTS: Final[dict[str, tuple[str, Callable[[Tcb, Host], bool]]]] = {
+}
+# Each event's source, and the name, type and default of each parameter.
+EVENT_TERMS: Final[dict[str, tuple[str, tuple[tuple[str, str, int | None], ...]]]] = {
+    "OPEN": ("user", (("listen", "bool", False), ("timeout", "1..1099511627776", 30000))),
+    "SEND": ("user", (("length", "0..268435456", 1), ("eol", "bool", False), ("timeout", "0..1099511627776", 0))),
+    "RECEIVE": ("user", (("length", "0..268435456", 100),)),
+    "INTERRUPT": ("user", ()),
+    "CLOSE": ("user", ()),
+    "STATUS": ("user", ()),
+    "SPECIAL": ("user", (("function", "reset_all | reset | echo | query | status | echo_reply | trash", None), ("length", "0..65535", 0))),
+    "PACKET": ("network", ()),
+    "REASSEMBLE": ("held", ()),
+    "COLLISION-TIMEOUT": ("timer", ()),
+    "USER-TIMEOUT": ("timer", ()),
+    "RETRANSMISSION-TIMEOUT": ("timer", ()),
+    "OUTPUT": ("output", ()),
 }

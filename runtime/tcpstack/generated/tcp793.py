@@ -6,7 +6,9 @@ It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
-from typing import Final, Protocol
+from collections.abc import Callable
+from struct import Struct
+from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp793"
 MASK: Final = 0xFFFF_FFFF
@@ -244,6 +246,282 @@ class Host(Protocol):
 
     # A retransmission or a probe timed out: back off, and measure nothing that is now in flight.
     def back_off(self, /) -> None: ...
+
+
+HEADER_SIZE: Final = 20
+# Where each field of the header begins, and its width, in bits.
+HEADER_BITS: Final = {
+    "source_port": (0, 16),
+    "destination_port": (16, 16),
+    "seq": (32, 32),
+    "ack": (64, 32),
+    "data_offset": (96, 4),
+    "URG": (106, 1),
+    "ACK": (107, 1),
+    "PSH": (108, 1),
+    "RST": (109, 1),
+    "SYN": (110, 1),
+    "FIN": (111, 1),
+    "wnd": (112, 16),
+    "checksum": (128, 16),
+    "up": (144, 16),
+}
+# Each list in a packet, the field that counts it, and the bits of an item's parts.
+PACKET_LISTS: Final[dict[str, tuple[str, tuple[int, ...]]]] = {
+}
+# The fields and flags that the layout has no place for.
+UNPLACED: Final[tuple[str, ...]] = ()
+
+_from_bytes = int.from_bytes
+_HEADER = Struct("!HHIIHHHH")
+_OPTION_2 = Struct("!BBH")
+_PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")
+_FOLDS = [(bits, (1 << bits) - 1) for bits in (5760, 2880, 1440)]
+
+
+class Malformed(ValueError):
+    """These octets are no packet. The message is the name of the reason."""
+
+
+def _word_sum(octets: bytes) -> int:
+    """The one's complement sum of the 16-bit words (RFC 1071)."""
+    total = _from_bytes(octets, "little")
+    if len(octets) > 720:  # Long division is slow, so the number is first halved a few times.
+        for bits, mask in _FOLDS:
+            total = (total >> bits) + (total & mask)
+    return (total % 0xFFFF << 8) % 0xFFFF
+
+
+class Packet:
+    """A segment, with all else that its header holds. An absent option is None."""
+
+    __slots__ = (
+        "ack",
+        "ctl",
+        "data",
+        "destination_port",
+        "frame",
+        "mss",
+        "offset",
+        "prc",
+        "security",
+        "seq",
+        "source_port",
+        "start",
+        "up",
+        "wnd",
+    )
+
+    def __init__(
+        seg,
+        *,
+        ctl: int = 0,
+        seq: int = 0,
+        ack: int = 0,
+        wnd: int = 0,
+        up: int = 0,
+        data: int = 0,
+        mss: int | None = None,
+        prc: int = 0,
+        security: int = 0,
+        offset: int = 0,
+        source_port: int = 0,
+        destination_port: int = 0,
+    ) -> None:
+        seg.ctl = ctl
+        seg.seq = seq
+        seg.ack = ack
+        seg.wnd = wnd
+        seg.up = up
+        seg.data = data
+        seg.mss = mss
+        seg.prc = prc
+        seg.security = security
+        seg.offset = offset
+        seg.source_port = source_port
+        seg.destination_port = destination_port
+        seg.frame, seg.start = b"", 0
+
+    @property
+    def payload(seg) -> bytes:
+        """The text of a packet that was decoded."""
+        return seg.frame[seg.start : seg.start + seg.data]
+
+    def copy(seg) -> Self:
+        """A copy that holds on to its own payload only."""
+        other = object.__new__(type(seg))
+        other.ctl = seg.ctl
+        other.seq = seg.seq
+        other.ack = seg.ack
+        other.wnd = seg.wnd
+        other.up = seg.up
+        other.data = seg.data
+        other.mss = seg.mss
+        other.prc = seg.prc
+        other.security = seg.security
+        other.offset = seg.offset
+        other.source_port = seg.source_port
+        other.destination_port = seg.destination_port
+        other.frame, other.start = seg.payload, 0
+        return other
+
+    def __str__(seg) -> str:
+        """The notation of RFC 793's figures."""
+        text = ""
+        text += f"<SEQ={seg.seq}>"
+        if seg.ctl & ACK:
+            text += f"<ACK={seg.ack}>"
+        flags = (("SYN", SYN), ("FIN", FIN), ("RST", RST), ("URG", URG), ("PSH", PSH), ("ACK", ACK))
+        if names := ",".join(name for name, bit in flags if seg.ctl & bit):
+            text += f"<CTL={names}>"
+        text += f"<WND={seg.wnd}>"
+        if seg.ctl & URG:
+            text += f"<UP={seg.up}>"
+        if seg.data:
+            text += f"<DATA={seg.data}>"
+        if seg.mss is not None:
+            text += f"<MSS={seg.mss}>"
+        if seg.prc:
+            text += f"<PRC={seg.prc}>"
+        if seg.security:
+            text += f"<SECURITY={seg.security}>"
+        return text
+
+    def decode(
+        seg,
+        frame: bytes,
+        start: int = 0,
+        end: int | None = None,
+        addresses: bytes = b"",
+        verified: bool = False,
+    ) -> Self:
+        """Become the packet `frame[start:end]`, or raise Malformed.
+
+        `addresses` are IP's source and destination. `verified` skips the checksum, and then the
+        frame may stop short of the text. Fields that are local, or lie elsewhere, do not change.
+        """
+        if end is None:
+            end = len(frame)
+        body = start + HEADER_SIZE
+        if end < body or len(frame) < body:
+            raise Malformed("truncated")
+        if not verified and (_word_sum(addresses + frame[start:end]) + 6 + end - start) % 0xFFFF:
+            raise Malformed("checksum")
+        (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, seg.wnd, _, seg.up) = (
+            _HEADER.unpack_from(frame, start)
+        )
+        seg.ctl = w4 & 0x3F
+        text = start + (w4 >> 12) * 4
+        if not body <= text <= end:
+            raise Malformed("offset")
+        seg.frame, seg.start = frame, text
+        if not 0 <= end - text <= 65535:
+            raise Malformed("text_length")
+        seg.data = end - text
+        seg.mss = None
+        if text > body:
+            seg._decode_options(frame, body, text)
+        return seg
+
+    def _decode_options(seg, frame: bytes, at: int, end: int) -> None:
+        if len(frame) < end:
+            raise Malformed("truncated")
+        while at < end and (kind := frame[at]):
+            if kind == 1:
+                at += 1
+                continue
+            size = frame[at + 1] if at + 1 < end else 0
+            if size < 2 or at + size > end:
+                raise Malformed("option")
+            if kind == 2:
+                if not (size == 4):
+                    raise Malformed("option")
+                _, _, w0 = _OPTION_2.unpack_from(frame, at)
+                seg.mss = w0
+            at += size
+
+    def pack(seg, covered: int = 0, partial: bool = False) -> bytes:
+        """The header with its options, from fields that are known to fit.
+
+        For an Internet checksum, `covered` sums all else that it covers but the header's length.
+        `partial` leaves the header and the text for a device to add."""
+        options = b""
+        if seg.mss is not None:
+            options += _OPTION_2.pack(2, 4, seg.mss)
+        if options:
+            options = _PADDING[len(options) & 3] + options
+            if len(options) > 40:
+                raise ValueError(f"the options take {len(options)} octets, and there are 40")
+        size = HEADER_SIZE + len(options)
+        w0 = seg.source_port
+        w1 = seg.destination_port
+        w2 = seg.seq
+        w3 = seg.ack
+        w4 = (size // 4) << 12 | seg.ctl
+        w5 = seg.wnd
+        w7 = seg.up
+        w6 = covered + size
+        if not partial:
+            w6 = -(w6 + w0 + w1 + w2 + w3 + w4 + w5 + w7 + _from_bytes(options))
+        w6 %= 0xFFFF
+        return _HEADER.pack(w0, w1, w2, w3, w4, w5, w6, w7) + options
+
+    def check(seg) -> None:
+        """Raise ValueError if a field does not fit its bits."""
+        parts: list[tuple[str, int, int]] = []
+        parts.append(("CTL", seg.ctl, 6))
+        parts.append(("source_port", seg.source_port, 16))
+        parts.append(("destination_port", seg.destination_port, 16))
+        parts.append(("SEQ", seg.seq, 32))
+        parts.append(("ACK", seg.ack, 32))
+        parts.append(("WND", seg.wnd, 16))
+        parts.append(("UP", seg.up, 16))
+        if seg.mss is not None:
+            parts.append(("MSS", seg.mss, 16))
+        for name, value, bits in parts:
+            if value < 0 or value >> bits:
+                raise ValueError(f"{name}={value} does not fit in {bits} bits")
+
+    def encode(seg, text: bytes = b"", addresses: bytes = b"") -> bytes:
+        """The whole packet, or ValueError. `addresses` are as for `decode`."""
+        seg.data = len(text)
+        seg.check()
+        covered = _word_sum(addresses + text) + 6 + len(text)
+        return seg.pack(covered) + text
+
+
+def send(
+    host: Any,
+    *,
+    ctl: int = 0,
+    seq: int = 0,
+    ack: int = 0,
+    wnd: int = 0,
+    up: int = 0,
+    data: int = 0,
+    mss: int | None = None,
+    prc: int = 0,
+    security: int = 0,
+    offset: int = 0,
+) -> None:
+    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+
+    It gets the items of a list from `host.list_NAME(count)`."""
+    seg = object.__new__(host.packet_type)
+    seg.ctl = ctl
+    seg.seq = seq
+    seg.ack = ack
+    seg.wnd = wnd
+    seg.up = up
+    seg.data = data
+    seg.mss = mss
+    seg.prc = prc
+    seg.security = security
+    seg.offset = offset
+    seg.source_port = 0
+    seg.destination_port = 0
+    seg.frame, seg.start = b"", 0
+    host.transmit(seg)
 
 
 def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
@@ -3172,7 +3450,7 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
                 wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         return
 
@@ -3227,14 +3505,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("text (spec/rfc793/output.spec:62)")
+                raise Restless("text (spec/rfc793/rules/output.spec:62)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_window (spec/rfc793/output.spec:75)")
+                raise Restless("await_window (spec/rfc793/rules/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -3252,7 +3530,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         return
 
@@ -3308,7 +3586,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("text (spec/rfc793/output.spec:62)")
+                raise Restless("text (spec/rfc793/rules/output.spec:62)")
             continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
@@ -3343,7 +3621,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("fin (spec/rfc793/output.spec:67)")
+                raise Restless("fin (spec/rfc793/rules/output.spec:67)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
@@ -3354,7 +3632,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_window (spec/rfc793/output.spec:75)")
+                raise Restless("await_window (spec/rfc793/rules/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -3372,7 +3650,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         return
 
@@ -3529,4 +3807,36 @@ BLANK_SEGMENT: Final[dict[str, int | None]] = {
     "prc": 0,
     "security": 0,
     "offset": 0,
+}
+# Each input's type and default, and the actions that may change it within an event.
+# "*" is any action; None is any assignment, too.
+INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = {
+    "new_iss": ("seq", None, ()),
+    "rto": ("1..240000", None, ("*",)),
+    "link_mss": ("1..65535", None, ()),
+    "burst": ("0..65535", None, ("acknowledged",)),
+    "send_buffer": ("1..268435456", None, ()),
+    "receive_buffer": ("1..268435456", None, ()),
+    "authorized": ("bool", None, ()),
+    "room": ("bool", None, ()),
+    "max_precedence": ("0..7", None, ()),
+    "security_allowed": ("bool", None, ()),
+}
+INPUT_CONTRACTS: Final[dict[str, tuple[str, Callable[[Tcb, Host], bool]]]] = {
+}
+# Each event's source, and the name, type and default of each parameter.
+EVENT_TERMS: Final[dict[str, tuple[str, tuple[tuple[str, str, int | None], ...]]]] = {
+    "OPEN": ("user", (("mode", "active | passive", None), ("foreign_specified", "bool", True), ("precedence", "0..7", 0), ("security", "0..4722366482869645213695", 0), ("timeout", "1..1099511627776", 300000))),
+    "SEND": ("user", (("length", "0..268435456", 1), ("push", "bool", False), ("urgent", "bool", False))),
+    "RECEIVE": ("user", (("limit", "1..268435456", 268435456),)),
+    "CLOSE": ("user", ()),
+    "ABORT": ("user", ()),
+    "STATUS": ("user", ()),
+    "SEGMENT": ("network", ()),
+    "REASSEMBLE": ("held", ()),
+    "RETRANSMISSION-TIMEOUT": ("timer", ()),
+    "PERSIST-TIMEOUT": ("timer", ()),
+    "USER-TIMEOUT": ("timer", ()),
+    "TIME-WAIT-TIMEOUT": ("timer", ()),
+    "OUTPUT": ("output", ()),
 }

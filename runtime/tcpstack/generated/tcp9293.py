@@ -6,7 +6,9 @@ It raises `Restless` if its rules do not come to rest.
 The host must not call a handler from within one.
 """
 
-from typing import Final, Protocol
+from collections.abc import Callable, Sequence
+from struct import Struct
+from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp9293"
 MASK: Final = 0xFFFF_FFFF
@@ -164,14 +166,14 @@ class Tcb:
         self.push_seen: int = 0  # push_seen: 0..268435456 (spec/rfc793/rules/tcb.spec:75)
         self.retransmissions: int = 0  # retransmissions: 0..3 (spec/rfc9293/rules/core.spec:32)
         self.max_snd_wnd: int = 0  # MAX.SND.WND: 0..1073741824 (spec/rfc9293/rules/blind_attacks.spec:11)
-        self.scaling: bool = False  # scaling: bool (spec/rfc9293/rules/window_scale.spec:12)
-        self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:13)
-        self.rcv_shift: int = 0  # RCV.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:14)
-        self.stamping: bool = False  # stamping: bool (spec/rfc9293/rules/timestamps.spec:20)
-        self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/rules/timestamps.spec:21)
-        self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/rules/timestamps.spec:22)
-        self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/rules/timestamps.spec:23)
-        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:21)
+        self.scaling: bool = False  # scaling: bool (spec/rfc9293/rules/window_scale.spec:14)
+        self.snd_shift: int = 0  # SND.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:15)
+        self.rcv_shift: int = 0  # RCV.SHIFT: 0..14 (spec/rfc9293/rules/window_scale.spec:16)
+        self.stamping: bool = False  # stamping: bool (spec/rfc9293/rules/timestamps.spec:25)
+        self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/rules/timestamps.spec:26)
+        self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/rules/timestamps.spec:27)
+        self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/rules/timestamps.spec:28)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:29)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
         self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:36)
@@ -181,10 +183,10 @@ class Tcb:
         self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
         self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
         self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/rules/loss_probe.spec:12)
-        self.ecn: bool = False  # ecn: bool (spec/rfc9293/rules/ecn.spec:13)
-        self.echoing: bool = False  # echoing: bool (spec/rfc9293/rules/ecn.spec:14)
-        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/rules/ecn.spec:15)
-        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/rules/ecn.spec:16)
+        self.ecn: bool = False  # ecn: bool (spec/rfc9293/rules/ecn.spec:18)
+        self.echoing: bool = False  # echoing: bool (spec/rfc9293/rules/ecn.spec:19)
+        self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/rules/ecn.spec:20)
+        self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/rules/ecn.spec:21)
         self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/rules/keep_alive.spec:13)
         self.idle_time: int = 0  # idle_time: 0..1099511627776 (spec/rfc9293/rules/keep_alive.spec:14)
         self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/rules/keep_alive.spec:15)
@@ -212,7 +214,7 @@ class Segment(Protocol):
     # Goes with TSval.
     tsecr: int
     sack_permitted: bool
-    # How many SACK blocks arrived.
+    # How many SACK blocks it has.
     blocks: int
     # Where the first ends, if it lies below SEG.ACK (RFC 2883).
     dsack: int | None
@@ -426,6 +428,431 @@ class Host(Protocol):
 
     # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
     def path_shrank(self, /) -> None: ...
+
+
+HEADER_SIZE: Final = 20
+# Where each field of the header begins, and its width, in bits.
+HEADER_BITS: Final = {
+    "source_port": (0, 16),
+    "destination_port": (16, 16),
+    "seq": (32, 32),
+    "ack": (64, 32),
+    "data_offset": (96, 4),
+    "CWR": (104, 1),
+    "ECE": (105, 1),
+    "URG": (106, 1),
+    "ACK": (107, 1),
+    "PSH": (108, 1),
+    "RST": (109, 1),
+    "SYN": (110, 1),
+    "FIN": (111, 1),
+    "wnd": (112, 16),
+    "checksum": (128, 16),
+    "up": (144, 16),
+}
+# Each list in a packet, the field that counts it, and the bits of an item's parts.
+PACKET_LISTS: Final[dict[str, tuple[str, tuple[int, ...]]]] = {
+    "sack": ("blocks", (32, 32)),
+}
+# The fields and flags that the layout has no place for.
+UNPLACED: Final[tuple[str, ...]] = ()
+
+_from_bytes = int.from_bytes
+_HEADER = Struct("!HHIIBBHHH")
+_OPTION_2 = Struct("!BBH")
+_OPTION_3 = Struct("!BBB")
+_OPTION_8 = Struct("!BBII")
+_OPTION_4 = Struct("!BB")
+_OPTION_5 = Struct("!BB")
+_OPTION_5_ITEM = Struct("!II")
+_PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")
+_FOLDS = [(bits, (1 << bits) - 1) for bits in (5760, 2880, 1440)]
+
+
+class Malformed(ValueError):
+    """These octets are no packet. The message is the name of the reason."""
+
+
+def _word_sum(octets: bytes) -> int:
+    """The one's complement sum of the 16-bit words (RFC 1071)."""
+    total = _from_bytes(octets, "little")
+    if len(octets) > 720:  # Long division is slow, so the number is first halved a few times.
+        for bits, mask in _FOLDS:
+            total = (total >> bits) + (total & mask)
+    return (total % 0xFFFF << 8) % 0xFFFF
+
+
+class Packet:
+    """A segment, with all else that its header holds. An absent option is None."""
+
+    __slots__ = (
+        "ack",
+        "blocks",
+        "ce",
+        "ctl",
+        "data",
+        "destination_port",
+        "dsack",
+        "ect",
+        "frame",
+        "mss",
+        "offset",
+        "prc",
+        "report",
+        "sack",
+        "sack_permitted",
+        "security",
+        "seq",
+        "source_port",
+        "start",
+        "tsecr",
+        "tsval",
+        "up",
+        "wnd",
+        "ws",
+    )
+
+    def __init__(
+        seg,
+        *,
+        ctl: int = 0,
+        seq: int = 0,
+        ack: int = 0,
+        wnd: int = 0,
+        up: int = 0,
+        data: int = 0,
+        mss: int | None = None,
+        prc: int = 0,
+        security: int = 0,
+        offset: int = 0,
+        ws: int | None = None,
+        tsval: int | None = None,
+        tsecr: int = 0,
+        sack_permitted: bool = False,
+        blocks: int = 0,
+        dsack: int | None = None,
+        report: bool = False,
+        ce: bool = False,
+        ect: bool = False,
+        source_port: int = 0,
+        destination_port: int = 0,
+        sack: Sequence[tuple[int, ...]] = (),
+    ) -> None:
+        seg.ctl = ctl
+        seg.seq = seq
+        seg.ack = ack
+        seg.wnd = wnd
+        seg.up = up
+        seg.data = data
+        seg.mss = mss
+        seg.prc = prc
+        seg.security = security
+        seg.offset = offset
+        seg.ws = ws
+        seg.tsval = tsval
+        seg.tsecr = tsecr
+        seg.sack_permitted = sack_permitted
+        seg.blocks = blocks
+        seg.dsack = dsack
+        seg.report = report
+        seg.ce = ce
+        seg.ect = ect
+        seg.source_port = source_port
+        seg.destination_port = destination_port
+        seg.sack = sack
+        seg.frame, seg.start = b"", 0
+
+    @property
+    def payload(seg) -> bytes:
+        """The text of a packet that was decoded."""
+        return seg.frame[seg.start : seg.start + seg.data]
+
+    def copy(seg) -> Self:
+        """A copy that holds on to its own payload only."""
+        other = object.__new__(type(seg))
+        other.ctl = seg.ctl
+        other.seq = seg.seq
+        other.ack = seg.ack
+        other.wnd = seg.wnd
+        other.up = seg.up
+        other.data = seg.data
+        other.mss = seg.mss
+        other.prc = seg.prc
+        other.security = seg.security
+        other.offset = seg.offset
+        other.ws = seg.ws
+        other.tsval = seg.tsval
+        other.tsecr = seg.tsecr
+        other.sack_permitted = seg.sack_permitted
+        other.blocks = seg.blocks
+        other.dsack = seg.dsack
+        other.report = seg.report
+        other.ce = seg.ce
+        other.ect = seg.ect
+        other.source_port = seg.source_port
+        other.destination_port = seg.destination_port
+        other.sack = seg.sack
+        other.frame, other.start = seg.payload, 0
+        return other
+
+    def __str__(seg) -> str:
+        """The notation of RFC 793's figures."""
+        text = ""
+        text += f"<SEQ={seg.seq}>"
+        if seg.ctl & ACK:
+            text += f"<ACK={seg.ack}>"
+        flags = (
+            (
+                ("SYN", SYN), ("FIN", FIN), ("RST", RST), ("URG", URG), ("PSH", PSH), ("ACK", ACK),
+                ("ECE", ECE), ("CWR", CWR),
+            )
+        )
+        if names := ",".join(name for name, bit in flags if seg.ctl & bit):
+            text += f"<CTL={names}>"
+        text += f"<WND={seg.wnd}>"
+        if seg.ctl & URG:
+            text += f"<UP={seg.up}>"
+        if seg.data:
+            text += f"<DATA={seg.data}>"
+        if seg.mss is not None:
+            text += f"<MSS={seg.mss}>"
+        if seg.prc:
+            text += f"<PRC={seg.prc}>"
+        if seg.security:
+            text += f"<SECURITY={seg.security}>"
+        if seg.ws is not None:
+            text += f"<WS={seg.ws}>"
+        if seg.tsval is not None:
+            text += f"<TSval={seg.tsval}>"
+        if seg.tsecr:
+            text += f"<TSecr={seg.tsecr}>"
+        if seg.sack_permitted:
+            text += "<SACK_PERMITTED>"
+        if seg.blocks:
+            text += "<SACK=" + ",".join("-".join(map(str, item)) for item in seg.sack) + ">"
+        if seg.dsack is not None:
+            text += f"<DSACK={seg.dsack}>"
+        if seg.ce:
+            text += "<CE>"
+        return text
+
+    def decode(
+        seg,
+        frame: bytes,
+        start: int = 0,
+        end: int | None = None,
+        addresses: bytes = b"",
+        verified: bool = False,
+    ) -> Self:
+        """Become the packet `frame[start:end]`, or raise Malformed.
+
+        `addresses` are IP's source and destination. `verified` skips the checksum, and then the
+        frame may stop short of the text. Fields that are local, or lie elsewhere, do not change.
+        """
+        if end is None:
+            end = len(frame)
+        body = start + HEADER_SIZE
+        if end < body or len(frame) < body:
+            raise Malformed("truncated")
+        if not verified and (_word_sum(addresses + frame[start:end]) + 6 + end - start) % 0xFFFF:
+            raise Malformed("checksum")
+        (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, w5, seg.wnd, _, seg.up) = (
+            _HEADER.unpack_from(frame, start)
+        )
+        seg.ctl = w5
+        text = start + (w4 >> 4) * 4
+        if not body <= text <= end:
+            raise Malformed("offset")
+        seg.frame, seg.start = frame, text
+        if not 0 <= end - text <= 65535:
+            raise Malformed("text_length")
+        seg.data = end - text
+        seg.mss = None
+        seg.ws = None
+        seg.tsval = None
+        seg.tsecr = 0
+        seg.sack_permitted = False
+        seg.dsack = None
+        seg.blocks = 0
+        seg.sack = ()
+        if text > body:
+            if (
+                text - body == 12
+                and len(frame) >= text
+                and frame[body : body + 4] == b"\x01\x01\x08\x0a"
+            ):
+                _, _, w0, w1 = _OPTION_8.unpack_from(frame, body + 2)
+                seg.tsval = w0
+                seg.tsecr = w1
+                return seg
+            seg._decode_options(frame, body, text)
+        return seg
+
+    def _decode_options(seg, frame: bytes, at: int, end: int) -> None:
+        if len(frame) < end:
+            raise Malformed("truncated")
+        while at < end and (kind := frame[at]):
+            if kind == 1:
+                at += 1
+                continue
+            size = frame[at + 1] if at + 1 < end else 0
+            if size < 2 or at + size > end:
+                raise Malformed("option")
+            if kind == 2:
+                if not (size == 4):
+                    raise Malformed("option")
+                _, _, w0 = _OPTION_2.unpack_from(frame, at)
+                seg.mss = w0
+            elif kind == 3:
+                if not (size == 3):
+                    raise Malformed("option")
+                _, _, w0 = _OPTION_3.unpack_from(frame, at)
+                seg.ws = w0
+            elif kind == 4:
+                if not (size == 2):
+                    raise Malformed("option")
+                seg.sack_permitted = True
+            elif kind == 5:
+                if not (size >= 2 and (size - 2) % 8 == 0):
+                    raise Malformed("option")
+                count = (size - 2) // 8
+                seg.sack = list(_OPTION_5_ITEM.iter_unpack(frame[at + 2 : at + size]))
+                seg.blocks = count
+                if count:
+                    (_, raw_right) = seg.sack[0]
+                    seg.dsack = raw_right if (seg.ack - raw_right) & MASK < 2_147_483_648 else None
+            elif kind == 8:
+                if not (size == 10):
+                    raise Malformed("option")
+                _, _, w0, w1 = _OPTION_8.unpack_from(frame, at)
+                seg.tsval = w0
+                seg.tsecr = w1
+            at += size
+
+    def pack(seg, covered: int = 0, partial: bool = False) -> bytes:
+        """The header with its options, from fields that are known to fit.
+
+        For an Internet checksum, `covered` sums all else that it covers but the header's length.
+        `partial` leaves the header and the text for a device to add."""
+        options = b""
+        if seg.mss is not None:
+            options += _OPTION_2.pack(2, 4, seg.mss)
+        if seg.ws is not None:
+            options += _OPTION_3.pack(3, 3, seg.ws)
+        if seg.tsval is not None:
+            options += _OPTION_8.pack(8, 10, seg.tsval, seg.tsecr)
+        if seg.sack_permitted:
+            options += _OPTION_4.pack(4, 2)
+        if seg.sack:
+            rest = (
+                b"".join(
+                    [_OPTION_5_ITEM.pack(raw_left, raw_right) for (raw_left, raw_right) in seg.sack]
+                )
+            )
+            options += _OPTION_5.pack(5, 2 + len(rest)) + rest
+        if options:
+            options = _PADDING[len(options) & 3] + options
+            if len(options) > 40:
+                raise ValueError(f"the options take {len(options)} octets, and there are 40")
+        size = HEADER_SIZE + len(options)
+        w0 = seg.source_port
+        w1 = seg.destination_port
+        w2 = seg.seq
+        w3 = seg.ack
+        w4 = (size // 4) << 4
+        w5 = seg.ctl
+        w6 = seg.wnd
+        w8 = seg.up
+        w7 = covered + size
+        if not partial:
+            w7 = -(w7 + w0 + w1 + w2 + w3 + (w4 << 8) + w5 + w6 + w8 + _from_bytes(options))
+        w7 %= 0xFFFF
+        return _HEADER.pack(w0, w1, w2, w3, w4, w5, w6, w7, w8) + options
+
+    def check(seg) -> None:
+        """Raise ValueError if a field does not fit its bits."""
+        parts: list[tuple[str, int, int]] = []
+        parts.append(("CTL", seg.ctl, 8))
+        parts.append(("source_port", seg.source_port, 16))
+        parts.append(("destination_port", seg.destination_port, 16))
+        parts.append(("SEQ", seg.seq, 32))
+        parts.append(("ACK", seg.ack, 32))
+        parts.append(("WND", seg.wnd, 16))
+        parts.append(("UP", seg.up, 16))
+        if seg.mss is not None:
+            parts.append(("MSS", seg.mss, 16))
+        if seg.ws is not None:
+            parts.append(("WS", seg.ws, 8))
+        if seg.tsval is not None:
+            parts.append(("TSval", seg.tsval, 32))
+            parts.append(("TSecr", seg.tsecr, 32))
+        if seg.sack:
+            parts.append(("BLOCKS", len(seg.sack), 8))
+            for item in seg.sack:
+                parts += zip(("left", "right"), item, (32, 32), strict=True)
+        for name, value, bits in parts:
+            if value < 0 or value >> bits:
+                raise ValueError(f"{name}={value} does not fit in {bits} bits")
+
+    def encode(seg, text: bytes = b"", addresses: bytes = b"") -> bytes:
+        """The whole packet, or ValueError. `addresses` are as for `decode`."""
+        seg.data = len(text)
+        seg.check()
+        covered = _word_sum(addresses + text) + 6 + len(text)
+        return seg.pack(covered) + text
+
+
+def send(
+    host: Any,
+    *,
+    ctl: int = 0,
+    seq: int = 0,
+    ack: int = 0,
+    wnd: int = 0,
+    up: int = 0,
+    data: int = 0,
+    mss: int | None = None,
+    prc: int = 0,
+    security: int = 0,
+    offset: int = 0,
+    ws: int | None = None,
+    tsval: int | None = None,
+    tsecr: int = 0,
+    sack_permitted: bool = False,
+    blocks: int = 0,
+    dsack: int | None = None,
+    report: bool = False,
+    ce: bool = False,
+    ect: bool = False,
+) -> None:
+    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+
+    It gets the items of a list from `host.list_NAME(count)`."""
+    seg = object.__new__(host.packet_type)
+    seg.ctl = ctl
+    seg.seq = seq
+    seg.ack = ack
+    seg.wnd = wnd
+    seg.up = up
+    seg.data = data
+    seg.mss = mss
+    seg.prc = prc
+    seg.security = security
+    seg.offset = offset
+    seg.ws = ws
+    seg.tsval = tsval
+    seg.tsecr = tsecr
+    seg.sack_permitted = sack_permitted
+    seg.blocks = blocks
+    seg.dsack = dsack
+    seg.report = report
+    seg.ce = ce
+    seg.ect = ect
+    seg.source_port = 0
+    seg.destination_port = 0
+    seg.sack = host.list_sack(blocks) if blocks else ()
+    seg.frame, seg.start = b"", 0
+    host.transmit(seg)
 
 
 def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
@@ -1137,7 +1564,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         # accept_syn (spec/rfc793/rules/segments.spec:56)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
-            # record_timestamp (spec/rfc9293/rules/timestamps.spec:34)
+            # record_timestamp (spec/rfc9293/rules/timestamps.spec:39)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
             tcb.last_ack_sent = (seg.seq + 1) & MASK
@@ -1268,7 +1695,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     # accept_syn (spec/rfc793/rules/segments.spec:96)
     if host.offer_timestamps and seg.tsval is not None:
         tcb.stamping = True
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:34)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:39)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
         tcb.last_ack_sent = (seg_seq + 1) & MASK
@@ -1502,7 +1929,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     state = tcb.state
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -1716,9 +2143,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+        # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
         if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-            # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+            # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
     if state != SYN_RECEIVED:
@@ -1743,7 +2170,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
@@ -2034,7 +2461,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
-                                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -2043,7 +2470,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.probe_in_doubt = False
                         tcb.tlp_end = 0
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         host.enter_recovery()
@@ -2110,7 +2537,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         )
                         host.resent(0, length_8)
     if state != SYN_RECEIVED:
-        # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+        # check_ecn (spec/rfc9293/rules/ecn.spec:54)
         if tcb.ecn:
             if seg_ctl & CWR:
                 tcb.echoing = False
@@ -2120,11 +2547,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg_ctl & ECE and tcb.reduced_for == 0:
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+        # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
         if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
     if state == FIN_WAIT_1:
@@ -2237,7 +2664,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -2247,7 +2674,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2255,7 +2682,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -2323,9 +2750,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
@@ -2349,7 +2776,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -2635,7 +3062,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -2644,7 +3071,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -2710,7 +3137,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -2720,10 +3147,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_urg (spec/rfc793/rules/segments.spec:223)
@@ -2820,7 +3247,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_wnd = tcb.snd_wnd
     max_snd_wnd = tcb.max_snd_wnd
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -2830,7 +3257,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2838,7 +3265,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3017,9 +3444,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
@@ -3043,7 +3470,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -3329,7 +3756,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -3338,7 +3765,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -3404,7 +3831,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_5,
                     )
                     host.resent(0, length_9)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -3414,10 +3841,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
@@ -3522,7 +3949,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -3532,7 +3959,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -3540,7 +3967,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3608,9 +4035,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -3896,7 +4323,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -3905,7 +4332,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -3971,7 +4398,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -3981,7 +4408,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # check_urg (spec/rfc793/rules/segments.spec:223)
@@ -4078,7 +4505,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -4088,7 +4515,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4096,7 +4523,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4164,9 +4591,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
@@ -4190,7 +4617,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -4476,7 +4903,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -4485,7 +4912,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -4551,7 +4978,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -4561,10 +4988,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
     if seg.blocks > 0 and sacking:
         host.note_sack()
 
@@ -4583,7 +5010,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -4593,7 +5020,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4601,7 +5028,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4669,9 +5096,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
@@ -4695,7 +5122,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -4981,7 +5408,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -4990,7 +5417,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -5056,7 +5483,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -5066,10 +5493,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
@@ -5095,7 +5522,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
@@ -5105,7 +5532,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5113,7 +5540,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -5181,9 +5608,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
     # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
@@ -5207,7 +5634,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -5493,7 +5920,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -5502,7 +5929,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -5568,7 +5995,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -5578,10 +6005,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:36)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
     if seg.blocks > 0 and sacking:
         host.note_sack()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
@@ -5627,7 +6054,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ts_recent = tcb.ts_recent
         host.reopen()
         return
-    # check_timestamp (spec/rfc9293/rules/timestamps.spec:44)
+    # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
             return
@@ -5637,7 +6064,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:30)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5645,7 +6072,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:32)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -5706,9 +6133,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:55)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:56)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -5994,7 +6421,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
-                            # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                            # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -6003,7 +6430,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
@@ -6069,7 +6496,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
-    # check_ecn (spec/rfc9293/rules/ecn.spec:49)
+    # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
@@ -6079,7 +6506,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ECE and tcb.reduced_for == 0:
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
 
@@ -6673,7 +7100,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.probe_in_doubt = False
         tcb.tlp_end = 0
         if tcb.ecn:
-            # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+            # note_reduction (spec/rfc9293/rules/ecn.spec:36)
             tcb.cwr_due = True
             tcb.reduced_for = ((tcb.snd_nxt - snd_una) & MASK) + 1
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
@@ -7279,7 +7706,7 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         return
 
@@ -7304,7 +7731,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -7314,7 +7741,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
@@ -7381,7 +7808,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/congestion.spec:102)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:104)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -7561,14 +7988,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
-                    raise Restless("text (spec/rfc9293/small_segments.spec:24)")
+                    raise Restless("text (spec/rfc9293/rules/small_segments.spec:24)")
                 continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_window (spec/rfc793/output.spec:75)")
+                raise Restless("await_window (spec/rfc793/rules/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -7607,14 +8034,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr_4, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
@@ -7629,7 +8056,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/loss_probe.spec:47)")
+                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:47)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -7641,7 +8068,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.start_keep_alive(host.keep_alive)
             tcb.running_keep_alive = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_silence (spec/rfc9293/keep_alive.spec:18)")
+                raise Restless("await_silence (spec/rfc9293/rules/keep_alive.spec:18)")
             continue
         return
 
@@ -7671,7 +8098,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:38)
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
@@ -7681,7 +8108,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:31)
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
@@ -7744,7 +8171,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/congestion.spec:102)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:104)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -7917,7 +8344,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
-                    raise Restless("text (spec/rfc9293/small_segments.spec:24)")
+                    raise Restless("text (spec/rfc9293/rules/small_segments.spec:24)")
                 continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
@@ -7973,7 +8400,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("fin (spec/rfc793/output.spec:67)")
+                raise Restless("fin (spec/rfc793/rules/output.spec:67)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
@@ -7984,7 +8411,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_window (spec/rfc793/output.spec:75)")
+                raise Restless("await_window (spec/rfc793/rules/output.spec:75)")
             continue
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
@@ -8023,14 +8450,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr_5, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
         if (
@@ -8045,7 +8472,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/loss_probe.spec:47)")
+                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:47)")
             continue
         return
 
@@ -8091,14 +8518,14 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -8110,7 +8537,7 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             host.start_keep_alive(host.keep_alive)
             tcb.running_keep_alive = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_silence (spec/rfc9293/keep_alive.spec:18)")
+                raise Restless("await_silence (spec/rfc9293/rules/keep_alive.spec:18)")
             continue
         return
 
@@ -8156,14 +8583,14 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                 tsecr=out_tsecr, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("ack (spec/rfc793/output.spec:83)")
+                raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
         return
 
@@ -8429,4 +8856,57 @@ BLANK_SEGMENT: Final[dict[str, int | None]] = {
     "report": False,
     "ce": False,
     "ect": False,
+}
+# Each input's type and default, and the actions that may change it within an event.
+# "*" is any action; None is any assignment, too.
+INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = {
+    "new_iss": ("seq", None, ()),
+    "rto": ("1..240000", None, ("*",)),
+    "link_mss": ("1..65535", None, ()),
+    "burst": ("0..65535", None, ("acknowledged", "path_shrank")),
+    "send_buffer": ("1..268435456", None, ()),
+    "receive_buffer": ("1..268435456", None, ()),
+    "authorized": ("bool", None, ()),
+    "room": ("bool", None, ()),
+    "max_precedence": ("0..7", None, ()),
+    "security_allowed": ("bool", None, ()),
+    "ipv6": ("bool", None, ()),
+    "may_challenge": ("bool", None, ("challenged",)),
+    "listening": ("bool", None, ()),
+    "offer_timestamps": ("bool", None, ()),
+    "clock": ("0..1152921504606846976", None, ()),
+    "timestamp_offset": ("seq", None, ()),
+    "offer_sack": ("bool", None, ()),
+    "holding": ("bool", None, ("flush",)),
+    "cwnd": ("1..1073741824", None, ("*",)),
+    "pipe": ("0..1073741824", None, None),
+    "lost_offset": ("0..268435456", None, ("flush", "acknowledged", "back_off", "note_sack", "resent", "path_shrank")),
+    "lost_length": ("0..65535", None, ("flush", "acknowledged", "back_off", "note_sack", "resent", "path_shrank")),
+    "pto": ("0..240000", None, None),
+    "no_delay": ("bool", None, ()),
+    "offer_ecn": ("bool", None, ()),
+    "keep_alive": ("0..1099511627776", None, ()),
+}
+INPUT_CONTRACTS: Final[dict[str, tuple[str, Callable[[Tcb, Host], bool]]]] = {
+    "lost_length": ("lost_length == 0 or lost_offset + lost_length =< unacked", lambda tcb, host: host.lost_length == 0 or host.lost_offset + host.lost_length <= tcb.unacked),
+}
+# Each event's source, and the name, type and default of each parameter.
+EVENT_TERMS: Final[dict[str, tuple[str, tuple[tuple[str, str, int | None], ...]]]] = {
+    "OPEN": ("user", (("mode", "active | passive", None), ("foreign_specified", "bool", True), ("precedence", "0..7", 0), ("security", "0..4722366482869645213695", 0), ("timeout", "1..1099511627776", 300000))),
+    "SEND": ("user", (("length", "0..268435456", 1), ("push", "bool", False), ("urgent", "bool", False))),
+    "RECEIVE": ("user", (("limit", "1..268435456", 268435456),)),
+    "CLOSE": ("user", ()),
+    "ABORT": ("user", ()),
+    "STATUS": ("user", ()),
+    "SEGMENT": ("network", ()),
+    "REASSEMBLE": ("held", ()),
+    "ICMP-ERROR": ("host", (("complaint", "soft_error | hard_error | too_big | source_quench", None), ("sequence", "seq", None), ("path_mss", "0..65535", 0))),
+    "RETRANSMISSION-TIMEOUT": ("timer", ()),
+    "PERSIST-TIMEOUT": ("timer", ()),
+    "USER-TIMEOUT": ("timer", ()),
+    "TIME-WAIT-TIMEOUT": ("timer", ()),
+    "DELAYED-ACK-TIMEOUT": ("timer", ()),
+    "LOSS-PROBE-TIMEOUT": ("timer", ()),
+    "KEEP-ALIVE-TIMEOUT": ("timer", ()),
+    "OUTPUT": ("output", ()),
 }

@@ -9,6 +9,11 @@ amendment explicit_congestion_notification cite "RFC 3168 6.1" {
         local ECT: bool                 # Mark the packet as ECN-capable.
     }
 
+    wire {
+        reserved { CWR: 1  ECE: 1 }
+        elsewhere: CE
+    }
+
     fields tcb {
         ecn: bool = false               # Both SYNs asked for it.
         echoing: bool = false           # A mark was seen, and no CWR since.

@@ -12,9 +12,17 @@ amendment selective_acks cite "RFC 2018" {
 
     segment {
         SACK_PERMITTED: bool
-        BLOCKS: 0..4                    # How many SACK blocks arrived.
+        BLOCKS: 0..4                    # How many SACK blocks it has.
         DSACK: optional seq             # Where the first ends, if it lies below SEG.ACK (RFC 2883).
         local REPORT: bool              # Attach blocks, if there is anything to report.
+    }
+
+    wire {
+        option 4 "SACK-Permitted" { SACK_PERMITTED: 0 }
+        option 5 "SACK" {
+            sack: BLOCKS * { left "Left Edge": 32  right "Right Edge": 32 }
+            DSACK <- right when right =< SEG.ACK
+        }
     }
 
     fields tcb {

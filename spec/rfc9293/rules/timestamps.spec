@@ -16,6 +16,11 @@ amendment timestamps cite "RFC 7323 3" {
         TSecr: seq                      # Goes with TSval.
     }
 
+    wire {
+        option 8 "Timestamps" { TSval "TS Value": 32  TSecr "TS Echo Reply": 32 }
+        usual: TSval
+    }
+
     fields tcb {
         stamping: bool = false          # Both SYNs had the option.
         TS.Recent: seq = 0              # The timestamp to echo,

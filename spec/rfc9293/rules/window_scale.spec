@@ -8,6 +8,8 @@ amendment window_scaling cite "RFC 7323 2" {
         WS: optional 0..255             # The window scale option.
     }
 
+    wire { option 3 "Window Scale" { WS "shift.cnt": 8 } }
+
     fields tcb {
         scaling: bool = false           # Both SYNs had the option.
         SND.SHIFT: 0..MAX_SHIFT = 0

@@ -1,14 +1,14 @@
 """The type checker: parse trees in, a `Spec` out.
 
-`declarations` applies the amendments. `data` then fills a `Context` with the names, `events` lowers
-the rules, and `claims` and `scripts` do the properties and the runs.
+`declarations` applies the amendments. `data` then fills a `Context` with the names, `wire` adds the
+packet's layout, `events` lowers the rules, and `claims` and `scripts` do the properties and runs.
 """
 
 from collections.abc import Collection
 from contextlib import suppress
 
 from tcpspec.errors import UsageError
-from tcpspec.model.build import claims, data, events, scripts
+from tcpspec.model.build import claims, data, events, scripts, wire
 from tcpspec.model.build.context import Context
 from tcpspec.model.build.declarations import collect
 from tcpspec.model.build.unused import unused_names
@@ -43,6 +43,7 @@ def build_program(spec: str, program: Program, amendments: Collection[str] | Non
     context = Context(declared)
     data.declare(context)
     context.raise_errors()
+    wire.declare(context)
     transitions = claims.transitions(context)
     rules = events.lower(context)
     properties, assumptions = claims.safety(context)
@@ -80,5 +81,10 @@ def build_program(spec: str, program: Program, amendments: Collection[str] | Non
         layout=layout,
         amendments=tuple(declared.amendments),
         changes=tuple(declared.changes),
-        warnings=(*unused_names(program.declarations), *context.unspoken_texts()),
+        warnings=(
+            *unused_names(program.declarations),
+            *context.unspoken_texts(),
+            *wire.unplaced(context),
+        ),
+        wire=context.wire,
     )

@@ -8,6 +8,7 @@ from tcpspec.model.build import requirements
 from tcpspec.model.build.context import Context, Place
 from tcpspec.model.build.declarations import Entry
 from tcpspec.model.build.expressions import Expressions
+from tcpspec.model.build.fitting import Fitting
 from tcpspec.model.build.notation import slots_given
 from tcpspec.model.expr import (
     FALSE,
@@ -200,16 +201,25 @@ class Blocks:
             value = given.get(slot, Const(zero(variable.type), variable.type))
             body += self._store(outgoing[slot], value, f"OUT.{slot}", place, span)
         filling = Place(fields=True, inputs=True, outgoing=outgoing, event=place.event)
-        for handler, scope in (("send", filling), ("sent", replace(filling, ghostly=True))):
-            for step in context.declared.steps_of(handler):
-                with context.expanding(step, span):
-                    block = self.lower(step.node[4], replace(scope, entry=step))
-                if states := step.part(2):
-                    test = Member(context.state, context.states_named(states))
-                    block = (st.If(test, block, (), step.name.span),)
-                body += block
+        body += self._filled_in("send", filling, span)
+        if context.wire:
+            fitting = Fitting(self.expressions, context.wire, outgoing, span)
+            body += [*fitting.trimming(), *fitting.requirements()]
+        body += self._filled_in("sent", replace(filling, ghostly=True), span)
         body.append(st.Effect(st.SEND, tuple(outgoing.items()), span))
         return [st.Section(span.one_line, tuple(body), span, "send")]
+
+    def _filled_in(self, handler: str, place: Place, span: Span) -> Statements:
+        context = self.context
+        body: Statements = []
+        for step in context.declared.steps_of(handler):
+            with context.expanding(step, span):
+                block = self.lower(step.node[4], replace(place, entry=step))
+            if states := step.part(2):
+                test = Member(context.state, context.states_named(states))
+                block = (st.If(test, block, (), step.name.span),)
+            body += block
+        return body
 
     def _start(self, node: Node, place: Place) -> Statements:
         timer = self.context.lookup("timer", node[0], self.context.timers).name

@@ -41,17 +41,19 @@ def transitions(context: Context) -> tuple[Transition, ...]:
 
 def safety(context: Context) -> tuple[dict[str, Property], dict[str, Property]]:
     """The properties, built-in ones first, and the assumptions."""
+    layouts = {name: node.span.comment for name, node in context.wire_claims.items()}
+    built_in = BUILT_IN | layouts
     properties = {
         name: Property(
             name, "endpoint", (), frozenset(context.events), False, False, words, None, None
         )
-        for name, words in BUILT_IN.items()
+        for name, words in built_in.items()
         if name in context.requirements
     }
     assumptions: dict[str, Property] = {}
     for name, entry in context.declared.named["property"].items():
         with context.recovering():
-            if name in BUILT_IN:
+            if name in built_in:
                 raise error_at(entry.name.span, f"`{name}` is a built-in property")
             properties[name] = _property(context, entry)
     for name, entry in context.declared.named["assume"].items():
@@ -170,7 +172,7 @@ def liveness(context: Context) -> dict[str, Liveness]:
     dispensable = dict.fromkeys(["faults", *(timer.event for timer in context.timers.values())])
     for name, entry in context.declared.named["liveness"].items():
         with context.recovering():
-            if name in BUILT_IN or name in context.declared.named["property"]:
+            if name in {*BUILT_IN, *context.wire_claims, *context.declared.named["property"]}:
                 raise error_at(entry.name.span, f"there is already a property `{name}`")
             node, without = entry.node, entry.node.children[1]
             for word in without.parts if without else ():

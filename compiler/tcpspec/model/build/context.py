@@ -15,6 +15,7 @@ from tcpspec.model.segments import SegmentFormat
 from tcpspec.model.spec import STATE, Action, Field, Input, Parameter, Timer
 from tcpspec.model.statements import PLAIN_REPLY
 from tcpspec.model.types import Enum, Type
+from tcpspec.model.wire import Wire
 from tcpspec.source import Span
 from tcpspec.syntax.tree import Node
 
@@ -74,6 +75,10 @@ class Context:
         self.fields: dict[str, Field] = {}
         self.timers: dict[str, Timer] = {}
         self.segment = SegmentFormat((), {}, frozenset())
+        self.flags: dict[str, Span] = {}
+        self.wire: Wire | None = None
+        self.wire_claims: dict[str, Node] = {}
+        """The layout's own properties, which hold of each segment that is sent."""
         self.inputs: dict[str, Input] = {}
         self.actions: dict[str, Action] = {}
         self.events: dict[str, Signature] = {}

@@ -142,6 +142,7 @@ class _Data:
                 context.lookup("field or flag", name, {**flags, **fields})
         plain = [name for name, f in fields.items() if not (f.ghost or f.local)]
         names = [name.text for name in shown] or [*flags, *plain]
+        context.flags = {name: node.span for name, node in flags.items()}
         context.segment = SegmentFormat(tuple(flags), fields, frozenset(names))
 
     def _segment_field(
@@ -167,18 +168,26 @@ class _Data:
         )
 
     def _input(self, node: Node) -> None:
-        type_, stride = self._type(node[1]), node.children[4]
-        values = [self.expressions.constant(part, type_) for part in node[3].parts]
+        type_, name = self._type(node[1]), node[0].text
+        given, examples, stride = node.children[2], node.children[4], node.children[5]
+        default = self.expressions.constant(given, type_) if given else None
+        values = [] if default is None else [default]
+        if examples:
+            values = [self.expressions.constant(part, type_) for part in examples.parts]
+        if not values:
+            hint = f"write `input {name}: {node[1].text} = VALUE`, or end it with `example VALUE`"
+            raise error_at(node[0].span, "an input needs a default or an example", hint)
         if len(values) > 2:
-            raise error_at(node[3].span, "give one example, or two: for A and for B")
+            raise error_at(node[4].span, "give one example, or two: for A and for B")
         if stride and type_ != SEQ:
             raise error_at(stride.span, "only a seq can `step`")
-        examples, name = (values[0], values[-1]), node[0].text
         step = stride.number if stride else 0
-        self.context.inputs[name] = Input(name, type_, TRUE, "", examples, step, node.span)
+        self.context.inputs[name] = Input(
+            name, type_, TRUE, "", (values[0], values[-1]), step, node.span, default=default
+        )
 
     def _contract(self, node: Node) -> None:
-        if (where := node.children[2]) is not None:
+        if (where := node.children[3]) is not None:
             contract = self.expressions.condition(where, Place(fields=True, inputs=True))
             if is_ghost(contract):
                 raise error_at(where.span, "the runtime cannot keep a contract about a ghost")
@@ -189,7 +198,7 @@ class _Data:
 
     def _changes(self, entry: Entry) -> None:
         """Unless the spec promises more, whatever the runtime does may change an input."""
-        context, listed = self.context, entry.part(5)
+        context, listed = self.context, entry.part(6)
         effects = frozenset([*_BUILT_IN_EFFECTS, *context.actions])
         causes = {"any": effects, "nothing": frozenset[str]()}
         causes |= {name: frozenset([name]) for name in (*effects, *context.fields)}

@@ -10,7 +10,7 @@ from tcpspec.errors import Diagnostic, SpecError, UsageError, error_at, suggest
 from tcpspec.model.spec import OUTPUT, Amendment, Change
 from tcpspec.syntax.tree import Node
 
-_UNNAMED = ("protocol", "states", "fields", "segment", "transitions", "layout")
+_UNNAMED = ("protocol", "states", "fields", "segment", "transitions", "layout", "wire")
 _REMOVABLE = ("step", "output", "property", "clause", "assume", "liveness", "scenario", "search")
 
 
