@@ -15,12 +15,15 @@ include "spec/rfc793/rules/output.spec"
 include "spec/rfc793/rules/timeouts.spec"
 
 # What is proved of them.
+include "spec/rfc793/promises/terms.spec"
 include "spec/rfc793/promises/transitions.spec"
 include "spec/rfc793/promises/safety.spec"
 include "spec/rfc793/promises/calls.spec"
 include "spec/rfc793/promises/control.spec"
 include "spec/rfc793/promises/transfer.spec"
 include "spec/rfc793/promises/output.spec"
+include "spec/rfc793/promises/timers.spec"
+include "spec/rfc793/promises/runtime.spec"
 include "spec/rfc793/promises/lemmas.spec"
 include "spec/rfc793/promises/pair.spec"
 

@@ -17,9 +17,23 @@ include "rfc9293/rules/ecn.spec"
 include "rfc9293/rules/keep_alive.spec"
 include "rfc9293/rules/icmp.spec"
 
-include "rfc9293/promises/properties.spec"
-include "rfc9293/promises/duties.spec"
+include "rfc9293/promises/terms.spec"
+include "rfc9293/promises/core.spec"
+include "rfc9293/promises/blind_attacks.spec"
+include "rfc9293/promises/time_wait.spec"
+include "rfc9293/promises/options.spec"
+include "rfc9293/promises/timestamps.spec"
+include "rfc9293/promises/selective_ack.spec"
+include "rfc9293/promises/delayed_ack.spec"
+include "rfc9293/promises/congestion.spec"
+include "rfc9293/promises/loss_probe.spec"
+include "rfc9293/promises/small_segments.spec"
+include "rfc9293/promises/ecn.spec"
+include "rfc9293/promises/keep_alive.spec"
+include "rfc9293/promises/icmp.spec"
+
 include "rfc9293/runs/scenarios.spec"
+include "rfc9293/runs/searches.spec"
 
 layout {
     fold "ICMP errors": ICMP-ERROR

@@ -176,9 +176,9 @@ class Tcb:
         self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:29)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
-        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:36)
-        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:37)
-        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:38)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:39)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:40)
+        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:41)
         self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:9)
         self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
         self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
@@ -2457,14 +2457,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
                     if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
                                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                        # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                        # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                         tcb.to_recover = (snd_nxt - snd_una) & MASK
                         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                         tcb.probe_in_doubt = False
@@ -3058,14 +3058,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -3752,14 +3752,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4319,14 +4319,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4899,14 +4899,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5404,14 +5404,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5916,14 +5916,14 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -6417,14 +6417,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:75)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -7091,9 +7091,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_una = tcb.snd_una
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:99)
+    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:102)
     if tcb.syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/rules/congestion.spec:100)
+        # begin_recovery (spec/rfc9293/rules/congestion.spec:103)
         tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
         tcb.just_recovered = False
         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7719,7 +7719,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:104)
+        # lost_text (spec/rfc9293/rules/congestion.spec:107)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7727,14 +7727,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:110)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:113)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7745,7 +7745,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:111)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:114)
             last = tcb.fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
@@ -7808,7 +7808,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:104)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:107)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -8086,7 +8086,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:104)
+        # lost_text (spec/rfc9293/rules/congestion.spec:107)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -8094,14 +8094,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:110)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:113)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:55)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -8112,7 +8112,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:111)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:114)
             last = fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
@@ -8171,7 +8171,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:104)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:107)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:

@@ -1,8 +1,5 @@
 # What each user call must do.
 
-def succeeds = replied "ok"
-def deleted = old(state) != CLOSED and state == CLOSED
-
 # A call that fails leaves everything as it was, and STATUS always does.
 invariant failed_calls_change_nothing on OPEN, SEND, RECEIVE, CLOSE, ABORT, STATUS
     cite "RFC 793 3.9":
@@ -27,7 +24,9 @@ invariant open_does_as_asked on OPEN cite "RFC 793 3.8" {
         when succeeds {
             state == (if mode == passive then LISTEN else SYN-SENT)
             TCB.PRC == precedence and TCB.SECURITY == security and user_timeout == timeout
-            foreign_known == foreign_specified and RCV.BUFF == min(receive_buffer, MAX_RECEIVE)
+            foreign_known == foreign_specified and asked_precedence == precedence
+            min(receive_buffer, 32_767) =< RCV.BUFF =< receive_buffer
+            convention uses_the_whole_buffer: RCV.BUFF == min(receive_buffer, MAX_RECEIVE)
         }
     }
     old(state) == LISTEN implies succeeds == (mode == active and foreign_specified)
@@ -37,11 +36,11 @@ invariant open_does_as_asked on OPEN cite "RFC 793 3.8" {
 
 # SEND takes the data whenever the connection is open for it and the buffer has room.
 invariant send_takes_what_fits on SEND cite "RFC 793 3.8" {
-    succeeds == old(length =< send_buffer - buffered and
+    succeeds == old(length =< send_buffer - unacked - unsent and
         (if state == LISTEN then foreign_known else state in has_our_syn and not user_closed))
     when succeeds {
-        buffered == old(buffered) + length
-        push implies pushed == buffered
+        unacked + unsent == old(unacked + unsent) + length
+        push implies pushed == unacked + unsent
         urgent and length > 0 implies urgent_to == written
     }
     old(state in has_our_syn and user_closed) implies replied "error: connection closing"
@@ -49,7 +48,8 @@ invariant send_takes_what_fits on SEND cite "RFC 793 3.8" {
 
 # RECEIVE returns all that it can, and marks PUSH and urgent data.
 invariant receive_returns_what_is_there on RECEIVE cite "RFC 793 3.8" {
-    every take (length == old(min(limit, RCV.USER, if urgent_mode then RCV.UP - RCV.READ else limit)))
+    every take (length ==
+        old(min(limit, RCV.USER, if urgent_mode then RCV.UP - RCV.READ else limit)))
     every take (push == (0 < old(push_seen) =< length))
     every take (push_seen == max(old(push_seen) - length, 0))
     every take (urgent == old(urgent_mode and RCV.UP - RCV.READ > length) and urgent_mode == urgent)
@@ -58,13 +58,17 @@ invariant receive_returns_what_is_there on RECEIVE cite "RFC 793 3.8" {
     }
 }
 
-# When the user has read everything, the whole buffer is offered again, and a peer that had less
-# than half of it is told.
+# When the user has freed half the buffer, the window opens. A peer that had too little of it to go
+# on is told unasked.
 invariant reading_reopens_the_window on RECEIVE in receiving cite "RFC 793 3.7" {
-    when some take (true) and RCV.USER == 0 and 2 * old(RCV.WND) =< RCV.BUFF {
-        RCV.WND == RCV.BUFF and ack_due
+    when some take (true) and 2 * (RCV.BUFF - RCV.USER - old(RCV.WND)) >= RCV.BUFF {
+        2 * RCV.WND >= RCV.BUFF - RCV.USER
+        old(4 * RCV.WND =< RCV.BUFF and RCV.WND < SND.MSS) implies ack_due
+        convention offers_all_that_is_free: RCV.WND == RCV.BUFF - RCV.USER
     }
-    2 * old(RCV.WND) > RCV.BUFF implies unchanged(ack_due)
+    convention updates_below_half:
+        not unchanged(RCV.WND) implies ack_due == old(ack_due or 2 * RCV.WND =< RCV.BUFF)
+    unchanged(RCV.WND) implies unchanged(ack_due)
 }
 
 # CLOSE is taken once. It ends a connection that has no peer yet, and otherwise pushes what is
@@ -72,7 +76,7 @@ invariant reading_reopens_the_window on RECEIVE in receiving cite "RFC 793 3.7" 
 invariant close_is_taken_once on CLOSE in LISTEN, has_our_syn cite "RFC 793 3.5" {
     succeeds == (old(state) == LISTEN or not old(user_closed))
     old(state) in (LISTEN, SYN-SENT) implies deleted and signalled "error: closing"
-    old(state) in has_peer_syn and succeeds implies user_closed and pushed == buffered
+    old(state) in has_peer_syn and succeeds implies user_closed and pushed == unacked + unsent
 }
 
 # ABORT ends the connection at once, and resets a peer that may still be waiting for us.

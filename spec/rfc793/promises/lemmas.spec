@@ -25,10 +25,12 @@ lemma handshake_is_bare {
     state == SYN-SENT implies not opened_passively and not ack_due
     close_queued implies state == SYN-RECEIVED and unsent > 0
     when state != CLOSED and not syn_acknowledged {
-        RCV.USER == 0 and not urgent_mode
-        state in has_our_syn implies SND.UNA == ISS and unacked == 0 and RCV.WND == RCV.BUFF
-        state in has_our_syn implies delivered == 0 and transmitted == 0
-        state in has_peer_syn implies RCV.NXT == IRS + 1
+        not urgent_mode
+        state in has_our_syn implies SND.UNA == ISS
+        state in has_peer_syn implies RCV.NXT == IRS + 1 + delivered
+        handshake_sends_no_text: state in has_our_syn implies unacked == 0 and transmitted == 0
+        handshake_delivers_no_text:
+            RCV.USER == 0 and (state in has_our_syn implies delivered == 0 and RCV.WND == RCV.BUFF)
         state == FIN-WAIT-1 implies unsent == 0
     }
 }

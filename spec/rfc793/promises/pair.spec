@@ -6,7 +6,7 @@ assume one_incarnation: A.incarnations =< 1
 
 # A segment dies before its sender has sent, or received, 2**30 octets more.
 assume segment_lifetime in flight cite "RFC 793 3.3" {
-    has_text_or_fin and not SEG.RST implies A.transmitted - SEG.POSITION < 2**30
+    carries_stream and not SEG.RST implies A.transmitted - SEG.POSITION < 2**30
     not SEG.RST implies A.received - SEG.CONFIRMS < 2**30
 }
 
@@ -15,9 +15,11 @@ def sent_to = transmitted + one_if(sent_fin)
 def confirmed = released + one_if(got_fin_ack)
 def received = delivered + one_if(got_fin)
 
-# Each octet is delivered once, in order, at the position at which it was sent.
-pair invariant stream_integrity on SEGMENT, REASSEMBLE cite "RFC 793 2.6":
+# Each octet is delivered once, in order, at the position at which the sender's runtime read it.
+pair invariant stream_integrity on SEGMENT, REASSEMBLE cite "RFC 793 2.6" {
     every deliver (SEG.POSITION + skip == old(A.delivered))
+    every deliver (skip + length =< SEG.DATA and length == A.delivered - old(A.delivered))
+}
 
 # Nothing is delivered that was not sent.
 pair invariant nothing_is_invented cite "RFC 793 2.6":
@@ -53,9 +55,11 @@ lemma history_outlives_the_tcb {
     incarnations == 0 implies state in (CLOSED, LISTEN) and written == 0
     incarnations == 0 implies not (got_syn or user_closed)
     not got_syn implies not (got_syn_ack or sent_fin)
-    not got_syn_ack implies received == 0 and transmitted == 0 and not got_fin_ack
-    incarnations > 0 and not got_syn_ack implies SND.NXT == ISS + 1 + one_if(sent_fin)
-    got_syn and not got_syn_ack implies RCV.NXT == IRS + 1
+    not got_syn_ack implies released == 0 and not (got_fin or got_fin_ack)
+    nothing_sent_early: not got_syn_ack implies transmitted == 0
+    nothing_delivered_early: not got_syn_ack implies delivered == 0
+    incarnations > 0 and not got_syn_ack implies SND.NXT == ISS + 1 + sent_to
+    got_syn and not got_syn_ack implies RCV.NXT == IRS + 1 + delivered
     got_fin_ack implies sent_fin and released == written
     transmitted - released =< MAX_BUFFER
     closed_second implies got_fin
@@ -71,12 +75,13 @@ pair lemma sequence_numbers_follow_the_stream {
 pair lemma segments_lie_in_the_stream in flight {
     when not SEG.RST {
         A.incarnations > 0
-        SEG.SYN implies SEG.SEQ == A.ISS and not has_text_or_fin
+        SEG.SYN implies SEG.SEQ == A.ISS and not SEG.FIN
+        a_syn_has_no_text: SEG.SYN implies SEG.DATA == 0
         SEG.DATA > 0 implies SEG.POSITION + SEG.DATA =< A.transmitted
         SEG.FIN implies A.sent_fin and SEG.POSITION + SEG.DATA == A.written
-        has_text_or_fin implies A.SND.NXT - SEG.SEQ == A.sent_to - SEG.POSITION
+        carries_stream implies A.SND.NXT - first_text_octet == A.sent_to - SEG.POSITION
     }
-    SEG.RST implies not SEG.SYN and not has_text_or_fin
+    SEG.RST implies not SEG.SYN and not carries_stream
 }
 
 # A segment's ACK is at or before its sender's RCV.NXT.
@@ -84,6 +89,6 @@ pair lemma acks_lie_in_the_stream in flight {
     when SEG has ACK and not SEG.RST {
         A.got_syn and SEG.CONFIRMS =< A.received
         A.RCV.NXT - SEG.ACK == A.received - SEG.CONFIRMS
-        SEG.SYN implies SEG.CONFIRMS == 0
+        a_syn_confirms_nothing: SEG.SYN implies SEG.CONFIRMS == 0
     }
 }

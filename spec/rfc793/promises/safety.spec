@@ -1,7 +1,5 @@
 # What one endpoint promises, whatever segment arrives and whatever its user calls.
 
-def stays_open = old(state) in has_our_syn and state in has_our_syn
-
 # SND.UNA stays within what was sent: between it and SND.NXT lie just the text in the send buffer,
 # and our SYN and FIN while they are unacknowledged.
 invariant una_stays_within_what_was_sent in has_our_syn cite "RFC 793 3.3" {
@@ -26,7 +24,7 @@ invariant rcv_nxt_never_moves_back on any in has_peer_syn cite "RFC 793 3.3" {
 
 # The right edge of the receive window never moves back.
 invariant window_never_shrinks on any in has_peer_syn cite "RFC 793 3.7":
-    state in has_peer_syn implies old(window_edge) =< window_edge
+    state in has_peer_syn implies old(right_window_edge) =< right_window_edge
 
 # The window never offers more than the receive buffer can hold.
 invariant window_fits_the_buffer in has_our_syn cite "RFC 793 3.7":
@@ -41,24 +39,28 @@ invariant reset_is_never_answered on SEGMENT cite "RFC 793 3.4" {
 # A RST that answers a segment is one that the sender of that segment will believe.
 invariant resets_are_believable on SEGMENT cite "RFC 793 3.4":
     every sent (OUT.RST implies
-        if SEG has ACK then OUT.SEQ == SEG.ACK else OUT has ACK and OUT.ACK == SEG.SEQ + SEG.LEN)
+        if SEG has ACK then OUT.SEQ == SEG.ACK else OUT has ACK and OUT.ACK == SEG.SEQ + SEG.SPAN)
 
 # A segment with no part in the window delivers nothing. Unless it lies at the window's very edge,
 # where its ACK or RST may count, it changes no state either.
 invariant unacceptable_segment_changes_nothing on SEGMENT in has_peer_syn cite "RFC 793 3.9" {
     when old(outside_the_window) {
         nothing deliver and unchanged(RCV.NXT)
-        when old(SEG.SEQ - window_edge > 1 or not SEG.RST and not security_matches) {
+        when old(not at_the_window_edge or not SEG.RST and not same_security) {
             nothing held and nothing signalled
             unchanged(state, SND.UNA, SND.NXT, SND.WND, RCV.WND, RCV.UP)
         }
     }
 }
 
-# Said without the rules' own test, so that a mistake in that test shows.
-def outside_the_window =
-    SEG.SEQ - RCV.NXT >= max(RCV.WND, one_if(SEG.LEN == 0))
-    and (SEG.LEN == 0 or SEG.SEQ + (SEG.LEN - 1) - RCV.NXT >= RCV.WND)
+# A segment with no ACK, or with an ACK of what was never sent, is not believed in any part.
+invariant unbelievable_segments_change_nothing on SEGMENT in synchronized cite "RFC 793 3.9" {
+    when old(syn_acknowledged and must_be_ignored) and state in synchronized {
+        nothing deliver and nothing held and every sent (OUT.LEN == 0)
+        unchanged(state, SND.UNA, SND.WND, SND.WL1, SND.WL2, RCV.NXT, RCV.UP, urgent_mode)
+        not started USER
+    }
+}
 
 # No data reaches the user before the connection is established.
 invariant no_data_before_established on any cite "RFC 793 3.4":
@@ -71,11 +73,10 @@ invariant established_means_syn_acknowledged cite "RFC 793 3.4":
 # No data is accepted beyond the peer's FIN, or beyond the window.
 invariant no_data_beyond_fin_or_window on SEGMENT, REASSEMBLE cite "RFC 793 3.9" {
     old(state) in has_peer_fin implies nothing deliver and unchanged(RCV.NXT)
-    every deliver (length =< old(RCV.WND) and skip + length =< SEG.DATA)
-    every deliver (old(state) in has_peer_syn implies text_start + skip == old(RCV.NXT))
+    text_fits_the_window: every deliver (length =< old(RCV.WND))
+    every deliver (skip + length =< SEG.DATA)
+    every deliver (old(state) in has_peer_syn implies first_text_octet + skip == old(RCV.NXT))
 }
-
-def OUT.LEN = OUT.DATA + one_if(OUT.SYN) + one_if(OUT.FIN)
 
 # Nothing new is sent beyond the peer's window, but for a probe of one octet when all else is
 # acknowledged.
@@ -93,11 +94,11 @@ invariant nothing_sent_after_fin on any cite "RFC 793 3.5" {
 
 # Whatever is unacknowledged has a timer running.
 invariant unacknowledged_means_timer in has_our_syn cite "RFC 793 3.7":
-    not all_acknowledged implies running RETRANSMISSION and running USER
+    sequence_in_flight > 0 implies running RETRANSMISSION and running USER
 
 # Whatever waits to be sent has a timer running, so that no lost segment can leave it waiting.
 invariant waiting_means_timer on idle in sending cite "RFC 793 3.7":
-    unsent > 0 or fin_is_next implies running RETRANSMISSION or running PERSIST
+    unsent > 0 or fin_waits implies running RETRANSMISSION or running PERSIST
 
 # The end that closes second is done once its FIN is acknowledged: only the first has to wait.
 invariant passive_closer_does_not_wait in TIME-WAIT cite "RFC 793 3.5":
@@ -111,11 +112,12 @@ invariant time_wait_has_its_timer in TIME-WAIT cite "RFC 793 3.5":
 invariant time_wait_outlasts_the_last_fin on SEGMENT in TIME-WAIT cite "RFC 793 3.9":
     state == TIME-WAIT and repeats_the_fin implies ack_due and started TIME-WAIT
 
-def repeats_the_fin = SEG.FIN and not SEG.RST and SEG.SEQ + SEG.LEN == RCV.NXT and SEG.SEQ < RCV.NXT
+# Nothing else prolongs TIME-WAIT.
+invariant only_a_fin_prolongs_time_wait on SEGMENT in TIME-WAIT cite "RFC 793 3.9":
+    started TIME-WAIT implies SEG.FIN and not SEG.RST and SEG.SEQ + SEG.SPAN == RCV.NXT
 
-# Only an ACK of something new restarts the retransmission timer.
-invariant only_new_acks_restart_the_timer on SEGMENT, SEND, RECEIVE, OUTPUT cite "RFC 793 3.7":
-    old(running RETRANSMISSION) and started RETRANSMISSION implies not unchanged(SND.UNA)
+def repeats_the_fin =
+    SEG.FIN and not SEG.RST and SEG.SEQ + SEG.SPAN == RCV.NXT and SEG.SEQ < RCV.NXT
 
 # An ACK that has become due stays due until it is sent, and the rules do not rest before that.
 invariant due_ack_stays_due on any cite "RFC 793 3.9" {
@@ -129,7 +131,7 @@ invariant acknowledged_text_can_be_read on RECEIVE cite "RFC 793 3.5":
 
 # A connection carries data only at the security and precedence that it was opened with.
 invariant security_is_enforced on SEGMENT in synchronized cite "RFC 793 3.6":
-    not old(security_matches) implies
+    not old(same_security) implies
         nothing deliver and nothing held and unchanged(SND.UNA, RCV.NXT)
 
 # A listener stays until its user is told otherwise: no stray segment takes it away.
@@ -142,14 +144,9 @@ invariant urgent_pointer_marks_the_end on any cite "RFC 793 3.7" {
     every sent (OUT.DATA > 0 and OUT.URG implies OUT.UP == min(urgent_to - OUT.POSITION, 65_535))
 }
 
-# The segment with the last pushed octet has PSH, and no other.
-invariant push_is_passed_on on any cite "RFC 793 3.8":
-    every sent (OUT.PSH == (OUT.POSITION < pushed_to =< OUT.POSITION + OUT.DATA))
-
-# The text of each segment is in the send buffer, and the buffer gives up only what was
-# acknowledged.
-invariant text_comes_from_the_buffer on any cite "RFC 793 3.7" {
-    every sent (OUT.DATA > 0 implies OUT.OFFSET + OUT.DATA =< unacked)
-    every sent (OUT.DATA =< SND.MSS or OUT.DATA =< burst)
-    every release (length =< old(unacked) and length =< SND.UNA - old(SND.UNA))
+# The segment with the last pushed octet has PSH.
+invariant push_is_passed_on on any cite "RFC 793 3.8" {
+    every sent (OUT.POSITION < pushed_to =< OUT.POSITION + OUT.DATA implies OUT.PSH)
+    convention pushes_only_when_asked:
+        every sent (OUT.PSH implies OUT.POSITION < pushed_to =< OUT.POSITION + OUT.DATA)
 }

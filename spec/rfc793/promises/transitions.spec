@@ -14,11 +14,11 @@ transitions cite "RFC 793 3.2" {
     SYN-RECEIVED -> FIN-WAIT-1   on CLOSE
     ESTABLISHED  -> FIN-WAIT-1   on CLOSE
     ESTABLISHED  -> CLOSE-WAIT   on SEGMENT, REASSEMBLE when SEG.FIN
-    FIN-WAIT-1   -> FIN-WAIT-2   on SEGMENT when fin_acknowledged
+    FIN-WAIT-1   -> FIN-WAIT-2   on SEGMENT when got_fin_ack
     FIN-WAIT-1   -> CLOSING      on SEGMENT, REASSEMBLE when SEG.FIN
     FIN-WAIT-2   -> TIME-WAIT    on SEGMENT, REASSEMBLE when SEG.FIN
     CLOSE-WAIT   -> LAST-ACK     on CLOSE
-    CLOSING      -> TIME-WAIT    on SEGMENT when fin_acknowledged
+    CLOSING      -> TIME-WAIT    on SEGMENT when got_fin_ack
     LAST-ACK     -> CLOSED       on SEGMENT when got_fin_ack
     TIME-WAIT    -> CLOSED       on TIME-WAIT-TIMEOUT
 
@@ -27,7 +27,7 @@ transitions cite "RFC 793 3.2" {
     SYN-RECEIVED -> LISTEN       on SEGMENT when opened_passively and (SEG.RST or SEG.SYN)
     has_our_syn  -> CLOSED       on SEGMENT when SEG.RST
     has_peer_syn -> CLOSED       on SEGMENT when SEG.SYN
-    synchronized -> CLOSED       on SEGMENT when not security_matches
+    synchronized -> CLOSED       on SEGMENT when not same_security
     LISTEN       -> CLOSED       on ABORT
     has_our_syn  -> CLOSED       on ABORT, USER-TIMEOUT
 }

@@ -60,13 +60,17 @@ action deliver(skip: 0..65_535, length: 1..65_535) {
 action take(length: length, push: bool, urgent: bool) { unread <- unread - length }
 
 # Empty the send buffer and forget the held segments.
-action flush
+action flush { Host.awaited <- 0 }
 
 # Empty the receive buffer.
 action discard { unread <- 0 }
 
 # SND.UNA has moved on by `length`: a chance to measure the round trip.
-action acknowledged(length: 1..MAX_BUFFER + 2)
+action acknowledged(length: 1..MAX_BUFFER + 2) {
+    Host.awaited <- Host.awaited - length
+    Host.told_too_early <-
+        Host.told_too_early or not set(SND.MSS) or transmitted - released > Host.awaited
+}
 
 # A retransmission or a probe timed out: back off, and measure nothing that is now in flight.
-action back_off
+action back_off { if not running RETRANSMISSION { Host.back_offs_due <- Host.back_offs_due - 1 } }

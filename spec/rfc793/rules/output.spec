@@ -89,8 +89,6 @@ on send {
     step fill_in_header cite "RFC 793 3.1" {
         if not OUT.RST {
             OUT.WND <- advertised_window
-            OUT.ORIGIN <- ISS
-            OUT.CONFIRMS <- delivered + one_if(got_fin)
             if OUT has ACK { ack_due <- false }
         }
     }
@@ -111,9 +109,6 @@ on send {
         if OUT.DATA > 0 {
             OUT.OFFSET <- OUT.SEQ - SND.UNA
             OUT.PSH <- OUT.OFFSET < pushed =< OUT.OFFSET + OUT.DATA
-            OUT.POSITION <- released + OUT.OFFSET
-        } else if OUT.FIN {
-            OUT.POSITION <- written
         }
     }
 

@@ -111,7 +111,7 @@ segment {
     SECURITY: security          # From the IP header; 0 without the option.
     local OFFSET: length        # Where the text begins in the send buffer.
 
-    ghost POSITION: count       # Where the text, or the FIN, lies in the sender's stream.
+    ghost POSITION: count       # Where in the sender's stream the text was read, or the FIN lies.
     ghost CONFIRMS: count       # How many octets, and FINs, the sender had received.
     ghost ORIGIN: seq           # The sender's ISS.
 

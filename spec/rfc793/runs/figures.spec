@@ -13,7 +13,7 @@ scenario "Figure 7: three-way handshake" cite "RFC 793 3.4" {
 # The figure and the text disagree. In line 6 of the figure, B's SYN,ACK establishes A. By the first
 # step of section 3.9 it lies in front of the window, so it only draws an ACK, and the two ACKs do
 # it.
-scenario "Figure 8: simultaneous open" cite "RFC 793 3.4" {
+convention scenario "Figure 8: simultaneous open" cite "RFC 793 3.4" {
     A: OPEN active
     SYN-SENT     --> <SEQ=100><CTL=SYN>              ... CLOSED
     B: OPEN active

@@ -18,7 +18,7 @@ scenario "half-close, out of order" after "established at 100 and 300" cite "RFC
 }
 
 # The text waits until the handshake is complete. The urgent pointer counts from the SYN.
-scenario "text on a SYN" cite "RFC 793 3.4" {
+convention scenario "text on a SYN" cite "RFC 793 3.4" {
     A: OPEN active    B: OPEN passive
     SYN-SENT    --> <SEQ=100><CTL=SYN>                                       XXX LISTEN
     SYN-SENT    ??? <SEQ=100><DATA=3><UP=3><CTL=SYN,FIN,URG><ORIGIN=100>     --> SYN-RECEIVED
@@ -30,7 +30,7 @@ scenario "text on a SYN" cite "RFC 793 3.4" {
     expect B.unread == 3 and B.RCV.UP == 103
 }
 
-scenario "urgent data" after "established at 100 and 300" cite "RFC 793 3.7" {
+convention scenario "urgent data" after "established at 100 and 300" cite "RFC 793 3.7" {
     A: SEND length=3 urgent    A: CLOSE
     FIN-WAIT-1 --> <SEQ=100><ACK=300><DATA=3><UP=3><CTL=ACK,URG> ... ESTABLISHED
     FIN-WAIT-1 --> <SEQ=103><ACK=300><CTL=FIN,ACK>               --> ESTABLISHED
@@ -45,7 +45,7 @@ scenario "urgent data" after "established at 100 and 300" cite "RFC 793 3.7" {
 }
 
 # The update that reopens the window is lost, and a probe finds it open.
-scenario "a probe of a closed window" after "established at 100 and 300" cite "RFC 793 3.7" {
+convention scenario "a probe of a closed window" after "established at 100 and 300" cite "RFC 793 3.7" {
     A: SEND length=51
     ESTABLISHED --> <SEQ=100><ACK=300><DATA=50><CTL=ACK> --> ESTABLISHED
     ESTABLISHED <-- <SEQ=300><ACK=150><WND=0><CTL=ACK>   <-- ESTABLISHED
@@ -84,7 +84,7 @@ scenario "calls that are refused" cite "RFC 793 3.9" {
 }
 
 # Without the option, a peer takes 536 octets. The IP security option uses 12 of them.
-scenario "the default segment size" cite "RFC 793 3.1" {
+convention scenario "the default segment size" cite "RFC 793 3.1" {
     A: OPEN passive security=7    B: OPEN passive
     LISTEN       ??? <SEQ=90><CTL=SYN>              --> SYN-RECEIVED
     LISTEN       XXX <SEQ=300><ACK=91><CTL=SYN,ACK> <-- SYN-RECEIVED

@@ -7,13 +7,13 @@ liveness an_open_completes cite "RFC 793 3.4":
 
 # Data that was sent is delivered, also across a closed window, and leaves the send buffer.
 liveness sent_data_is_delivered cite "RFC 793 3.7":
-    A.state in synchronized and A.buffered > 0
-    leads to B.delivered == A.written and A.buffered == 0
+    A.state in synchronized and A.unacked + A.unsent > 0
+    leads to B.delivered == A.written and A.unacked + A.unsent == 0
 
 # On a network without faults, no data has to wait for a retransmission or a probe.
 liveness a_perfect_network_needs_no_timeout without faults, RETRANSMISSION-TIMEOUT, PERSIST-TIMEOUT
     cite "RFC 793 3.7":
-    A.state in synchronized and A.buffered > 0 leads to B.delivered == A.written
+    A.state in synchronized and A.unacked + A.unsent > 0 leads to B.delivered == A.written
 
 # After both users have closed, both ends reach CLOSED.
 liveness both_ends_close cite "RFC 793 3.5":

@@ -21,7 +21,7 @@ amendment congestion_control cite "RFC 5681" {
     action note_duplicate_ack
 
     # There was a sign of congestion, other than a timeout: reduce the congestion window.
-    action congestion_experienced
+    action congestion_experienced { Host.reductions <- min(Host.reductions + 1, 2) }
 
     # A loss was found without a timeout: the congestion window stays as it is until the repair.
     action enter_recovery
@@ -30,7 +30,10 @@ amendment congestion_control cite "RFC 5681" {
     action leave_recovery
 
     # This range of the send buffer was sent again.
-    action resent(offset: length, length: 0..65_535)
+    action resent(offset: length, length: 0..65_535) {
+        Host.unreported_octets <- Host.unreported_octets - length
+        if length > 0 { Host.unreported_offsets <- Host.unreported_offsets - offset }
+    }
 
     fields tcb {
         duplicate_acks: 0..DUPLICATE_THRESHOLD = 0

@@ -10,7 +10,7 @@ amendment icmp_errors cite "RFC 9293 3.9.2.2" {
     event ICMP-ERROR(complaint: complaint, sequence: seq, path_mss: 0..65_535 = 0) from host
 
     # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
-    action path_shrank
+    action path_shrank { Host.segment_size <- SND.MSS }
 
     amend input burst: 0..65_535 example 0 changed by acknowledged, path_shrank
 

@@ -1,7 +1,7 @@
 # The runs of tcp793 that go differently today, and one for each extension.
 
 # B waits a moment before it acknowledges the text.
-amend scenario "Figure 7: three-way handshake" cite "RFC 9293 3.5" {
+amend convention scenario "Figure 7: three-way handshake" cite "RFC 9293 3.5" {
     A: OPEN active    B: OPEN passive
     SYN-SENT    --> <SEQ=100><CTL=SYN>                --> SYN-RECEIVED
     ESTABLISHED <-- <SEQ=300><ACK=101><CTL=SYN,ACK>   <-- SYN-RECEIVED
@@ -16,7 +16,7 @@ amend scenario "Figure 7: three-way handshake" cite "RFC 9293 3.5" {
 remove scenario "the higher precedence wins"
 
 # The update that reopens the window is lost, and a probe finds it open.
-amend scenario "a probe of a closed window" after "established at 100 and 300"
+amend convention scenario "a probe of a closed window" after "established at 100 and 300"
     cite "RFC 9293 3.8.6.1"
 {
     A: SEND length=51
@@ -59,13 +59,13 @@ scenario "an old duplicate does not assassinate TIME-WAIT" after "A in TIME-WAIT
     TIME-WAIT <-- <SEQ=301><CTL=RST>          <-- CLOSED
 }
 
-scenario "a newer SYN ends TIME-WAIT" after "A in TIME-WAIT" cite "RFC 9293 3.6.1" {
+convention scenario "a newer SYN ends TIME-WAIT" after "A in TIME-WAIT" cite "RFC 9293 3.6.1" {
     A: listening = true
     B: OPEN active
     CLOSED <-- <SEQ=399><CTL=SYN> <-- SYN-SENT
 }
 
-scenario "large windows are scaled" cite "RFC 7323 2.3" {
+convention scenario "large windows are scaled" cite "RFC 7323 2.3" {
     A: receive_buffer = 1_000_000
     A: OPEN active    B: OPEN passive
     SYN-SENT    --> <SEQ=100><WND=65535><WS=4><CTL=SYN>           --> SYN-RECEIVED
@@ -74,7 +74,7 @@ scenario "large windows are scaled" cite "RFC 7323 2.3" {
     expect B.SND.WND == 1_000_000
 }
 
-scenario "PAWS refuses a segment from the past" after "established at 100 and 300"
+convention scenario "PAWS refuses a segment from the past" after "established at 100 and 300"
     cite "RFC 7323 5.3"
 {
     A: clock = 5
@@ -85,7 +85,7 @@ scenario "PAWS refuses a segment from the past" after "established at 100 and 30
 }
 
 # The timestamp option takes 12 octets of each packet.
-scenario "established with segments of ten octets" cite "RFC 9293 3.7.1" {
+convention scenario "established with segments of ten octets" cite "RFC 9293 3.7.1" {
     A: link_mss = 22    A: offer_ecn = true    B: offer_ecn = true
     A: OPEN active      B: OPEN passive
     SYN-SENT    --> <SEQ=100><MSS=22><CTL=SYN,ECE,CWR>  --> SYN-RECEIVED
@@ -94,7 +94,7 @@ scenario "established with segments of ten octets" cite "RFC 9293 3.7.1" {
     expect A.SND.MSS == 10 and B.SND.MSS == 10 and A.ecn and B.ecn and A.sacking and B.sacking
 }
 
-scenario "three duplicate ACKs bring a fast retransmit"
+convention scenario "three duplicate ACKs bring a fast retransmit"
     after "established with segments of ten octets" cite "RFC 5681 3.2"
 {
     A: SEND length=40
@@ -110,7 +110,7 @@ scenario "three duplicate ACKs bring a fast retransmit"
     expect not A.recovering
 }
 
-scenario "Nagle's algorithm gathers small writes"
+convention scenario "Nagle's algorithm gathers small writes"
     after "established with segments of ten octets" cite "RFC 9293 3.7.4"
 {
     A: SEND    A: SEND    A: SEND
@@ -120,7 +120,7 @@ scenario "Nagle's algorithm gathers small writes"
     ESTABLISHED --> <SEQ=102><ACK=301><DATA=2><CTL=ACK> --> ESTABLISHED
 }
 
-scenario "a congestion mark is echoed until the sender has slowed down"
+convention scenario "a congestion mark is echoed until the sender has slowed down"
     after "established with segments of ten octets" cite "RFC 3168 6.1.3"
 {
     A: SEND
@@ -133,7 +133,7 @@ scenario "a congestion mark is echoed until the sender has slowed down"
     expect not B.echoing
 }
 
-scenario "a keep-alive draws an ACK" after "established at 100 and 300" cite "RFC 9293 3.8.4" {
+convention scenario "a keep-alive draws an ACK" after "established at 100 and 300" cite "RFC 9293 3.8.4" {
     A: keep_alive = 7_200_000
     A: STATUS
     A: KEEP-ALIVE-TIMEOUT
@@ -142,7 +142,7 @@ scenario "a keep-alive draws an ACK" after "established at 100 and 300" cite "RF
     expect A.unanswered == 0 and running A.KEEP-ALIVE
 }
 
-scenario "a smaller path MTU makes smaller segments" cite "RFC 1191 6.4" {
+convention scenario "a smaller path MTU makes smaller segments" cite "RFC 1191 6.4" {
     A: receive_buffer = 100    B: receive_buffer = 100
     A: OPEN active             B: OPEN passive
     SYN-SENT    --> <SEQ=100><CTL=SYN>                   --> SYN-RECEIVED
@@ -154,50 +154,26 @@ scenario "a smaller path MTU makes smaller segments" cite "RFC 1191 6.4" {
     ESTABLISHED --> <SEQ=101><ACK=301><DATA=50><CTL=ACK> --> ESTABLISHED
 }
 
-search "a port reused during TIME-WAIT" after "A in TIME-WAIT" {
-    A: listening = true
-    A may OPEN passive    B may OPEN active, SEND
-    faults 1
-}
-
-search "ICMP errors during the handshake" {
-    A may OPEN active     A may ICMP-ERROR hard_error sequence=100
-    B may OPEN passive    B may ICMP-ERROR hard_error sequence=300
-    faults 0
-}
-
-search "an ICMP error during a simultaneous open" {
-    A may OPEN active, ICMP-ERROR hard_error sequence=100
-    B may OPEN active
-    faults 0
-}
-
-search "keep-alives to a peer that has crashed" after "established at 100 and 300" {
-    A: keep_alive = 1000
-    A may CLOSE
-    A may KEEP-ALIVE-TIMEOUT, KEEP-ALIVE-TIMEOUT, KEEP-ALIVE-TIMEOUT
-    B may CLOSE    B may crash
-    faults 1
-}
-
-search "loss probes, without Nagle" after "established with tiny windows" {
-    A: pto = 10    A: no_delay = true
-    A will SEND length=3, CLOSE    B keeps RECEIVE
-    faults 2
-}
-
-scenario "established without SACK, and a congestion window of two octets" cite "RFC 5681 3.1" {
-    A: offer_sack = false    A: link_mss = 1    A: cwnd = 2
-    A: OPEN active           B: OPEN passive
-    SYN-SENT    --> <SEQ=100><CTL=SYN>              --> SYN-RECEIVED
-    ESTABLISHED <-- <SEQ=300><ACK=101><CTL=SYN,ACK> <-- SYN-RECEIVED
-    ESTABLISHED --> <SEQ=101><ACK=301><CTL=ACK>     --> ESTABLISHED
-    expect not A.sacking and not B.sacking
-}
-
-search "NewReno under a congestion window"
-    after "established without SACK, and a congestion window of two octets"
+scenario "the user is warned before the connection is given up" after "established at 100 and 300"
+    cite "RFC 9293 3.8.3"
 {
-    A will SEND length=4, CLOSE
-    faults 2
+    A: SEND
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: RETRANSMISSION-TIMEOUT
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
+    A: told "excessive retransmissions"
 }

@@ -1,0 +1,23 @@
+# SACK and D-SACK (RFC 2018 and RFC 2883).
+
+# Each bare ACK reports what is held. Blocks beside text would not fit the packet.
+invariant acks_report_what_is_held on any cite "RFC 2018 4" {
+    every sent (sacking and OUT has ACK and OUT.LEN == 0 and not OUT.RST implies OUT.REPORT)
+    blocks_leave_room_for_text: every sent (OUT.REPORT implies OUT.DATA == 0 and not OUT.SYN)
+}
+
+# The scoreboard gets the blocks of each ACK that counts, and of no segment that is not believed.
+invariant sack_blocks_are_recorded on SEGMENT cite "RFC 2018 5" {
+    old(must_be_heeded and orderly and sacking) and SEG.BLOCKS > 0 and state in sending
+        and sequence_in_flight > 0 implies some note_sack (true)
+    some note_sack (true) implies old(sacking and (not must_be_ignored or not syn_acknowledged))
+}
+
+# A D-SACK block covers just the text that came twice.
+invariant duplicates_are_reported_truly on SEGMENT cite "RFC 2883 4" {
+    every note_duplicate (old(sacking and SEG.SEQ < RCV.NXT and not SEG.SYN and not SEG.RST
+                              and length == min(SEG.DATA, RCV.NXT - SEG.SEQ)))
+    convention reports_each_duplicate:
+        old(state in synchronized and sacking and current and SEG.SEQ < RCV.NXT) and SEG.DATA > 0
+        and not SEG.SYN and not SEG.RST implies some note_duplicate (true)
+}
