@@ -41,10 +41,17 @@ def _properties(base: Spec, edition: Spec) -> Iterator[Alteration]:
             continue
         if (now := edition.properties.get(name)) is None:
             yield Alteration(name, REMOVED)
+        elif was.lemma and _written(now) == _written(was):
+            continue  # A lemma is about the rules, and may follow their defs.
         elif not _covers(now, was, promised):
             yield Alteration(name, REWRITTEN)
         elif read := sorted(ghosts & _ghosts_in(promised)):
             yield Alteration(name, f"it reads the ghost {read[0]}, which is now kept differently")
+
+
+def _written(owner: Property) -> Hashable:
+    clauses = tuple((clause.span.one_line, clause.convention) for clause in owner.clauses)
+    return owner.span and owner.span.one_line, clauses
 
 
 def _covers(now: Property, was: Property, promised: list[Expr]) -> bool:

@@ -34,7 +34,9 @@ on sent {
 }
 
 on RETRANSMISSION-TIMEOUT {
-    step note_the_timeout before retransmit { Host.back_offs_due <- Host.back_offs_due + 1 }
+    step note_the_timeout before retransmit cite "RFC 6298 5.5" {
+        Host.back_offs_due <- Host.back_offs_due + 1
+    }
 }
 
 # The runtime never reads beyond what the send buffer holds.

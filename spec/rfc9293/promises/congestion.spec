@@ -152,7 +152,7 @@ on sent {
 }
 
 on SEGMENT {
-    step count_reductions_afresh before closed { Host.reductions <- 0 }
+    step count_reductions_afresh before closed cite "RFC 5681 4.3" { Host.reductions <- 0 }
 }
 
 fields runtime_view {

@@ -44,7 +44,7 @@ on sent {
 }
 
 on SEGMENT {
-    step note_a_change_of_mind before closed in SYN-SENT {
+    step note_a_change_of_mind before closed in SYN-SENT cite "RFC 9293 3.5" {
         if Asked.stamps != offer_timestamps or Asked.sack != offer_sack or Asked.ecn != offer_ecn {
             Asked.wavered <- true
         }
@@ -133,9 +133,8 @@ lemma what_was_asked {
     state in (CLOSED, LISTEN) implies not Asked.sent
     state == SYN-SENT implies Asked.sent and Asked.shift =< 14
     convention always_asks_to_scale: state == SYN-SENT implies Asked.scaling
-    convention asks_for_the_wanted_shift:
-        state == SYN-SENT and Asked.scaling implies Asked.shift == wanted_shift
-    convention uses_the_wanted_shift: scaling implies RCV.SHIFT == wanted_shift
+    state == SYN-SENT and Asked.scaling implies Asked.shift == wanted_shift
+    scaling implies RCV.SHIFT == wanted_shift
 }
 
 # An end that has the peer's SYN before the peer has its own has agreed to what both asked for.
