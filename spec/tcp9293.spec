@@ -16,6 +16,8 @@ include "rfc9293/rules/small_segments.spec"
 include "rfc9293/rules/ecn.spec"
 include "rfc9293/rules/keep_alive.spec"
 include "rfc9293/rules/icmp.spec"
+include "rfc9293/rules/unread_text.spec"
+include "rfc9293/rules/port_reuse.spec"
 
 include "rfc9293/promises/terms.spec"
 include "rfc9293/promises/core.spec"

@@ -31,6 +31,11 @@ def is_link_local(address: bytes) -> bool:
     return len(address) == 16 and address[:2] == b"\xfe\x80"
 
 
+def has_link_scope(address: bytes) -> bool:
+    """Whether no router forwards a packet from this address: fe80::/64 and 169.254.0.0/16."""
+    return address[:2] == (b"\xa9\xfe" if len(address) == 4 else b"\xfe\x80")
+
+
 class Interface(NamedTuple):
     """An address of ours, and the length of its network's prefix."""
 

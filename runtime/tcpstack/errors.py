@@ -5,6 +5,14 @@ class SetupError(Exception):
     """A link or stack cannot be set up as asked. The message says what to do."""
 
 
+class LinkError(OSError):
+    """The link has changed in a way that the stack cannot follow."""
+
+
+class RulesError(Exception):
+    """The rules of a spec that fails its check have left a connection unable to go on."""
+
+
 class Malformed(Exception):
     """A codec refuses a packet. The IP layer counts the reason and drops the packet."""
 

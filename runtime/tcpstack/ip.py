@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from tcpstack.address import Interface, is_unicast, show
+from tcpstack.address import Interface, has_link_scope, is_unicast, show
 from tcpstack.errors import Malformed, Refused
 from tcpstack.link.base import Link
 from tcpstack.timers import Timers
@@ -47,6 +47,14 @@ class Handler(Protocol):
 def reverse(addresses: bytes) -> bytes:
     half = len(addresses) // 2
     return addresses[half:] + addresses[:half]
+
+
+def _unfitness(source: Interface, destination: bytes) -> tuple[bool, bool, int]:
+    """The right scope comes first, then the same network, then in IPv6 the longest match."""
+    wrong_scope = has_link_scope(source.address) != has_link_scope(destination)
+    difference = int.from_bytes(source.address) ^ int.from_bytes(destination)
+    distance = max(difference.bit_length(), source.host_bits) if len(destination) == 16 else 0
+    return wrong_scope, not source.on_link(destination), distance
 
 
 class IpLayer:
@@ -89,7 +97,9 @@ class IpLayer:
         if not self.link.has_route(destination):
             message = f"{show(destination)} is not on the link, and there is no gateway"
             raise OSError(errno.ENETUNREACH, message)
-        return next((i for i in usable if i.on_link(destination)), usable[0]).address
+        if not self.link.is_up:
+            raise OSError(errno.ENETDOWN, "the link is down")
+        return min(usable, key=lambda each: _unfitness(each, destination)).address
 
     def receive(self, frame: bytes, at: int = 0, verified: bool = False) -> None:
         """Take the packet at `frame[at:]`. One that is malformed is counted and dropped."""

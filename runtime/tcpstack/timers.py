@@ -91,9 +91,10 @@ class Timers:
             self._cancelled -= 1
         return queue[0][0] if queue else NEVER
 
-    def fire_due(self) -> None:
-        """Wake every alarm that is due by `now`."""
-        while self.earliest() <= self.now:
+    def fire_due(self, by: float | None = None) -> None:
+        """Wake every alarm that is due by then, or by `now` as it stands."""
+        by = self.now if by is None else by
+        while self.earliest() <= by:
             self.step()
 
     def step(self) -> None:

@@ -1,43 +1,70 @@
 """Driving the stack's timers from an event loop."""
 
 import asyncio
+from collections.abc import Callable
+from contextvars import Context
 
 from tcpstack.timers import NEVER, Timers
 
+#: Reads a batch from a device, and says whether more may be waiting.
+Poll = Callable[[], bool | None]
+
+_LATE = 10  # milliseconds; an alarm later than this means that the process was held up
+_MOST_BATCHES = 256  # more than a device's queue holds
+
 
 class LoopClock:
-    """Keeps one loop timer armed, for the earliest alarm."""
+    """Keeps one loop timer armed, for the earliest alarm. The ends of a wire share one clock."""
 
     def __init__(self, timers: Timers, loop: asyncio.AbstractEventLoop) -> None:
         self._timers, self._loop = timers, loop
+        self._polls: list[Poll] = []
         self._handle: asyncio.TimerHandle | None = None
         self._armed = NEVER
-        origin = loop.time() - timers.now / 1000
-        self._origin = origin
-        timers.source = lambda: loop.time() - origin
-        timers.on_earliest = self._arm
+        self._context = Context()  # not that of whichever connection set the alarm
+        self._origin = loop.time() - timers.now / 1000
+        timers.source, timers.on_earliest = self._time, self._arm
         self._arm(timers.earliest())
+
+    @classmethod
+    def join(cls, timers: Timers, loop: asyncio.AbstractEventLoop, poll: Poll) -> "LoopClock":
+        """The clock that drives `timers`. It calls `poll` before it wakes any alarm."""
+        running = getattr(timers.source, "__self__", None)
+        clock = running if isinstance(running, cls) else cls(timers, loop)
+        clock._polls.append(poll)
+        return clock
+
+    def leave(self, poll: Poll) -> None:
+        self._polls.remove(poll)
+        if not self._polls:
+            self._timers.source = self._timers.on_earliest = None
+            if self._handle is not None:
+                self._handle.cancel()
+
+    def _time(self) -> float:
+        return self._loop.time() - self._origin
 
     def _arm(self, when: float) -> None:
         if when < self._armed:
             if self._handle is not None:
                 self._handle.cancel()
             self._armed = when
-            self._handle = self._loop.call_at(self._origin + when / 1000, self._fire)
+            at = self._origin + when / 1000
+            self._handle = self._loop.call_at(at, self._fire, context=self._context)
 
     def _fire(self) -> None:
-        timers = self._timers
-        timers.now = max(timers.now, self._armed)  # The loop may be early by its resolution.
+        timers, due = self._timers, self._armed
+        timers.now = max(timers.now, due)  # The loop may be early by its resolution.
         timers.refresh()
-        self._armed = -NEVER
+        now, self._armed = timers.now, -NEVER
         try:
-            timers.fire_due()
+            # What a timer waits for may have reached the device long ago.
+            for poll in tuple(self._polls):
+                for _ in range(_MOST_BATCHES if now - due > _LATE else 1):
+                    if not poll():
+                        break
+            timers.fire_due(now)
         finally:
             self._handle, self._armed = None, NEVER
-            if timers.source is not None:
+            if self._polls:
                 self._arm(timers.earliest())
-
-    def stop(self) -> None:
-        self._timers.source = self._timers.on_earliest = None
-        if self._handle is not None:
-            self._handle.cancel()

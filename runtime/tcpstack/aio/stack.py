@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import asyncio
-import errno
 import os
-import socket
-from asyncio import sslproto
 from collections import Counter
-from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from tcpstack.address import pack, parse_interfaces
-from tcpstack.aio.clock import LoopClock
+from tcpstack.aio.connecting import Endpoint, P, attach, connect_to_any, resolve
+from tcpstack.aio.driver import Driver
+from tcpstack.aio.listening import Ports, local_sockets
 from tcpstack.aio.server import Server
-from tcpstack.aio.transport import Transport, error_for
+from tcpstack.aio.tls import Tls, server_tls
 from tcpstack.errors import SetupError
 from tcpstack.ip import IpLayer
 from tcpstack.link.base import Link
 from tcpstack.link.pcap import RecordedLink
-from tcpstack.tcp.connection import CallError, Connection
-from tcpstack.tcp.core import Tcp
+from tcpstack.tcp.connection import Connection
+from tcpstack.tcp.core import Socket, Tcp
 from tcpstack.tcp.options import Options
 from tcpstack.timers import Timers
 
@@ -30,17 +29,11 @@ if TYPE_CHECKING:
 
     from tcpstack.link.memory import MemoryLink
 
-P = TypeVar("P", bound=asyncio.BaseProtocol)
 Addresses = str | Sequence[str]
 Capture = str | os.PathLike[str] | None
 Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None] | None]
 
 _STREAM_LIMIT = 2**16
-_REFUSALS = {
-    "error: insufficient resources": errno.ENOBUFS,
-    "error: connection already exists": errno.EADDRINUSE,
-    "error: foreign socket unspecified": errno.EINVAL,
-}
 
 
 class Stack:
@@ -63,12 +56,11 @@ class Stack:
         except BaseException:
             link.close()
             raise
-        #: How long leaving `async with` waits for closed connections to finish, in seconds.
+        #: How long leaving `async with` waits for what was written to arrive, in seconds.
         self.linger = 5.0
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._clock: LoopClock | None = None
+        self._driver = Driver(self.tcp)
         self._stopped = asyncio.Event()
-        self._link_error: OSError | None = None
+        self._driver.on_stop = self._stopped.set
 
     @classmethod
     def tun(
@@ -125,138 +117,129 @@ class Stack:
         return self.tcp.read_counters()
 
     async def __aenter__(self) -> Self:
-        if self._loop is not None or self._stopped.is_set():
+        if self._driver.loop is not None or self._driver.stopped:
             raise RuntimeError("a stack can be entered only once")
-        self._loop = loop = asyncio.get_running_loop()
-        if self.ip.timers.source is None:  # Both ends of a simulated wire share one clock.
-            self._clock = LoopClock(self.ip.timers, loop)
-        if (fd := self.ip.link.fileno()) is not None:
-            loop.add_reader(fd, self._poll)
         try:
+            self._driver.attach(asyncio.get_running_loop())
             if (quiet := self.tcp.quiet_until - self.ip.timers.now) > 0:
                 await asyncio.sleep((quiet + 1) / 1000)
         except BaseException:
-            self._stop()
+            self._driver.stop()
             raise
         return self
 
     async def __aexit__(self, *exception: object) -> None:
         try:
+            self._driver.register.stopping = True
             self.tcp.close_listeners()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(self.linger):
-                    await self.drain()
+            await self._driver.deliver(self.linger)
         finally:
-            self._stop()
+            self._driver.stop()
         await asyncio.sleep(0)  # for the protocols' connection_lost
+
+    def installed(self) -> AbstractContextManager[None]:
+        """Within this `with`, asyncio's own functions put their TCP on the stack, but for loopback.
+
+        For a stack that was entered, that goes for its loop. Otherwise it goes for each loop of
+        the process in turn, and the stack ends with the `with`.
+        """
+        from tcpstack.aio.install import installed
+
+        return installed(self, self._driver)
 
     async def drain(self) -> None:
         """Wait until every connection that was closed for writing has had all it sent confirmed."""
-        delay = 0.001
-        while any(
-            (connection.user_closed or connection.close_follows) and not connection.all_sent
-            for connection in self.tcp.connections()
-        ):
-            await asyncio.sleep(delay)
-            delay = min(2 * delay, 0.05)
+        await self._driver.drain()
 
     async def wait_stopped(self) -> None:
-        """Wait for the end of the stack. Raises OSError if its device went away."""
+        """Wait for the end of the stack. Raises OSError if its link failed."""
         await self._stopped.wait()
-        if self._link_error is not None:
-            raise self._link_error
-
-    def _poll(self) -> None:
-        self.ip.timers.refresh()
-        try:
-            self.ip.link.poll()
-        except OSError:
-            self._link_error = OSError(errno.ENETDOWN, "the link's device has gone")
-            self._stop()
-
-    def _stop(self) -> None:
-        if self._stopped.is_set() or self._loop is None:
-            return
-        self._stopped.set()
-        self.tcp.shut_down()
-        if (fd := self.ip.link.fileno()) is not None:
-            self._loop.remove_reader(fd)
-        if self._clock is not None:
-            self._clock.stop()
-        self.ip.link.close()
+        if self._driver.register.cause is not None:
+            raise self._driver.register.cause
 
     def _running_loop(self) -> asyncio.AbstractEventLoop:
-        if self._loop is None or self._stopped.is_set():
+        if self._driver.register.cause is not None:
+            raise self._driver.register.cause.with_traceback(None)
+        if self._driver.loop is None:
             raise RuntimeError("the stack is not running: use it inside `async with`")
         self.ip.timers.refresh()
-        return self._loop
+        return self._driver.loop
 
     async def create_connection(
+        self, protocol_factory: Callable[[], P], host: str, port: int, **options: Any
+    ) -> tuple[asyncio.Transport, P]:
+        """As `loop.create_connection`. A host name is looked up by the system's resolver.
+
+        It takes the keywords of that but `sock`, and `precedence`, `security` and `user_timeout`.
+        """
+        self._running_loop()
+        peers = await resolve(host, port, options.get("family", 0), options.get("flags", 0))
+        return await self._connect(protocol_factory, host, peers, **options)
+
+    async def _connect(
         self,
         protocol_factory: Callable[[], P],
         host: str,
-        port: int,
+        peers: list[Endpoint],
         *,
         ssl: SSLContext | bool | None = None,
+        family: int = 0,
+        proto: int = 0,
+        flags: int = 0,
+        local_addr: tuple[str | None, int] | None = None,
         server_hostname: str | None = None,
         ssl_handshake_timeout: float | None = None,
-        local_addr: tuple[str | None, int] | None = None,
+        ssl_shutdown_timeout: float | None = None,
+        happy_eyeballs_delay: float | None = None,
+        interleave: int | None = None,
+        all_errors: bool = False,
         precedence: int = 0,
         security: int = 0,
         user_timeout: float | None = None,
     ) -> tuple[asyncio.Transport, P]:
-        """As `loop.create_connection`. A host name is looked up by the system's resolver."""
-        address = await self._resolve(host)
-        loop = self._running_loop()
-        try:
-            connection = self.tcp.open(
-                _local(*local_addr[:2]) if local_addr else (None, 0),
-                (address, port),
-                precedence=precedence,
-                security=security,
-                timeout=user_timeout,
-            )
-        except CallError as error:
-            raise OSError(_REFUSALS.get(error.response, errno.EACCES), error.response) from None
-        try:
-            await _established(loop, connection)
-            protocol = protocol_factory()
-            if not ssl:
-                transport = Transport(loop, connection, protocol)
-                transport.start()
-                return transport, protocol
-            handshake = loop.create_future()
-            context: Any = None if ssl is True else ssl
-            name = host if server_hostname is None else server_hostname
-            tls = _tls(loop, protocol, context, handshake, name, ssl_handshake_timeout)
-            secure: Any = tls._app_transport
-            Transport(loop, connection, tls).start()
-            await handshake
-            return secure, protocol
-        except BaseException:
-            if not connection.is_closed:
-                connection.abort()
-                connection.wake()
-            raise
+        local: Socket = (None, local_addr[1] if local_addr else 0)
+        if local_addr and local_addr[0]:
+            local = self._of_our_families(await resolve(*local_addr[:2], family))[0]
 
-    async def _resolve(self, host: str) -> str:
-        with suppress(ValueError):
-            pack(host)
-            return host
-        families = {socket.AF_INET if len(a) == 4 else socket.AF_INET6 for a in self.ip.addresses}
-        found = await self._running_loop().getaddrinfo(host, None, type=socket.SOCK_STREAM)
-        return str(next((entry for entry in found if entry[0] in families), found[0])[4][0])
+        def open_(peer: Endpoint) -> Connection:
+            self._running_loop()
+            return self.tcp.open(
+                local, peer, precedence=precedence, security=security, timeout=user_timeout
+            )
+
+        if interleave is None:
+            interleave = int(happy_eyeballs_delay is not None)
+        peers = self._of_our_families(peers)
+        connection = await connect_to_any(
+            open_, peers, happy_eyeballs_delay, interleave, all_errors
+        )
+        name = host if server_hostname is None else server_hostname
+        tls = Tls(None if ssl is True else ssl, ssl_handshake_timeout, ssl_shutdown_timeout, name)
+        return await attach(
+            connection, protocol_factory, tls if ssl else None, self._driver.register
+        )
+
+    def _of_our_families(self, endpoints: list[Endpoint]) -> list[Endpoint]:
+        """Or, if there is none, the first: the attempt will say what is wrong with it."""
+        sizes = set(map(len, self.ip.addresses))
+        return [each for each in endpoints if len(pack(each[0])) in sizes] or endpoints[:1]
 
     async def create_server(
         self,
         protocol_factory: Callable[[], asyncio.BaseProtocol],
-        host: str | None = None,
+        host: str | Iterable[str] | None = None,
         port: int = 0,
         *,
+        family: int = 0,
+        flags: int = 0,
         backlog: int = 100,
         ssl: SSLContext | None = None,
-        ssl_handshake_timeout: float | None = None,
         reuse_address: bool | None = None,
+        reuse_port: bool | None = None,
+        keep_alive: bool | None = None,
+        ssl_handshake_timeout: float | None = None,
+        ssl_shutdown_timeout: float | None = None,
+        start_serving: bool = True,
         precedence: int = 0,
         security: int = 0,
         user_timeout: float | None = None,
@@ -264,20 +247,18 @@ class Stack:
         """As `loop.create_server`. Without `host` it listens on all the stack's addresses.
 
         `reuse_address` changes nothing: old connections never keep a port from being listened on.
+        Nor does `reuse_port`: a port has one listener.
         """
-        loop = self._running_loop()
-        if isinstance(ssl, bool):
-            raise TypeError("ssl must be an SSLContext or None")
-
-        def with_tls() -> asyncio.BaseProtocol:
-            return _tls(loop, protocol_factory(), ssl, None, None, ssl_handshake_timeout)
-
-        local = _local(host, port)
-        listener = self.tcp.listen(
-            local, backlog=backlog, precedence=precedence, security=security, timeout=user_timeout
-        )
-        addresses = [each for each in self.ip.addresses if listener.pattern.local in (None, each)]
-        return Server(loop, listener, with_tls if ssl else protocol_factory, addresses)
+        self._running_loop()
+        tls = server_tls(ssl, ssl_handshake_timeout, ssl_shutdown_timeout)
+        ports = Ports(self.tcp, await local_sockets(host, port, family, flags), backlog)
+        ports.request = {"precedence": precedence, "security": security, "timeout": user_timeout}
+        loop, register = self._running_loop(), self._driver.register
+        names = ports.reserve()
+        server = Server(loop, register, protocol_factory, ports, names, [], tls, bool(keep_alive))
+        if start_serving:
+            server._start_serving()
+        return server
 
     async def open_connection(
         self, host: str, port: int, *, limit: int = _STREAM_LIMIT, **keywords: Any
@@ -292,7 +273,7 @@ class Stack:
     async def start_server(
         self,
         handler: Handler,
-        host: str | None = None,
+        host: str | Iterable[str] | None = None,
         port: int = 0,
         *,
         limit: int = _STREAM_LIMIT,
@@ -321,40 +302,3 @@ class Stack:
             return asyncio.StreamReaderProtocol(asyncio.StreamReader(limit, loop), connected, loop)
 
         return await self.create_server(factory, host, port, **keywords)
-
-
-def _local(host: str | None, port: int) -> tuple[str | None, int]:
-    return None if host in ("", "0.0.0.0", "::") else host, port
-
-
-def _tls(
-    loop: asyncio.AbstractEventLoop,
-    protocol: asyncio.BaseProtocol,
-    context: Any,
-    handshake: Any,
-    server_hostname: str | None,
-    timeout: Any,
-) -> sslproto.SSLProtocol:
-    """The client's side if there is a future for the `handshake`, or else the server's."""
-    server_side = handshake is None
-    return sslproto.SSLProtocol(
-        loop, protocol, context, handshake, server_side, server_hostname, True, timeout
-    )
-
-
-async def _established(loop: asyncio.AbstractEventLoop, connection: Connection) -> None:
-    """Like a socket's `connect`, this gives up when told that the peer cannot be reached."""
-    settled = loop.create_future()
-
-    def changed() -> None:
-        unreachable = connection.last_signal == "destination unreachable"
-        if (connection.established or connection.is_closed or unreachable) and not settled.done():
-            settled.set_result(None)
-
-    connection.on_change = changed
-    await settled
-    if connection.established:
-        return
-    if connection.is_closed:
-        raise error_for(connection)
-    raise OSError(errno.EHOSTUNREACH, os.strerror(errno.EHOSTUNREACH))

@@ -1,17 +1,23 @@
-"""An asyncio transport over one connection. It only makes the RFC's user calls."""
+"""An asyncio transport over one connection. It only makes the RFC's user calls.
+
+It keeps to the order in which a socket's transport tells its protocol things: the text, then the
+end of the stream or the error. Whatever one of these schedules runs before the next is told, and a
+protocol that has paused reading hears of an error only when it resumes or writes.
+"""
 
 from __future__ import annotations
 
 import asyncio
 import errno
-import os
-from asyncio import constants, transports
-from collections import deque
+from asyncio import constants, sslproto, transports
 from collections.abc import Callable, Iterable
+from contextvars import copy_context
+from functools import partial
 from typing import Any
 
-from tcpstack.aio.orphan import Orphan
-from tcpstack.buffers import Bytes
+from tcpstack.aio.closing import Closing
+from tcpstack.aio.sockets import ConnectedStandIn, os_error, socket_name
+from tcpstack.aio.write_queue import WriteQueue
 from tcpstack.tcp.connection import Connection, Status
 
 _ERRORS = {
@@ -20,16 +26,37 @@ _ERRORS = {
     "error: connection reset": errno.ECONNRESET,
     "error: connection aborted due to user timeout": errno.ETIMEDOUT,
 }
+_TLS_CLOSING = ("FLUSHING", "SHUTDOWN")
 
 
 def error_for(connection: Connection) -> OSError:
     """The exception that a socket would raise for the way this connection ended."""
+    if connection.fault:
+        return OSError(errno.ECONNABORTED, str(connection.fault))
     # Once both ends have closed, a RST ends the connection without a signal.
     unsignalled = errno.ECONNABORTED if connection.failed else errno.ECONNRESET
     code = _ERRORS.get(connection.last_signal, unsignalled)
     if code == errno.ECONNRESET and not connection.established:
         code = errno.ECONNREFUSED
-    return OSError(code, os.strerror(code))
+    return os_error(code)
+
+
+def is_broken(connection: Connection) -> bool:
+    """Whether it has ended in any way but an orderly close."""
+    return connection.failed or (connection.is_closed and not connection.fin_acknowledged)
+
+
+class Register:
+    """What a stack must see to as it ends, and what its transports must know of it."""
+
+    def __init__(self) -> None:
+        self.transports: set[Transport] = set()
+        self.servers: set[asyncio.AbstractServer] = set()
+        self.closings: set[Closing] = set()
+        #: Whether `abort` sends a RST. A socket's transport closes its socket as `close` does.
+        self.abort_resets = True
+        self.stopping = False
+        self.cause: OSError | None = None  #: of the stack's end, if that was not asked for
 
 
 class Transport(transports._FlowControlMixin):
@@ -53,31 +80,61 @@ class Transport(transports._FlowControlMixin):
         loop: asyncio.AbstractEventLoop,
         connection: Connection,
         protocol: asyncio.BaseProtocol,
+        register: Register,
+        on_lost: Callable[[Transport], None] | None = None,
     ) -> None:
         super().__init__(None, loop)
-        self._connection = connection
+        self._connection, self._register, self._on_lost = connection, register, on_lost
         self.set_protocol(protocol)
-        # What the send buffer has no room for yet, each with whether it is urgent.
-        self._waiting: deque[tuple[Bytes, bool]] | None = None
-        self._waiting_size = 0
-        self._reading = True
-        self._got_eof = self._eof_written = self._closing = self._lost = False
-        connection.on_change = self._changed
+        self._queue = WriteQueue(connection)
+        self._socket: ConnectedStandIn | None = None
+        self._closing: Closing | None = None
+        self._reading = self._waiting_turn = True
+        self._got_eof = self._eof_written = self._lost = False
+        self._end_is_due = False  # whether what the last text set going has had its turn
+        register.transports.add(self)
+        self._adopt_context()
 
-    def start(self) -> None:
-        """Introduce the protocol, and give it whatever has come already."""
+    def __repr__(self) -> str:
+        connection = self._connection
+        return f"<tcpstack.Transport {connection.local} {connection.foreign} {connection.state}>"
+
+    def _adopt_context(self) -> None:
+        self._connection.on_change = partial(copy_context().run, self._changed)
+
+    def start(self, awaited: bool) -> None:
+        """Introduce the protocol. `awaited`: a task must get the transport before text comes."""
         try:
-            self._protocol.connection_made(self)
+            copy_context().run(self._protocol.connection_made, self)
         except Exception as error:
             self._protocol_failed(error)
-        self._changed()
+        if awaited or self._others_wait():
+            self._loop.call_soon(self._take_turn, False)
+        else:
+            self._waiting_turn = False
+            if not self._connection.deferred:
+                self._connection.wake()
+
+    def _others_wait(self) -> bool:
+        return bool(getattr(self._loop, "_ready", True))
+
+    def _take_turn(self, for_the_end: bool) -> None:
+        self._waiting_turn = False
+        self._end_is_due = for_the_end
+        self._connection.wake()
 
     def get_extra_info(self, name: str, default: Any = None) -> Any:
-        if name == "peername":
-            return self._connection.foreign
-        if name == "sockname":
-            return self._connection.local
-        return self._connection if name == "connection" else default
+        connection = self._connection
+        if name == "socket":
+            if self._socket is None:
+                self._socket = ConnectedStandIn(connection, self.write_eof)
+                if self._protocol is None:
+                    self._socket.release()
+            return self._socket
+        if name in ("peername", "sockname"):
+            end = connection.foreign if name == "peername" else connection.local
+            return end and socket_name(*end)
+        return connection if name == "connection" else default
 
     def status(self) -> Status:
         return self._connection.status()
@@ -91,54 +148,40 @@ class Transport(transports._FlowControlMixin):
         return protocol
 
     def _changed(self) -> None:
-        if self._lost:
+        if self._waiting_turn or self._lost:
             return
         connection = self._connection
         try:
             if connection.signals:
                 self._take_signals()
-            if self._reading:
-                self._read()
-            if self._waiting and not self._lost:
-                self._send_waiting()
-            elif self._eof_written:
-                self._notice_late_reset()
-        except Exception as error:
+            inbox = connection.inbox
+            while inbox.size and self._reading:
+                if self._buffered:
+                    self._read_into_buffer()
+                else:
+                    self._protocol.data_received(connection.receive())
+            if connection.peer_closed or connection.failed:
+                self._notice_end()
+            if self._queue.size and not is_broken(connection):
+                self._send_queued()
+        except (SystemExit, KeyboardInterrupt):
+            raise
+        except BaseException as error:
             self._protocol_failed(error)
-
-    def _notice_late_reset(self) -> None:
-        connection = self._connection
-        if connection.is_closed and not connection.fin_acknowledged and self._got_eof:
-            self._force_close(error_for(connection))
 
     def _take_signals(self) -> None:
         connection = self._connection
         signals, connection.signals = connection.signals, ()
-        if connection.failed:
-            self._force_close(error_for(connection))
-        elif "urgent data" in signals and hasattr(self._protocol, "urgent_received"):
+        if "urgent data" in signals and hasattr(self._protocol, "urgent_received"):
             self._protocol.urgent_received()
 
-    def _protocol_failed(self, error: Exception) -> None:
+    def _protocol_failed(self, error: BaseException) -> None:
         context = {"exception": error, "transport": self, "protocol": self._protocol}
         if not isinstance(error, OSError):  # as asyncio's own transports do
             self._loop.call_exception_handler({"message": "a protocol's callback failed"} | context)
         self._force_close(error)
 
     # Reading
-
-    def _read(self) -> None:
-        connection = self._connection
-        inbox = connection.inbox
-        while inbox.size and self._reading:
-            if self._buffered:
-                self._read_into_buffer()
-            else:
-                self._protocol.data_received(connection.receive())
-        if connection.peer_closed and self._reading and not self._got_eof:
-            self._got_eof = True
-            if not self._protocol.eof_received():
-                self.close()
 
     def _read_into_buffer(self) -> None:
         with memoryview(self._protocol.get_buffer(-1)).cast("B") as buffer:
@@ -148,6 +191,45 @@ class Transport(transports._FlowControlMixin):
             buffer[: len(data)] = data
         self._protocol.buffer_updated(len(data))
 
+    def _notice_end(self) -> None:
+        connection, due, self._end_is_due = self._connection, self._end_is_due, False
+        eof = self._reading and connection.peer_closed and not self._got_eof
+        eof = eof and not connection.text_discarded
+        if self._lost or not (eof or self._must_report_error()):
+            return
+        if self._register.cause and is_broken(connection):
+            return  # `_stack_stopped` names the cause.
+        if not due and self._others_wait():
+            self._waiting_turn = True
+            self._loop.call_soon(self._take_turn, True)
+            return
+        if eof:
+            self._got_eof = True
+            if not self._protocol.eof_received():
+                self.close()
+        if self._must_report_error():
+            self._force_close(self._error())
+
+    def _must_report_error(self) -> bool:
+        """A socket's transport learns of one by reading or by writing."""
+        connection = self._connection
+        if not is_broken(connection):
+            return False
+        if self._queue.size or connection.fault:
+            return True
+        if not self._got_eof:
+            return self._reading
+        # After the end of the stream, a reset waits for the next write, if there can be one.
+        return self._eof_written or error_for(connection).errno != errno.ECONNRESET
+
+    def _error(self) -> OSError:
+        if self._closing and self._closing.gave_up:
+            return os_error(errno.ETIMEDOUT)
+        error = error_for(self._connection)
+        if error.errno == errno.ECONNRESET and self._connection.peer_closed:
+            return error if self._eof_written else os_error(errno.EPIPE)
+        return error
+
     def is_reading(self) -> bool:
         return self._reading
 
@@ -155,8 +237,9 @@ class Transport(transports._FlowControlMixin):
         self._reading = False
 
     def resume_reading(self) -> None:
-        if not self._reading and not self._closing:
+        if not (self._reading or self._closing or self._lost):
             self._reading = True
+            self._adopt_context()
             self._loop.call_soon(self._connection.wake)
 
     # Writing
@@ -175,83 +258,124 @@ class Transport(transports._FlowControlMixin):
         if self._eof_written:
             raise RuntimeError("Cannot call write() after write_eof()")
         connection = self._connection
-        if self._closing or connection.failed or not data:
+        if self._lost or not data:
             return
-        if not self._waiting and len(data) <= connection.send_room:
+        if connection.failed:
+            self._fail_to_write(data)
+        elif not self._queue.size and len(data) <= connection.send_room:
             connection.send(data, True, urgent)
-            return
-        if self._waiting is None:
-            self._waiting = deque()
-        self._waiting.append((data, urgent))
-        self._waiting_size += len(data)
-        self._fill_send_buffer()
-        self._maybe_pause_protocol()
+        else:
+            self._queue.add(data, urgent)
+            self._maybe_pause_protocol()
 
-    def _fill_send_buffer(self) -> None:
-        connection, waiting = self._connection, self._waiting
-        while waiting and (room := connection.send_room):
-            data, urgent = waiting.popleft()
-            if len(data) > room:
-                waiting.appendleft((memoryview(data)[room:], urgent))
-                data = memoryview(data)[:room]
-            self._waiting_size -= len(data)
-            connection.send(data, not waiting, urgent)
+    def _fail_to_write(self, data: bytes) -> None:
+        if self._reading and not self._got_eof:
+            # The rest of the text comes first. Until then, a writer in a loop must be made to wait.
+            self._queue.add(data, False)
+            self._maybe_pause_protocol()
+        else:
+            self._force_close(self._error())
 
-    def _send_waiting(self) -> None:
-        self._fill_send_buffer()
-        if not self._waiting:
-            if self._closing:
-                self._finish_closing()
-                return
-            if self._eof_written:
-                self._connection.close()
+    def _send_queued(self) -> None:
+        if self._closing:
+            self._closing.advance()
+        else:
+            self._queue.send()
+        if self._closing and not self._queue.size:
+            self._lose(None)
+        elif self._eof_written and not self._queue.size:
+            self._connection.close()
         self._maybe_resume_protocol()
 
     def get_write_buffer_size(self) -> int:
-        return self._waiting_size
+        return self._queue.size
 
     def can_write_eof(self) -> bool:
         return True
 
     def write_eof(self) -> None:
-        if not self._closing and not self._eof_written:
-            self._eof_written = self._connection.close_follows = True
-            if not self._waiting and not self._connection.failed:
-                self._connection.close()
+        if self._closing or self._lost or self._eof_written:
+            return
+        self._eof_written = True
+        if self._connection.failed:
+            self._loop.call_soon(self._connection.wake)
+        elif not self._queue.size:
+            self._connection.close()
 
     # Closing
 
     def is_closing(self) -> bool:
-        return self._closing
+        if self._got_eof and self._connection.failed:  # Whoever asks wants to know of the reset.
+            self._force_close(self._error())
+        return self._lost or self._closing is not None
 
     def close(self) -> None:
-        if self._closing:
+        if self._closing or self._lost:
             return
-        self._closing = self._connection.close_follows = True
         self._reading = False
-        if not self._waiting:
-            self._finish_closing()
-
-    def _finish_closing(self) -> None:
-        self._lose(None)
-        Orphan.adopt(self._connection)
+        if self._queue.size:
+            self._closing = Closing(self._connection, self._queue, self._register.closings)
+            self._closing.advance()
+        if not self._queue.size:
+            self._lose(None)
 
     def abort(self) -> None:
         self._force_close(None)
 
     def _force_close(self, error: BaseException | None) -> None:
         if not self._lost:
-            self._lose(error)
-            self._connection.on_change = None
-            if not self._connection.is_closed:
-                self._connection.abort()
+            self._queue.clear()
+            self._lose(error, reset=self._register.abort_resets)
 
-    def _lose(self, error: BaseException | None) -> None:
-        self._closing = self._lost = True
-        self._reading = False
-        self._waiting, self._waiting_size = None, 0
+    def _lose(self, error: BaseException | None, reset: bool = False) -> None:
+        self._let_go(reset)
         self._loop.call_soon(self._connection_lost, error)
 
+    def _let_go(self, reset: bool) -> None:
+        """Leave the connection to end without us."""
+        connection = self._connection
+        self._lost, self._reading, connection.on_change = True, False, None
+        self._register.transports.discard(self)
+        finished = connection.is_closed or (connection.peer_closed and connection.all_sent)
+        if not finished and (reset or (self._socket and self._socket.resets_on_close)):
+            connection.abort()
+        closing = self._closing or Closing(connection, self._queue, self._register.closings)
+        closing.take_over()
+
     def _connection_lost(self, error: BaseException | None) -> None:
-        protocol, self._protocol = self._protocol, None
-        protocol.connection_lost(error)
+        try:
+            self._protocol.connection_lost(error)
+        finally:
+            self._protocol = None
+            if self._socket:
+                self._socket.release()
+            if self._on_lost:
+                self._on_lost(self)
+
+    # For the stack, as it stops.
+
+    @property
+    def _written(self) -> int:
+        """The position in the stream of the end of all that was written."""
+        return self._connection.acknowledged + self._connection.outbox.size + self._queue.size
+
+    def _has_delivered(self, position: int) -> bool:
+        return self._connection.acknowledged >= position or self._connection.is_closed
+
+    @property
+    def _tls_is_closing(self) -> bool:
+        """TLS closes its transport only once the peer has answered its farewell."""
+        tls: Any = self._protocol
+        return isinstance(self._protocol, sslproto.SSLProtocol) and tls._state.name in _TLS_CLOSING
+
+    def _abandon(self) -> None:
+        """Close as the end of a process would, with no word to the protocol."""
+        self._let_go(reset=False)
+        if self._socket:
+            self._socket.release()
+
+    def _stack_stopped(self, cause: str | None) -> None:
+        if is_broken(self._connection):
+            error = error_for(self._connection)
+            aborted = cause and error.errno == errno.ECONNABORTED
+            self._force_close(OSError(errno.ECONNABORTED, cause) if aborted else error)

@@ -927,8 +927,7 @@ def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
 
 
 def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
-    _shared_empty_inbox(tcb, host)  # spec/rfc793/rules/tcb.spec:146
-    _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/tcb.spec:147
+    _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/unread_text.spec:6
 
 
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
@@ -1391,7 +1390,8 @@ def _abort_in_listen(tcb: Tcb, host: Host) -> str:
     """ABORT in LISTEN."""
     # abort_listening (spec/rfc793/rules/calls.spec:182)
     host.signal("error: connection reset")
-    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    # abort_delete (spec/rfc9293/rules/unread_text.spec:9)
+    _shared_empty_inbox(tcb, host)  # spec/rfc9293/rules/unread_text.spec:10
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
@@ -1400,7 +1400,8 @@ def _abort_in_syn_sent(tcb: Tcb, host: Host) -> str:
     """ABORT in SYN-SENT."""
     # abort_syn_sent (spec/rfc793/rules/calls.spec:186)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    # abort_delete (spec/rfc9293/rules/unread_text.spec:9)
+    _shared_empty_inbox(tcb, host)  # spec/rfc9293/rules/unread_text.spec:10
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
@@ -1410,14 +1411,16 @@ def _abort_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     # abort_open (spec/rfc793/rules/calls.spec:190)
     host.send(ctl=RST, seq=tcb.snd_nxt, prc=tcb.tcb_prc, security=tcb.tcb_security)
     host.signal("connection reset")
-    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    # abort_delete (spec/rfc9293/rules/unread_text.spec:9)
+    _shared_empty_inbox(tcb, host)  # spec/rfc9293/rules/unread_text.spec:10
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
 
 def _abort_in_closing_etc(tcb: Tcb, host: Host) -> str:
     """ABORT in CLOSING, LAST-ACK, TIME-WAIT."""
-    # abort_delete (spec/rfc793/rules/calls.spec:195)
+    # abort_delete (spec/rfc9293/rules/unread_text.spec:9)
+    _shared_empty_inbox(tcb, host)  # spec/rfc9293/rules/unread_text.spec:10
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/calls.spec:196
     return "ok"
 
@@ -6919,6 +6922,34 @@ ICMP_ERROR: Final = (
 )
 
 
+def _sockets_wanted_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """SOCKETS-WANTED in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    # keep_sockets (spec/rfc9293/rules/port_reuse.spec:17)
+
+
+def _sockets_wanted_in_time_wait(tcb: Tcb, host: Host) -> None:
+    """SOCKETS-WANTED in TIME-WAIT."""
+    # make_way (spec/rfc9293/rules/port_reuse.spec:13)
+    if tcb.stamping and host.offer_timestamps and host.clock - tcb.ts_recent_at >= 1000:
+        _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/port_reuse.spec:14
+    # keep_sockets (spec/rfc9293/rules/port_reuse.spec:17)
+
+
+SOCKETS_WANTED: Final = (
+    _sockets_wanted_in_closed_etc,  # CLOSED
+    _sockets_wanted_in_closed_etc,  # LISTEN
+    _sockets_wanted_in_closed_etc,  # SYN-SENT
+    _sockets_wanted_in_closed_etc,  # SYN-RECEIVED
+    _sockets_wanted_in_closed_etc,  # ESTABLISHED
+    _sockets_wanted_in_closed_etc,  # FIN-WAIT-1
+    _sockets_wanted_in_closed_etc,  # FIN-WAIT-2
+    _sockets_wanted_in_closed_etc,  # CLOSE-WAIT
+    _sockets_wanted_in_closed_etc,  # CLOSING
+    _sockets_wanted_in_closed_etc,  # LAST-ACK
+    _sockets_wanted_in_time_wait,  # TIME-WAIT
+)
+
+
 def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in CLOSED, LISTEN, FIN-WAIT-2, TIME-WAIT."""
     tcb.running_retransmission = False
@@ -8630,6 +8661,7 @@ EVENTS: Final = {
     "SEGMENT": SEGMENT,
     "REASSEMBLE": REASSEMBLE,
     "ICMP-ERROR": ICMP_ERROR,
+    "SOCKETS-WANTED": SOCKETS_WANTED,
     "RETRANSMISSION-TIMEOUT": RETRANSMISSION_TIMEOUT,
     "PERSIST-TIMEOUT": PERSIST_TIMEOUT,
     "USER-TIMEOUT": USER_TIMEOUT,
@@ -8901,6 +8933,7 @@ EVENT_TERMS: Final[dict[str, tuple[str, tuple[tuple[str, str, int | None], ...]]
     "SEGMENT": ("network", ()),
     "REASSEMBLE": ("held", ()),
     "ICMP-ERROR": ("host", (("complaint", "soft_error | hard_error | too_big | source_quench", None), ("sequence", "seq", None), ("path_mss", "0..65535", 0))),
+    "SOCKETS-WANTED": ("host", ()),
     "RETRANSMISSION-TIMEOUT": ("timer", ()),
     "PERSIST-TIMEOUT": ("timer", ()),
     "USER-TIMEOUT": ("timer", ()),

@@ -27,7 +27,8 @@ class Link:
     """A link never blocks and never raises for one packet: what it cannot send is lost."""
 
     receiver: Receiver
-    mtu = 1500
+    mtu = 1500  #: may change at any time
+    is_up = True
     #: Whether `write_offloaded` may be used.
     offload = False
 
@@ -49,8 +50,19 @@ class Link:
         """A descriptor that is readable when `poll` has work, if the link has one."""
         return None
 
-    def poll(self) -> None:
-        """Hand a batch of waiting packets to the receiver. Raises OSError if the link is gone."""
+    def poll(self) -> bool | None:
+        """Hand a batch of waiting packets to the receiver, and say whether more may be waiting.
+
+        Raises OSError if the link is gone.
+        """
+        return False
+
+    def watch(self) -> int | None:
+        """A descriptor that is readable when `follow_changes` has work, if the link has one."""
+        return None
+
+    def follow_changes(self) -> None:
+        """Look at the device afresh. Raises LinkError if the stack cannot go on with it."""
 
     def has_route(self, destination: bytes) -> bool:
         return True
@@ -59,8 +71,11 @@ class Link:
         """Whether the kernel also has `address`, and so answers for whatever we do not claim."""
         return False
 
-    def claim_port(self, address: bytes, port: int) -> Callable[[], None]:
-        """Keep the kernel off a TCP port of a shared address, until the result is called."""
+    def claim_port(self, address: bytes, port: int, take_over: bool) -> Callable[[], None]:
+        """Keep the kernel off a TCP port of a shared address, until the result is called.
+
+        With `take_over`, connections of the kernel's that have ended do not stand in the way.
+        """
         raise NotImplementedError
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ import struct
 import time
 from contextlib import suppress
 from fcntl import ioctl
+from typing import NamedTuple
 
 from tcpstack.address import Interface, show
 from tcpstack.errors import SetupError
@@ -16,6 +17,7 @@ _GET_FLAGS, _SET_FLAGS, _SET_ADDRESS, _SET_NETMASK = 0x8913, 0x8914, 0x8916, 0x8
 _GET_MTU, _GET_HARDWARE, _SET_QUEUE_LENGTH = 0x8921, 0x8927, 0x8943
 _UP = 1
 _ETHERNET = 1
+_IDLE_STATES = ("06", "07", "0A")  # TIME-WAIT, CLOSED and LISTEN, in /proc/net/tcp
 
 
 def request(name: str, value: bytes = b"") -> bytes:
@@ -55,8 +57,12 @@ def _flags(name: str) -> int:
     return int(struct.unpack_from("H", _call(_GET_FLAGS, name))[0])
 
 
+def is_up(name: str) -> bool:
+    return bool(_flags(name) & _UP)
+
+
 def check_up(name: str) -> None:
-    if not _flags(name) & _UP:
+    if not is_up(name):
         raise SetupError(f"{name} is down: bring it up with `ip link set {name} up`")
 
 
@@ -105,6 +111,40 @@ def kernel_owns(address: bytes) -> bool:
         if row[0] == "|--":
             leaf = row[1]
         elif row == ["/32", "host", "LOCAL"] and leaf == socket.inet_ntoa(address):
+            return True
+    return False
+
+
+class Route(NamedTuple):
+    network: Interface
+    device: str
+
+
+def routes_to(address: bytes) -> list[Route]:
+    """The kernel's routes that cover `address`, the most specific first."""
+    if len(address) == 4:
+        found = [
+            Route(Interface(struct.pack("I", int(row[1], 16)), int(row[7], 16).bit_count()), row[0])
+            for row in _table("route")[1:]
+        ]
+    else:
+        found = [
+            Route(Interface(bytes.fromhex(row[0]), int(row[1], 16)), row[-1])
+            for row in _table("ipv6_route")
+        ]
+    covering = [route for route in found if route.network.on_link(address)]
+    return sorted(covering, key=lambda route: -route.network.prefix)
+
+
+def port_has_connections(address: bytes, port: int) -> bool:
+    """Whether the kernel has a connection on this socket that has not yet ended."""
+    ours = address if len(address) == 16 else bytes(10) + b"\xff\xff" + address
+    for row in _table("tcp")[1:] + _table("tcp6")[1:]:
+        words, _, number = row[1].partition(":")
+        theirs = b"".join(
+            struct.pack("I", int(words[at : at + 8], 16)) for at in range(0, len(words), 8)
+        )
+        if int(number, 16) == port and theirs in (address, ours) and row[3] not in _IDLE_STATES:
             return True
     return False
 

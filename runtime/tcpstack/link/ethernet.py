@@ -48,9 +48,26 @@ class Neighbours:
         self._transmit, self._timers = transmit, timers
         self._ours = {interface.address for interface in interfaces}
         self._silent = silent
-        self._gateways = {len(gateway): gateway for gateway in reversed(gateways)}
+        self.set_gateways(gateways)
         self._cache: dict[bytes, _Neighbour] = {}
         self._waiting = 0
+
+    def set_gateways(self, gateways: Sequence[bytes]) -> None:
+        """The first of each family counts."""
+        self._gateways = {len(gateway): gateway for gateway in reversed(gateways)}
+
+    def set_mac(self, mac: bytes) -> None:
+        """Our Ethernet address may have changed. If so, the neighbours must hear of it."""
+        if mac == self._mac:
+            return
+        self._mac = mac
+        for entry in self._cache.values():
+            entry.header = entry.header and entry.header[:6] + mac + entry.header[12:]
+        for ours in self._ours.difference(self._silent):
+            if len(ours) == 4:
+                self._ask(ours, ours, None)  # Every entry for the sender is updated (RFC 826).
+            else:
+                self._answer(ours, bytes(16), b"")  # RFC 4861 7.2.6
 
     def next_hop(self, destination: bytes) -> bytes | None:
         if destination in self._cache or is_link_local(destination):

@@ -72,8 +72,15 @@ class RecordedLink(Link):
     def fileno(self) -> int | None:
         return self._link.fileno()
 
-    def poll(self) -> None:
-        self._link.poll()
+    def poll(self) -> bool | None:
+        return self._link.poll()
+
+    def watch(self) -> int | None:
+        return self._link.watch()
+
+    def follow_changes(self) -> None:
+        self._link.follow_changes()
+        self.mtu, self.is_up = self._link.mtu, self._link.is_up
 
     def has_route(self, destination: bytes) -> bool:
         return self._link.has_route(destination)
@@ -81,8 +88,8 @@ class RecordedLink(Link):
     def is_shared(self, address: bytes) -> bool:
         return self._link.is_shared(address)
 
-    def claim_port(self, address: bytes, port: int) -> Callable[[], None]:
-        return self._link.claim_port(address, port)
+    def claim_port(self, address: bytes, port: int, take_over: bool) -> Callable[[], None]:
+        return self._link.claim_port(address, port, take_over)
 
     def close(self) -> None:
         self._link.close()

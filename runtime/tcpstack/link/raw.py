@@ -16,7 +16,8 @@ from tcpstack.address import Interface, is_link_local, show
 from tcpstack.buffers import Bytes
 from tcpstack.errors import Malformed, SetupError
 from tcpstack.link import device, ethernet, vnet
-from tcpstack.link.base import BATCH, Link
+from tcpstack.link.base import BATCH
+from tcpstack.link.watched import WatchedLink, gone
 from tcpstack.timers import Timers
 from tcpstack.wire import icmp, neighbour
 
@@ -42,7 +43,7 @@ _FOR_THIS_HOST: _Program = [
 ]
 
 
-class RawLink(Link):
+class RawLink(WatchedLink):
     """Sends and receives on the interface `name`, with its Ethernet address.
 
     Without `gateways`, the kernel's default routers on that interface are used.
@@ -56,16 +57,15 @@ class RawLink(Link):
         gateways: Sequence[bytes] = (),
         offload: bool = True,
     ) -> None:
-        super().__init__()
         mac = _check_device(name)
+        super().__init__(name, interfaces)
         for gateway in gateways:
             if not is_link_local(gateway) and not any(i.on_link(gateway) for i in interfaces):
                 raise SetupError(f"the gateway {show(gateway)} is not in the stack's network")
             if any(gateway == i.address or gateway in i.reserved for i in interfaces):
                 raise SetupError(f"the gateway {show(gateway)} is not another host's address")
-        self.name, self.offload, self.mtu = name, offload, device.mtu(name)
-        self._addresses = {interface.address for interface in interfaces}
-        self._shared = set(filter(device.kernel_owns, self._addresses))
+        self.offload, self._gateways = offload, gateways
+        self._read_device()
         # A partial sum cannot be checked, with or without offload: veth delivers them regardless.
         self._verified = vnet.NEEDS_CHECKSUM | (vnet.DATA_VALID if offload else 0)
         self._socket = _open_socket(name, interfaces)
@@ -83,16 +83,21 @@ class RawLink(Link):
     def fileno(self) -> int:
         return self._fd
 
-    def poll(self) -> None:
-        receive = self.receiver.receive
+    def _adapt(self) -> None:
+        self._neighbours.set_gateways([*self._gateways, *device.default_gateways(self.name)])
+        if mac := device.ethernet_address(self.name):
+            self._neighbours.set_mac(mac)
+
+    def poll(self) -> bool:
+        receive, more = self.receiver.receive, False
         for _ in range(BATCH):
             try:
                 frame = read(self._fd, _READ_SIZE)
             except BlockingIOError:
                 break
             except OSError as error:
-                if not device.exists(self.name):
-                    raise
+                if self._index not in dict(socket.if_nameindex()):
+                    raise gone() from None
                 # The interface went down, or a frame had an offload with no virtio name.
                 self.counters["link_down" if error.errno == errno.ENETDOWN else "link_read"] += 1
                 break
@@ -106,7 +111,10 @@ class RawLink(Link):
                 continue
             elif kind in _DESTINATION and frame[_DESTINATION[kind]] in self._addresses:
                 receive(frame, _IP, frame[0] & self._verified != 0)
+        else:
+            more = True
         self.receiver.flush()
+        return more
 
     def write(self, headers: bytes, payload: Bytes) -> None:
         self._route(vnet.NO_OFFLOAD, headers, payload)
@@ -148,12 +156,26 @@ class RawLink(Link):
     def is_shared(self, address: bytes) -> bool:
         return address in self._shared
 
-    def claim_port(self, address: bytes, port: int) -> Callable[[], None]:
+    def claim_port(self, address: bytes, port: int, take_over: bool) -> Callable[[], None]:
+        try:
+            return self._hold(address, port, reuse=False)
+        except OSError as error:
+            in_use = error.errno == errno.EADDRINUSE
+            # We would answer a live connection's segments with resets.
+            if not (take_over and in_use) or device.port_has_connections(address, port):
+                raise
+        return self._hold(address, port, reuse=True)
+
+    def _hold(self, address: bytes, port: int, reuse: bool) -> Callable[[], None]:
         # The kernel resets segments for a port with no listener. This one never sees a packet.
         holder = socket.socket(socket.AF_INET if len(address) == 4 else socket.AF_INET6)
         try:
             _attach_filter(holder, _DROP_ALL)
-            scope = () if len(address) == 4 else (0, socket.if_nametoindex(self.name))
+            if reuse:
+                holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                with suppress(PermissionError):  # A listener for loopback alone may stay, then.
+                    holder.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, self.name.encode())
+            scope = () if len(address) == 4 else (0, self._index)
             holder.bind((show(address), port, *scope))
             holder.listen(1)
         except OSError:
@@ -162,6 +184,7 @@ class RawLink(Link):
         return holder.close
 
     def close(self) -> None:
+        super().close()
         self._socket.close()
         self._membership.close()
         self._fd = -1

@@ -9,11 +9,12 @@ from fcntl import ioctl
 from io import FileIO
 from os import writev
 
-from tcpstack.address import Interface, show
+from tcpstack.address import Interface, is_link_local, show
 from tcpstack.buffers import Bytes
-from tcpstack.errors import SetupError
+from tcpstack.errors import LinkError, SetupError
 from tcpstack.link import device, vnet
-from tcpstack.link.base import BATCH, Link
+from tcpstack.link.base import BATCH
+from tcpstack.link.watched import WatchedLink, gone
 
 CLONE_DEVICE = "/dev/net/tun"
 
@@ -25,7 +26,7 @@ _QUEUE_LENGTH = 4096
 _VERIFIED = vnet.NEEDS_CHECKSUM | vnet.DATA_VALID
 
 
-class TunLink(Link):
+class TunLink(WatchedLink):
     """Attaches to the device `name`, or creates it.
 
     A new device gives the kernel the lowest other address of each of our networks. It is not
@@ -33,16 +34,16 @@ class TunLink(Link):
     """
 
     def __init__(self, name: str, interfaces: Sequence[Interface], offload: bool = True) -> None:
-        super().__init__()
         device.check_name(name)
-        for interface in interfaces:
-            if device.kernel_owns(interface.address):
-                raise SetupError(
-                    f"{show(interface.address)} is the kernel's own address; "
-                    "give the stack another one in the same network"
-                )
-        self.name, self.offload = name, offload
+        super().__init__(name, interfaces)
+        if self._shared:
+            raise SetupError(
+                f"{show(min(self._shared))} is the kernel's own address; "
+                "give the stack another one in the same network"
+            )
+        self.offload = offload
         existed = device.exists(name)
+        self._created = not existed
         self._fd = _open_clone_device()
         self._file = FileIO(self._fd, "r+")  # Its `read` says "nothing" without an exception.
         try:
@@ -50,7 +51,7 @@ class TunLink(Link):
             if not existed:
                 self._configure(interfaces)
             device.check_up(name)
-            self.mtu = device.mtu(name)
+            self._read_device()
         except BaseException:
             self.close()
             raise
@@ -77,6 +78,8 @@ class TunLink(Link):
     def _configure(self, interfaces: Sequence[Interface]) -> None:
         if sum(len(interface.address) == 4 for interface in interfaces) > 1:
             raise SetupError(f"to use several IPv4 addresses, create and set up {self.name} first")
+        for interface in interfaces:
+            _check_network_is_free(interface)
         try:
             device.bring_up(self.name, _QUEUE_LENGTH)
             for interface in interfaces:
@@ -96,11 +99,30 @@ class TunLink(Link):
     def fileno(self) -> int:
         return self._fd
 
-    def poll(self) -> None:
+    def _adapt(self) -> None:
+        """A device that we made is ours to keep usable. Any other is its owner's."""
+        for interface in self._interfaces if self._created else ():
+            if not self._is_routed(interface) and len(interface.address) == 16:
+                # Going down has cost it the address, though we may never have seen it down.
+                with suppress(OSError):
+                    neighbour = interface.first_neighbour() or b""
+                    device.add_address(self.name, Interface(neighbour, interface.prefix))
+            if not self._is_routed(interface) and device.is_up(self.name):
+                where = f"{show(interface.address)} to {self.name}"
+                raise LinkError(errno.ENETUNREACH, f"the kernel no longer routes {where}")
+
+    def _is_routed(self, interface: Interface) -> bool:
+        return any(route.device == self.name for route in device.routes_to(interface.address))
+
+    def poll(self) -> bool:
         read, receiver, offload = self._file.read, self.receiver, self.offload
         unanswered = False
         for _ in range(BATCH):
-            if (frame := read(_READ_SIZE)) is not None:
+            try:
+                frame = read(_READ_SIZE)
+            except OSError:
+                raise gone() from None
+            if frame is not None:
                 unanswered = True
                 if offload:
                     receiver.receive(frame, vnet.SIZE, frame[0] & _VERIFIED != 0)
@@ -110,8 +132,9 @@ class TunLink(Link):
                 unanswered = False
                 receiver.flush()
             else:
-                return
+                return False
         receiver.flush()
+        return True
 
     def write(self, headers: bytes, payload: Bytes) -> None:
         try:
@@ -127,11 +150,26 @@ class TunLink(Link):
             self.counters["link_write_failed"] += 1
 
     def close(self) -> None:
+        super().close()
         if self._fd >= 0:
             with suppress(OSError):  # A device that stays must not offload to its next user.
                 ioctl(self._fd, _SET_OFFLOAD, 0)
             self._file.close()
             self._fd = -1
+
+
+def _check_network_is_free(interface: Interface) -> None:
+    """The kernel would send the stack's packets to the older device, or that one's to the stack."""
+    if is_link_local(interface.address):
+        return
+    neighbour = interface.first_neighbour()
+    for network, name in device.routes_to(interface.address):
+        taken = network.prefix and neighbour and device.kernel_owns(neighbour)
+        if network.prefix >= interface.prefix or taken:
+            raise SetupError(
+                f"{show(interface.address)} is in {show(network.address)}/{network.prefix}, "
+                f"which the kernel routes to {name}; give the stack another network"
+            )
 
 
 def _open_clone_device() -> int:

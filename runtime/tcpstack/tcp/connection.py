@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tcpstack.address import show
 from tcpstack.buffers import Bytes
+from tcpstack.errors import RulesError
 from tcpstack.timers import NEVER
 
 if TYPE_CHECKING:
@@ -49,11 +50,11 @@ class Connection:
     __slots__ = (
         "_core",
         "_rules",
-        "close_follows",
         "deferred",
         "dscp",
         "established",
         "failed",
+        "fault",
         "fin_acknowledged",
         "host",
         "inbox",
@@ -86,7 +87,7 @@ class Connection:
         #: Whether the latest RECEIVE met a PUSH, and whether urgent data lies beyond it.
         self.pushed = self.urgent = False
         self.user_closed = False
-        self.close_follows = False  #: The user has data of its own to send, and will then close.
+        self.fault: RulesError | None = None  #: why the stack had to end it, if it did
         self.deferred = False  # An output pass is coming anyway.
         self.dscp = core.options["dscp"]
         self.key: Key | None = None
@@ -129,6 +130,12 @@ class Connection:
         self._finish(self._rules.close[self.tcb.state](self.tcb, self.host))
 
     def abort(self) -> None:
+        """ABORT. What was sent before it has its chance to leave, as it would at any other time."""
+        if self.deferred and self.outbox.size:
+            self.timers.refresh()
+            self._output()
+            if self.fault:
+                return
         self._finish(self._rules.abort[self.tcb.state](self.tcb, self.host))
         self.failed = True
 
@@ -158,9 +165,34 @@ class Connection:
         if host.ended:
             self._core.refile(self)
         if not self.deferred:
-            self._rules.output[self.tcb.state](self.tcb, host)
+            self._output()
         if response != "ok" and response.startswith("error"):
             raise CallError(response)
+
+    def _output(self) -> None:
+        tcb, sent = self.tcb, 0
+        while self.fault is None:
+            try:
+                self._rules.output[tcb.state](tcb, self.host)
+                return
+            except self._rules.restless as error:
+                if not sent < tcb.unacked <= self.outbox.size:  # else a very large flight
+                    self.break_off(str(error))
+                sent = tcb.unacked
+
+    def break_off(self, reason: str) -> None:
+        """End a connection whose rules have gone wrong, and report it."""
+        self.fault = RulesError(f"{self._rules.module.NAME}: {reason}")
+        self._core.counters["broken_off"] += 1
+        if not self.is_closed:
+            self._rules.abort[self.tcb.state](self.tcb, self.host)
+            self.host.ended = False
+            self._core.lose(self)
+        elif self.host.ended:
+            self._core.refile(self)
+        self.signal(f"error: {reason}")
+        self.timers.after(0, self.settle)
+        self._core.on_error("a connection was ended", self.fault)
 
     # What a user may want to know.
 
@@ -181,6 +213,16 @@ class Connection:
     @property
     def send_room(self) -> int:
         return self.host.send_buffer - self.outbox.size
+
+    @property
+    def acknowledged(self) -> int:
+        """How many octets of text the peer has acknowledged."""
+        return self.host.una
+
+    @property
+    def text_discarded(self) -> bool:
+        """Whether the rules have thrown away text that was not read."""
+        return self.host.discarded
 
     @property
     def local(self) -> tuple[str, int] | None:
@@ -239,8 +281,17 @@ class Connection:
                 self.on_change()
         finally:
             self.deferred = False
-            tcb = self.tcb
-            self._rules.output[tcb.state](tcb, self.host)
+            self.timers.refresh()  # The user may have taken long, and timers start from now.
+            self._output()
+
+    def make_way(self) -> bool:
+        """Ask for this connection's pair of sockets. Returns whether the rules gave it up."""
+        if self._rules.sockets_wanted is not None:
+            self._rules.sockets_wanted[self.tcb.state](self.tcb, self.host)
+        if not self.host.ended:
+            return False
+        self._core.refile(self)
+        return True
 
     def hasten(self, timer: str) -> None:
         """Let a timer expire now, if it runs. The proofs hold whenever a timer expires."""

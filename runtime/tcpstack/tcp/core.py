@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 from collections import Counter, OrderedDict
+from collections.abc import Callable
 from itertools import islice
 from typing import Unpack
 
@@ -20,6 +21,7 @@ from tcpstack.tcp.ports import SharedPorts
 from tcpstack.tcp.rules import Rules
 from tcpstack.timers import NEVER
 from tcpstack.wire import icmp, tcp
+from tcpstack.wire.tcp import RST
 
 #: An address, or None for any, and a port, or 0 for any.
 Socket = tuple[str | None, int]
@@ -29,6 +31,13 @@ Key = tuple[bytes, int]
 ANY: Socket = (None, 0)
 _COMPLAINTS = {"soft": "SOFT_ERROR", "hard": "HARD_ERROR", "too_big": "TOO_BIG"}
 _COMPLAINTS["quench"] = "SOURCE_QUENCH"
+_LINGERING_CLAIMS = 128
+_SPARE_TURNS = 1000  # of REASSEMBLE, beyond two for each held segment
+_SEARCH_PAUSE = 50  # milliseconds before all ports are searched again, unless a connection ends
+
+
+def _raise(what: str, error: Exception) -> None:
+    raise error
 
 
 def _swap(ports: int) -> int:
@@ -41,6 +50,8 @@ class Tcp:
     def __init__(self, ip: IpLayer, **options: Unpack[Options]) -> None:
         self.ip, self.timers, self.counters = ip, ip.timers, ip.counters
         self.options = options = complete(options)
+        #: Told what went wrong, if it is the fault of the user's function or spec.
+        self.on_error: Callable[[str, Exception], None] = _raise
         base = Host
         if options["trace"] is None:
             self.rules = Rules(options["spec"])
@@ -60,6 +71,9 @@ class Tcp:
         self.waiters = Waiters()
         self.iss_floor: int | None = None  # what a connection that replaces another must exceed
         self._shared = SharedPorts(ip)
+        self._claimants: OrderedDict[Connection, Pattern] = OrderedDict()  # of shared ports
+        self._unclaimed: set[Connection] = set()  # in TIME-WAIT, on a port that was given back
+        self._fruitless: dict[Pattern, float] = {}  # searches for a port, and when to try again
         self._touched: list[Connection] = []
         self._nobody = Connection(self)  # stays CLOSED, and answers for every unused socket
         ip.register(tcp.PROTOCOL, self)
@@ -77,6 +91,8 @@ class Tcp:
         timeout: float | None = None,
     ) -> Connection:
         """OPEN. A passive one takes a single connection, and may leave `foreign` unspecified."""
+        self.timers.refresh()
+        self._return_idle_ports()
         pattern = self._bind(local, foreign, precedence, security, listening=not active)
         connection = Connection(self)
         connection.host.security_allowed = not security or len(pattern.local or b"") != 16
@@ -84,16 +100,22 @@ class Tcp:
             self._aim(connection, pattern.key)
         else:
             connection.pattern = pattern
-        self.timers.refresh()
         self._make_room()
-        response = self._open(connection, active, precedence, security, timeout)
-        if response != "ok":
-            self._shared.release(pattern.local, pattern.port)
-            raise CallError(response)
+        try:
+            if (response := self._open(connection, active, precedence, security, timeout)) != "ok":
+                raise CallError(response)
+        except BaseException:
+            self.timers.cancel(connection.host)
+            self._shared.release(pattern)
+            raise
+        finally:
+            self.iss_floor = None
         if connection.key is None:
             self.waiters.add(pattern, connection)
         else:
             self._table[connection.key] = connection
+            if pattern.local in self._shared.addresses:
+                self._claimants[connection] = pattern
         connection.settle()
         return connection
 
@@ -104,7 +126,9 @@ class Tcp:
         if connection.tcb.state == self.rules.listen and foreign not in (ANY, connection.foreign):
             self._redirect(connection, foreign)
         self.timers.refresh()
-        return self._open(connection, True, 0, 0)
+        response = self._open(connection, True, 0, 0)
+        self.iss_floor = None
+        return response
 
     def _redirect(self, connection: Connection, foreign: Socket) -> None:
         old = connection.pattern if connection.key is None else Pattern.of(connection.key)
@@ -131,7 +155,7 @@ class Tcp:
         """Take any number of connections."""
         pattern = self._bind(local, foreign, precedence, security, listening=True)
         if self.waiters.has_listener(pattern):
-            self._shared.release(pattern.local, pattern.port)
+            self._shared.release(pattern)
             raise OSError(errno.EADDRINUSE, f"port {pattern.port} has a listener already")
         listener = Listener(self, pattern, backlog, (precedence, security, timeout))
         self.waiters.add(pattern, listener)
@@ -163,26 +187,62 @@ class Tcp:
         if not (0 <= precedence <= 7 and 0 <= security < 2**72):
             raise ValueError("precedence must fit in 3 bits, and security in 72")
         ours, theirs = (None if host is None else pack(host) for host, _ in (local, foreign))
+        family = 0
+        if ours and not any(ours):  # 0.0.0.0 or ::
+            family, ours = len(ours), None
         if theirs is not None:
             source = self.ip.source_for(theirs)
-            ours = ours or source
+            ours, family = ours or source, 0
         if ours and (ours not in self.ip.addresses or len(ours) != len(theirs or ours)):
             raise OSError(errno.EADDRNOTAVAIL, f"{local[0]} is not a usable address of this stack")
-        destination = (theirs or b"") + foreign[1].to_bytes(2)
-        for port in [local[1]] if local[1] else self.secret.ephemeral_ports(destination):
-            pattern = Pattern(ours, port, theirs, foreign[1])
-            key = pattern.key
-            if key in self._table or key in self._half_open:
-                if local[1] and not listening:
-                    raise CallError("error: connection already exists")
-            elif local[1] or not self.waiters.has_port(port):
-                try:
-                    self._shared.claim(ours, port)
-                    return pattern
-                except OSError as error:
-                    if local[1] or error.errno != errno.EADDRINUSE:
-                        raise
-        raise OSError(errno.EADDRINUSE, "no such port is free")
+        pattern = Pattern(ours, local[1], theirs, foreign[1], family)
+        if not pattern.port:
+            return self._choose_port(pattern, listening)
+        if not listening and (pattern.key in self._table or pattern.key in self._half_open):
+            raise CallError("error: connection already exists")
+        self._shared.claim(pattern, take_over=listening)
+        return pattern
+
+    def _choose_port(self, wish: Pattern, listening: bool) -> Pattern:
+        """Claim an ephemeral port: a free one, or one that the rules of its TIME-WAIT give up."""
+        addresses, ports = wish.key
+        known_to_fail = self._fruitless.get(wish, 0) > self.timers.now
+        destination = (wish.foreign or b"") + wish.foreign_port.to_bytes(2)
+        for port in () if known_to_fail else self.secret.ephemeral_ports(destination):
+            key = addresses, ports | port
+            old = self._table.get(key)
+            if old is not None and old.tcb.state != self.rules.time_wait:
+                continue
+            if key in self._half_open or self.waiters.has_port(port):
+                continue
+            if old is not None:
+                if listening or not old.make_way():
+                    continue
+                self.counters["time_wait_reused"] += 1
+            pattern = wish._replace(port=port)
+            try:
+                self._shared.claim(pattern)
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+            else:
+                self.iss_floor = old.tcb.snd_nxt if old else None
+                return pattern
+        if not known_to_fail:
+            self._fruitless[wish] = self.timers.now + _SEARCH_PAUSE
+        raise OSError(errno.EADDRINUSE if listening else errno.EADDRNOTAVAIL, "no port is free")
+
+    def _return_idle_ports(self) -> None:
+        """A claim costs a descriptor, so only the latest connections keep theirs in TIME-WAIT."""
+        claimants = self._claimants
+        for _ in range(min(len(claimants) - _LINGERING_CLAIMS, 8)):
+            connection, pattern = claimants.popitem(last=False)
+            if connection.tcb.state == self.rules.time_wait:
+                self._shared.release(pattern)
+                self._unclaimed.add(connection)
+                connection.host.path.mute()  # The kernel answers now, and may reuse the port.
+            else:
+                claimants[connection] = pattern
 
     def _aim(self, connection: Connection, key: Key) -> None:
         connection.key = key
@@ -221,6 +281,8 @@ class Tcp:
         segment = self.segment
         segment.decode(frame, start, end, addresses, tos, security, verified)
         self.segments_received += 1
+        if segment.ctl & RST:  # Rules may flush unread text, so the user looks at it first.
+            self.flush()
         connection = self._table.get((addresses, segment.ports))
         if connection is None:
             self._receive_unmatched((addresses, segment.ports))
@@ -239,7 +301,7 @@ class Tcp:
             connection.deferred = True
             self._touched.append(connection)
         if host.holding:
-            self._reassemble(host)
+            self._reassemble(connection)
         if host.ended:
             key = connection.key
             self.refile(connection)
@@ -248,12 +310,16 @@ class Tcp:
                 self._receive_unmatched(key)
                 self.iss_floor = None
 
-    def _reassemble(self, host: Host) -> None:
-        rules, tcb = self.rules, host.tcb
+    def _reassemble(self, connection: Connection) -> None:
+        rules, host, tcb = self.rules, connection.host, connection.tcb
+        turns = _SPARE_TURNS + (2 * host.held.count if host.held else 0)
         while host.held is not None:
             segment = host.held.first()
             if segment is None:
                 host.held, host.holding = None, False
+            elif not (turns := turns - 1):
+                connection.break_off("REASSEMBLE holds again, for ever, a segment that is due")
+                break
             elif rules.is_due(tcb, segment):
                 host.held.drop_first()
                 host.segment = segment
@@ -307,7 +373,7 @@ class Tcp:
         connection.listener = listener
         self._half_open[key] = connection
         if self._shared.addresses:
-            self._shared.claim(*_local(key))
+            self._shared.claim(Pattern.of(key))
         self._follow_up(connection)
 
     def _continue_handshake(self, key: Key, connection: Connection) -> None:
@@ -371,17 +437,19 @@ class Tcp:
             del (self._half_open if connection.listener else self._table)[key]
         elif pattern:
             self.waiters.remove(pattern, connection)
-        if pattern:
-            self._shared.release(pattern.local, pattern.port)
-        elif key and self._shared.addresses:
-            self._shared.release(*_local(key))
+        self._fruitless.clear()
+        if connection in self._unclaimed:
+            self._unclaimed.remove(connection)
+        elif self._shared.addresses and (claim := pattern or (key and Pattern.of(key))):
+            self._claimants.pop(connection, None)
+            self._shared.release(claim)
 
     def _forget(self, connection: Connection) -> None:
         self.timers.cancel(connection.host)
         self._unfile(connection)
         del connection.host.connection  # Without the cycle, the memory is freed at once.
 
-    def _lose(self, connection: Connection) -> None:
+    def lose(self, connection: Connection) -> None:
         """Drop a TCB as a crash would."""
         connection.host.deadlines[:] = [NEVER] * len(self.rules.timeouts)
         connection.tcb.state = self.rules.closed
@@ -391,7 +459,7 @@ class Tcp:
         self.waiters.remove(listener.pattern, listener)
         for connection in [c for c in self._half_open.values() if c.listener is listener]:
             connection.abort()
-        self._shared.release(listener.pattern.local, listener.port)
+        self._shared.release(listener.pattern)
 
     def close_listeners(self) -> None:
         for waiter in self.waiters.all():
@@ -408,7 +476,7 @@ class Tcp:
             elif (
                 connection.fin_acknowledged
             ):  # A RST could cost the peer text that it has not read.
-                self._lose(connection)
+                self.lose(connection)
             else:
                 connection.abort()
             if not (connection.peer_closed and connection.fin_acknowledged):

@@ -53,6 +53,10 @@ class HeldSegments:
         self._recent = [start, *others][:_MAX_BLOCKS]
         return True
 
+    @property
+    def count(self) -> int:
+        return len(self._queue)
+
     def first(self) -> Segment | None:
         return self._queue[0][1] if self._queue else None
 

@@ -34,6 +34,7 @@ class Host(Flight):
         "connection",
         "core",
         "deadlines",
+        "discarded",
         "ended",
         "held",
         "holding",
@@ -69,7 +70,7 @@ class Host(Flight):
         self.outbox, self.inbox = SendBuffer(), ReceiveBuffer()
         self.held: HeldSegments | None = None
         self._duplicate: tuple[int, int] | None = None
-        self.holding = self.ended = self.reopened = False
+        self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
         self.no_delay = core.options["no_delay"]
         self.keep_alive = round(core.options["keep_alive"] * 1000)
@@ -196,6 +197,7 @@ class Host(Flight):
         self.taken = (self.inbox.take(length), push, urgent)
 
     def discard(self) -> None:
+        self.discarded = True
         self.inbox.take(self.inbox.size)
 
     def flush(self) -> None:

@@ -18,6 +18,7 @@ class Pattern(NamedTuple):
     port: int
     foreign: bytes | None
     foreign_port: int
+    family: int = 0  #: the length of the addresses that an unspecified `local` stands for, or any
 
     @classmethod
     def of(cls, key: Key) -> Pattern:
@@ -34,9 +35,19 @@ class Pattern(NamedTuple):
         half = len(addresses) // 2
         return (
             self.local in (None, addresses[half:])
+            and self.family in (0, half)
             and self.foreign in (None, addresses[:half])
             and self.foreign_port in (0, ports >> 16)
         )
+
+    def covers(self, address: bytes) -> bool:
+        """Whether `address` is among the local ones."""
+        return self.local in (None, address) and self.family in (0, len(address))
+
+    def clashes(self, other: Pattern) -> bool:
+        """Whether both would take a SYN, and neither has the better right to it."""
+        apart = self.family and other.family and self.family != other.family
+        return self[:4] == other[:4] and not apart
 
     @property
     def vagueness(self) -> tuple[bool, bool, bool]:
@@ -117,7 +128,9 @@ class Waiters:
 
     def has_listener(self, pattern: Pattern) -> bool:
         entries = self._by_port.get(pattern.port, ())
-        return any(other == pattern and isinstance(waiter, Listener) for other, waiter in entries)
+        return any(
+            pattern.clashes(other) and isinstance(waiter, Listener) for other, waiter in entries
+        )
 
     def all(self) -> list[Listener | Connection]:
         return [waiter for entries in self._by_port.values() for _, waiter in entries]

@@ -8,22 +8,29 @@ from tcpstack.wire.tcp import CWR, FIN, HEADER_SIZE, PROTOCOL, PSH, URG
 
 MASK = 0xFFFF_FFFF
 _pack = tcp.HEADER.pack
+_SECURITY_OPTION_SIZE = len(ipv4.security_option(1))
+
+
+class _Nowhere(Link):
+    def write(self, headers: bytes, payload: Bytes) -> None:
+        pass
 
 
 class Path:
     """Sends between two sockets. `addresses` and `ports` each have ours first."""
 
-    __slots__ = ("_link", "_pseudo", "_ttl", "addresses", "dscp", "ports")
+    __slots__ = ("_link", "_pseudo", "_ttl", "addresses", "dscp", "overhead", "ports")
 
     def __init__(self, link: Link, addresses: bytes, ports: int, ttl: int, dscp: int) -> None:
         self._ttl, self.dscp = ttl, dscp
         self._link, self.addresses, self.ports = link, addresses, ports
         self._pseudo = int.from_bytes(addresses) % 0xFFFF + PROTOCOL
+        #: The size of the IP and TCP headers without their options.
+        self.overhead = HEADER_SIZE + (ipv4 if len(addresses) == 8 else ipv6).HEADER_SIZE
 
-    @property
-    def overhead(self) -> int:
-        """The size of the IP and TCP headers without their options."""
-        return (ipv4.HEADER_SIZE if len(self.addresses) == 8 else ipv6.HEADER_SIZE) + HEADER_SIZE
+    def mute(self) -> None:
+        """Send nothing from now on."""
+        self._link = _Nowhere()
 
     def _ip_header(self, length: int, tos: int, security: int) -> bytes:
         tos |= self.dscp << 2
@@ -49,6 +56,10 @@ class Path:
         link = self._link
         header_size = HEADER_SIZE + len(options)
         length = header_size + len(text)
+        if text:  # The link's MTU may have fallen since the rules chose their size.
+            room = link.mtu - self.overhead - len(options) - (security and _SECURITY_OPTION_SIZE)
+            if size > room:
+                size = max(room, 1)
         # A device would copy the urgent pointer to each packet, where it must count down.
         if text and link.offload and not ctl & URG:
             ip = self._ip_header(length, tos, security)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from tcpstack.ip import IpLayer
+from tcpstack.tcp.listener import Pattern
 
 
 class SharedPorts:
@@ -16,26 +17,30 @@ class SharedPorts:
     def is_kernels(self, address: bytes, port: int) -> bool:
         return address in self.addresses and (address, port) not in self._claims
 
-    def claim(self, address: bytes | None, port: int) -> None:
-        """Claim the port on one address, or on all. Raises OSError if the kernel is using it."""
-        claimed = []
+    def claim(self, pattern: Pattern, take_over: bool = False) -> None:
+        """Claim the port on the pattern's addresses. Raises OSError if the kernel is using it.
+
+        With `take_over`, connections of the kernel's that have ended do not count as use.
+        """
+        link, port, claimed = self._ip.link, pattern.port, []
         try:
-            for each in self.addresses:
-                if address in (None, each):
-                    claim = self._claims.get((each, port))
-                    users, release = claim or (0, self._ip.link.claim_port(each, port))
-                    self._claims[each, port] = (users + 1, release)
-                    claimed.append(each)
+            for each in filter(pattern.covers, self.addresses):
+                claim = self._claims.get((each, port))
+                users, release = claim or (0, link.claim_port(each, port, take_over))
+                self._claims[each, port] = (users + 1, release)
+                claimed.append(each)
         except OSError:
             for each in claimed:
-                self.release(each, port)
+                self._release(each, port)
             raise
 
-    def release(self, address: bytes | None, port: int) -> None:
-        for each in self.addresses:
-            if address in (None, each):
-                users, release = self._claims.pop((each, port))
-                if users > 1:
-                    self._claims[each, port] = (users - 1, release)
-                else:
-                    release()
+    def release(self, pattern: Pattern) -> None:
+        for each in filter(pattern.covers, self.addresses):
+            self._release(each, pattern.port)
+
+    def _release(self, address: bytes, port: int) -> None:
+        users, release = self._claims.pop((address, port))
+        if users > 1:
+            self._claims[address, port] = (users - 1, release)
+        else:
+            release()

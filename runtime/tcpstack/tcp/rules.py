@@ -35,6 +35,9 @@ class Rules:
         self.segment, self.reassemble = events["SEGMENT"], events["REASSEMBLE"]
         self.output = events["OUTPUT"]
         self.icmp_error = events.get("ICMP-ERROR")
+        self.sockets_wanted = events.get("SOCKETS-WANTED")
+        #: What OUTPUT raises if it does not come to rest. The oldest modules have no limit.
+        self.restless: type[Exception] = getattr(module, "Restless", RecursionError)
         self.timeouts = [events[f"{name}-TIMEOUT"] for name in module.TIMERS]
         self.timers: list[str] = list(module.TIMERS)
         self.new_tcb: Callable[[], Any] = module.Tcb

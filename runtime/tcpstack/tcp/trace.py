@@ -41,9 +41,10 @@ class Tracer:
     def wrap(self, event: str, table: Table) -> Table:
         def handle(tcb: Any, host: Host, *arguments: Any) -> Any:
             before = tcb.state
-            response = table[before](tcb, host, *arguments)
-            self._report(event, host, before, arguments)
-            return response
+            try:
+                return table[before](tcb, host, *arguments)
+            finally:
+                self._report(event, host, before, arguments)
 
         return (handle,) * len(table)
 
@@ -57,9 +58,13 @@ class Tracer:
         what = f"{'in ' if event == 'SEGMENT' else event} {arguments[0]}" if arrived else event
         change = states[before] if before == after else f"{states[before]} -> {states[after]}"
         rules = "".join(f"  {name} ({place})" for name, place in fired.items())
-        self._write(f"{head} {what}  {change}{rules}")
-        for segment in sent:
-            self._write(f"{head} out {segment}")
+        try:
+            self._write(f"{head} {what}  {change}{rules}")
+            for segment in sent:
+                self._write(f"{head} out {segment}")
+        except Exception as error:
+            self._write = lambda _: None
+            host.core.on_error("the `trace` function failed, and is not called again", error)
 
 
 def _sockets(host: Host) -> str:

@@ -44,6 +44,8 @@ def _decode_v6(packet: bytes) -> _Fragment:
         raise Refused("fragment_length", ipv6.PARAMETER_PROBLEM, 0, 4)
     if start - ipv6.HEADER_SIZE + offset + len(data) > MAX_LENGTH:  # and at the offset
         raise Refused("fragment_length", ipv6.PARAMETER_PROBLEM, 0, start + 2)
+    if more and not offset and not ipv6.has_all_headers(packet):
+        raise Refused("fragment_headers", ipv6.PARAMETER_PROBLEM, ipv6.INCOMPLETE_CHAIN)
     header = packet[:named_at] + bytes([protocol]) + packet[named_at + 1 : start]
     return _Fragment((packet[8:40], ident), header, offset, data, more, packet[1] >> 4 & 3)
 

@@ -10,11 +10,14 @@ MINIMUM_MTU = 1280
 HOP_LIMIT = 64
 HOP_BY_HOP, ROUTING, FRAGMENT, NO_NEXT_HEADER, DESTINATION_OPTIONS = 0, 43, 44, 59, 60
 PARAMETER_PROBLEM, UNKNOWN_HEADER, UNKNOWN_OPTION = 4, 1, 2  # RFC 4443 3.4
+INCOMPLETE_CHAIN = 3  # RFC 8200 4.5
 
 #: Next header, the offset in octets with "more fragments" as its lowest bit, identification.
 FRAGMENT_HEADER = Struct("!BxHI")
 
 _HEADER = Struct("!IHBB32s")
+_TCP = 6
+_HEADER_SIZES = {_TCP: 20, NO_NEXT_HEADER: 0}  # Any other that we meet has eight octets or more.
 _SKIPPED = (HOP_BY_HOP, ROUTING, DESTINATION_OPTIONS)
 
 
@@ -61,6 +64,15 @@ def chain(packet: bytes) -> Iterator[tuple[int, int, int]]:
         if protocol not in (*_SKIPPED, FRAGMENT) or start + 8 > len(packet):
             return
         named_at, start = start, start + 8 + (0 if protocol == FRAGMENT else packet[start + 1] * 8)
+
+
+def has_all_headers(packet: bytes) -> bool:
+    """Whether a first fragment reaches to the end of its upper-layer header (RFC 8200 4.5)."""
+    *_, (protocol, _, start) = chain(packet)
+    size = _HEADER_SIZES.get(protocol, 8)
+    if protocol == _TCP and len(packet) >= start + size:
+        size = (packet[start + 12] >> 4) * 4
+    return len(packet) >= start + size
 
 
 def _check_options(packet: bytes, at: int, end: int) -> None:
