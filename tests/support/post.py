@@ -4,7 +4,8 @@ from tcpstack.address import parse_interfaces
 from tcpstack.ip import IpLayer
 from tcpstack.link.memory import NO_FAULTS, Wire
 from tcpstack.tcp675 import Tcp675
-from tcpstack.wire import ipv4, tcp675
+from tcpstack.tcp675.packets import PROTOCOL, packet_type
+from tcpstack.wire import ipv4
 
 PORT = 9
 
@@ -43,12 +44,21 @@ class Post:
 
 
 def packet_in(frame):
-    return tcp675.interpret(*tcp675.decode_piece(frame[ipv4.HEADER_SIZE :]))
+    return packet_type()().decode(frame, ipv4.HEADER_SIZE, verified=True).interpret_text()
+
+
+def packet_of(source, destination, ctl=0, seq=0, ack=0, wnd=0, text=b"", **fields):
+    packet = packet_type()(ctl=ctl, seq=seq, ack=ack, wnd=wnd, **fields)
+    return packet.fill(source, destination, text)
+
+
+def encode(packet):
+    return packet.to_octets()
 
 
 def frame_of(payload, source=1, destination=2):
     addresses = bytes([192, 0, 2, source, 192, 0, 2, destination])
-    return ipv4.encode(addresses, tcp675.PROTOCOL, len(payload), 0) + payload
+    return ipv4.encode(addresses, PROTOCOL, len(payload), 0) + payload
 
 
 def codes(connection):

@@ -12,14 +12,14 @@ from tcpstack.address import parse_interfaces
 from tcpstack.errors import SetupError
 from tcpstack.generated import tcp675 as machine
 from tcpstack.generated import tcp793
+from tcpstack.generated.tcp675 import ACK, EOL, INT
 from tcpstack.ip import IpLayer
 from tcpstack.link.memory import Faults, Wire
 from tcpstack.tcp675 import CallError, Socket, Tcp675
 from tcpstack.tcp675.host import MAX_UNREAD
 from tcpstack.tcp675.pieces import split
-from tcpstack.wire import icmp, ipv4, tcp675
-from tcpstack.wire.tcp675 import ACK, EOL, INT, Packet
-from tests.support.post import PORT, Post, buffers, codes, frame_of, packet_in
+from tcpstack.wire import icmp, ipv4
+from tests.support.post import PORT, Post, buffers, codes, encode, frame_of, packet_in, packet_of
 from tests.support.specs import bundled
 
 HOSTILE = Faults(loss=0.15, duplication=0.1, reordering=0.1, corruption=0.05)
@@ -173,7 +173,7 @@ def test_collisions_come_to_an_end(head_start, seed):
     b.receive()
     post.run(300)
     assert (buffers(a), buffers(b)) == ([(b"from B", True)], [(b"from A", True)])
-    assert len({(packet.source, packet.seq) for packet in seen if packet.ctl & tcp675.SYN}) > 2
+    assert len({(packet.source, packet.seq) for packet in seen if packet.ctl & machine.SYN}) > 2
 
 
 def test_the_most_specific_listener_takes_a_connection():
@@ -192,8 +192,8 @@ def test_the_most_specific_listener_takes_a_connection():
 def test_a_listener_is_free_again_after_an_old_syn():
     post = Post()
     listener = post.b.open(PORT)
-    stray = Packet(post.a.socket(77), post.b.socket(PORT), tcp675.SYN)
-    post.wire.b.inject(frame_of(tcp675.encode(stray)))
+    stray = packet_of(post.a.socket(77), post.b.socket(PORT), machine.SYN)
+    post.wire.b.inject(frame_of(encode(stray)))
     assert listener.status().foreign == stray.source
     post.run()
     post.a.open(1, post.b.socket(PORT)).interrupt()
@@ -232,7 +232,11 @@ def test_echo_is_answered_and_trash_is_not():
     post.a.echo(post.b.socket(), b"hello")
     post.run(100)
     assert list(post.a.echoes) == [(post.b.socket(), b"hello")]
-    assert [packet.function for packet in seen] == [tcp675.TRASH, tcp675.ECHO, tcp675.ECHO_REPLY]
+    assert [packet.function for packet in seen] == [
+        machine.FUNCTION_TRASH,
+        machine.FUNCTION_ECHO,
+        machine.FUNCTION_ECHO_REPLY,
+    ]
 
 
 def test_icmp_unreachable_is_event_8():
@@ -286,8 +290,8 @@ def test_letters_reach_another_network_through_a_gateway_that_splits_and_loses(s
 def test_text_may_come_with_an_int():
     post = Post()
     a, b = post.connect()
-    packet = Packet(*a.status()[1:3], INT | EOL, a.host.tcb.snd_next + 5, text=b"urgent")
-    post.wire.b.inject(frame_of(tcp675.encode(packet)))
+    packet = packet_of(*a.status()[1:3], INT | EOL, a.host.tcb.snd_next + 5, text=b"urgent")
+    post.wire.b.inject(frame_of(encode(packet)))
     b.receive()
     assert buffers(b) == [(b"urgent", True)] and codes(b)[0] == ("", 11)
 
@@ -295,8 +299,8 @@ def test_text_may_come_with_an_int():
 def test_a_tcp_cannot_pose_as_another():
     post = Post()
     _, b = post.connect()
-    reset = Packet(post.a.socket(), post.b.socket(), function=tcp675.RESET_ALL)
-    post.wire.b.inject(frame_of(tcp675.encode(reset), source=3))
+    reset = packet_of(post.a.socket(), post.b.socket(), function=machine.FUNCTION_RESET_ALL)
+    post.wire.b.inject(frame_of(encode(reset), source=3))
     assert b.state == "ESTABLISHED" and post.b.counters["dropped_tcp675_source"] == 1
 
 
@@ -306,13 +310,13 @@ def test_a_peer_cannot_fill_our_memory():
     post.wire.tap = lambda *_: "lost"
     left, sockets = a.host.tcb.snd_next, a.status()[1:3]
     for offset in reversed(range(400)):
-        packet = Packet(*sockets, seq=left + offset, text=bytes(1000))
-        post.wire.b.inject(frame_of(tcp675.encode(packet)))
+        packet = packet_of(*sockets, seq=left + offset, text=bytes(1000))
+        post.wire.b.inject(frame_of(encode(packet)))
     assert len(b.host.held) < 70
     b.receive(1000)
     assert buffers(b) == [(bytes(1000), False)]
     for number in range(2 * MAX_UNREAD):
-        post.wire.b.inject(frame_of(tcp675.encode(Packet(*sockets, INT, left + 1500 + number))))
+        post.wire.b.inject(frame_of(encode(packet_of(*sockets, INT, left + 1500 + number))))
     assert len(b.messages) == MAX_UNREAD
 
 
@@ -326,12 +330,10 @@ def test_no_packet_makes_the_stack_raise(fields, junk):
     b.receive(3)
     b.receive(3)
     for ctl, seq, ack, length, error, function in fields:
-        packet = Packet(*sockets, ctl, 102 + seq, 101 + ack, 9, bytes(max(length, 0)))
-        packet = packet._replace(
-            error=error if error > 6 else None, cause=None if ctl & ACK else 101
-        )
-        packet = packet._replace(function=function - 3 if function > 3 else None)
-        post.wire.b.inject(frame_of(tcp675.encode(packet)), frame_of(junk))
+        packet = packet_of(*sockets, ctl, 102 + seq, 101 + ack, 9, bytes(max(length, 0)))
+        packet.error, packet.cause = error if error > 6 else None, None if ctl & ACK else 101
+        packet.function = function - 3 if function > 3 else None
+        post.wire.b.inject(frame_of(encode(packet)), frame_of(junk))
     post.run(100)
     if b.has_tcb:
         b.close()

@@ -17,7 +17,7 @@ from tcpstack.address import parse_interfaces
 from tcpstack.ip import IpLayer
 from tcpstack.link.memory import Fate, Faults, MemoryLink, Wire
 from tcpstack.tcp675 import Connection, Message, Step, Tcp675, what_is_amiss
-from tcpstack.wire.tcp675 import Packet
+from tcpstack.tcp675.packets import Packet
 
 GREETING = b"Dear B, greetings from December 1974."
 REPLY = b"Dear A, all arrived."

@@ -4,8 +4,8 @@ from tcpstack.tcp675.connection import Connection, Status
 from tcpstack.tcp675.core import Tcp675
 from tcpstack.tcp675.host import Step
 from tcpstack.tcp675.messages import CallError, Event, Message
+from tcpstack.tcp675.packets import Socket
 from tcpstack.tcp675.rules import what_is_amiss
-from tcpstack.wire.tcp675 import Socket
 
 __all__ = [
     "CallError",

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from tcpstack.tcp675.host import Host, Request
+from tcpstack.tcp675.host import Request
 from tcpstack.tcp675.messages import CallError, Event, Message
-from tcpstack.wire.tcp675 import Packet, Socket
+from tcpstack.tcp675.packets import Socket
 
 if TYPE_CHECKING:
     from tcpstack.tcp675.core import Tcp675
@@ -43,7 +42,7 @@ class Connection:
 
     def __init__(self, core: Tcp675, port: int, foreign: Socket) -> None:
         self._core = core
-        self.host = Host(core, port, foreign, self.handle)
+        self.host = core.host_type(core, port, foreign, self._settle)
         #: Messages not yet looked at, the oldest first. The user empties it.
         self.messages = self.host.messages
         #: If set, it is given each message instead. It may make calls.
@@ -92,19 +91,11 @@ class Connection:
 
     @property
     def state(self) -> str:
-        name: str = self._core.machine.STATES[self.host.tcb.state]
-        return name
+        return self.host.state
 
     @property
     def has_tcb(self) -> bool:
         return bool(self.host.tcb.state)
-
-    # What the stack calls.
-
-    def handle(self, event: str, *packet: Packet) -> None:
-        """An arriving packet or a timeout."""
-        self.host.run(event, *packet)
-        self._settle()
 
     def _request(self, call: str, request: Request, *only_now: int) -> None:
         self._core.timers.refresh()
@@ -122,11 +113,9 @@ class Connection:
         host = self.host
         self._present_next("SEND")
         self._present_next("RECEIVE")
-        while packet := host.held.take(partial(self._core.machine.is_due, host.tcb)):
-            others = len(host.held)
-            host.run("REASSEMBLE", packet)
-            if not self._present_next("RECEIVE") and len(host.held) > others:
-                break  # It was held again, and there is no new buffer for it.
+        host.present_held()
+        while self._present_next("RECEIVE"):
+            host.present_held()
         host.run("OUTPUT")
         self._core.refile(self)
         self._tell_user()

@@ -15,16 +15,17 @@ from tcpstack.generated import tcp675 as bundled
 from tcpstack.ip import IpLayer
 from tcpstack.tcp.isn import Secret
 from tcpstack.tcp675.connection import Connection, milliseconds
-from tcpstack.tcp675.host import Step
+from tcpstack.tcp675.host import Step, host_type
 from tcpstack.tcp675.messages import CallError
-from tcpstack.tcp675.pieces import Joiner
+from tcpstack.tcp675.packets import PROTOCOL, Packet, Socket, codec_of
+from tcpstack.tcp675.pieces import Header, Joiner, decode
 from tcpstack.tcp675.rules import what_is_amiss
-from tcpstack.wire import icmp, ipv4, ipv6, tcp675
-from tcpstack.wire.tcp675 import MASK, Packet, Socket
+from tcpstack.wire import icmp, ipv4, ipv6
 
 ARPANET = 0b1010
 UNSPECIFIED = Socket()
 MAX_ECHOES = 64
+INACCESSIBLE = 8  # the event code
 
 _Key = tuple[int, Socket]  # the local port and the foreign socket
 
@@ -54,6 +55,7 @@ class Tcp675:
         self._gateways = {other: pack(text) for other, text in (gateways or {}).items()}
         self.receive_window, self._max_connections = receive_window, max_connections
         self._check_settings()
+        self._codec, self.host_type = codec_of(spec), host_type(spec)
         secret = secret or os.urandom(32)
         self._secret, self._isn, self._isns_drawn = Secret(secret), isn, 0
         self.random = Random(secret + self._address)
@@ -63,9 +65,9 @@ class Tcp675:
         self.observer: Callable[[Step], object] | None = None
         self._table: dict[_Key, list[Connection]] = {}  # several only for listeners
         self._keys: dict[Connection, _Key] = {}
-        self._joiner = Joiner()
+        self._joiner = Joiner(self._codec)
         self._dummy = Connection(self, 0, UNSPECIFIED)  # answers for every unused socket (4.4.2)
-        ip.register(tcp675.PROTOCOL, self)
+        ip.register(PROTOCOL, self)
 
     def _check_settings(self) -> None:
         if reason := what_is_amiss(self.machine):
@@ -101,15 +103,15 @@ class Tcp675:
 
     def echo(self, foreign: Socket, text: bytes = b"") -> None:
         """Ask the TCP of `foreign` to return `text`. The reply, if any, comes to `echoes`."""
-        self._special(foreign, tcp675.ECHO, text)
+        self._special(foreign, bundled.FUNCTION_ECHO, text)
 
     def trash(self, foreign: Socket, text: bytes = b"") -> None:
         """Send the TCP of `foreign` a packet to discard."""
-        self._special(foreign, tcp675.TRASH, text)
+        self._special(foreign, bundled.FUNCTION_TRASH, text)
 
     def reset_all(self, foreign: Socket) -> None:
         """Have the TCP of `foreign` drop its connections with this one, as after a crash here."""
-        self._special(foreign, tcp675.RESET_ALL, b"")
+        self._special(foreign, bundled.FUNCTION_RESET_ALL, b"")
 
     def _special(self, foreign: Socket, function: int, text: bytes) -> None:
         foreign.check()
@@ -130,19 +132,19 @@ class Tcp675:
     @property
     def packet_size(self) -> int:
         overhead = ipv4.HEADER_SIZE if len(self._address) == 4 else ipv6.HEADER_SIZE
-        return max(1, min(self.ip.link.mtu, 65535) - overhead - tcp675.HEADER_SIZE)
+        return max(1, min(self.ip.link.mtu, 65535) - overhead - int(self._codec.HEADER_SIZE))
 
     def new_isn(self, local: Socket, foreign: Socket) -> int:
         if self._isn is not None:
-            return self._isn() & MASK
+            return self._isn() & bundled.MASK
         self._isns_drawn += 1  # so that two in one tick of the clock differ
         clock, _ = self._secret.origins(f"{local} {foreign}".encode(), self.timers.now)
-        return (clock + self._isns_drawn) & MASK
+        return (clock + self._isns_drawn) & bundled.MASK
 
     def transmit(self, packet: Packet) -> None:
         addresses = self._address + self._require_route(packet.destination)
         self.counters["tcp675_packets_sent"] += 1
-        self.ip.send(addresses, tcp675.PROTOCOL, tcp675.encode(packet))
+        self.ip.send(addresses, PROTOCOL, packet.to_octets())
 
     def refile(self, connection: Connection) -> None:
         """Keep the table in step with a TCB that was made, bound, unbound or removed."""
@@ -184,27 +186,26 @@ class Tcp675:
         security: int,
         verified: bool,
     ) -> None:
-        header, text = tcp675.decode_piece(frame[start:end])
-        source, destination = header.sockets()
+        piece = decode(frame[start:end], self._codec)
+        source, destination = piece.source, piece.destination
         if destination._replace(port=0) != self.socket():
             raise Malformed("tcp675_not_for_us")
         if self._route(source) != addresses[: len(addresses) // 2]:  # No TCP poses as another.
             raise Malformed("tcp675_source")
         self.timers.refresh()
-        if (whole := self._joiner.add(header, text, self.timers.now)) is None:
+        if (packet := self._joiner.add(piece, self.timers.now)) is None:
             self.counters["tcp675_pieces_held"] += 1
             return
-        packet = tcp675.interpret(*whole)
         if not source.port and packet.function is None:
             raise Malformed("tcp675_unspecified_source")
         self.counters["tcp675_packets_received"] += 1
         for connection in self._addressees(packet):
-            connection.handle("PACKET", packet)
+            connection.host.handle("PACKET", packet)
 
     def _addressees(self, packet: Packet) -> list[Connection]:
         """Figure 2.2a. The rules say what a TCB makes of a packet that it only partly matches."""
         source = packet.source
-        if packet.function == tcp675.RESET_ALL:
+        if packet.function == bundled.FUNCTION_RESET_ALL:
             return [each for each, (_, foreign) in self._keys.items() if foreign[:2] == source[:2]]
         keys = ((packet.destination.port, pattern) for pattern in source.patterns())
         return [next((self._table[key][0] for key in keys if key in self._table), self._dummy)]
@@ -212,12 +213,12 @@ class Tcp675:
     def receive_error(self, report: icmp.Report) -> None:
         """Event 8 comes from the network (2.4.3), and ours speaks ICMP."""
         if report.kind in ("soft", "hard"):
-            header = tcp675.decode_header(report.quoted)
-            ours, theirs = header.sockets()
-            self.timers.refresh()
+            end = self._codec.HEADER_SIZE + Header.of(report.quoted, self._codec).get("data")
+            quoted = decode(report.quoted, self._codec, end=end)
+            ours, theirs = quoted.source, quoted.destination
             for connection in self._table.get((ours.port, theirs), [])[:1]:
-                error = Packet(theirs, ours, error=tcp675.INACCESSIBLE, cause=header.seq)
-                connection.handle("PACKET", error)
+                error = self.host_type.packet_type(error=INACCESSIBLE, cause=quoted.seq)
+                connection.host.handle("PACKET", error.fill(theirs, ours))
 
     def flush(self) -> None:
         """Each packet was answered as it came."""

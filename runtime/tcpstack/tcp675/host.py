@@ -8,15 +8,15 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from types import ModuleType, new_class
 from typing import TYPE_CHECKING, Any
 
 from tcpstack.buffers import ReceiveBuffer, SendBuffer
+from tcpstack.driver import Driver
 from tcpstack.tcp.rto import RoundTrip
 from tcpstack.tcp675.messages import SUCCESS, Event, Message, parse_signal
+from tcpstack.tcp675.packets import Packet, Socket, codec_of, packet_type
 from tcpstack.tcp675.queues import PacketQueue
-from tcpstack.timers import Alarm
-from tcpstack.wire.tcp675 import Packet, Socket
 
 if TYPE_CHECKING:
     from tcpstack.tcp675.core import Tcp675
@@ -47,43 +47,36 @@ class Request:
     in_service: bool = False
 
 
-class Host:
+class Host(Driver):
     """One for each TCB."""
 
     def __init__(
-        self, core: Tcp675, port: int, foreign: Socket, expire: Callable[[str], None]
+        self, core: Tcp675, port: int, foreign: Socket, settle: Callable[[], None]
     ) -> None:
-        self.core, self.tcb = core, core.machine.Tcb()
+        super().__init__(core.timers)
+        self.core, self._settle = core, settle
         self.local, self.foreign, self._pattern = core.socket(port), foreign, foreign
         self.requests: dict[str, deque[Request]] = {
             call: deque() for call in ("SEND", "RECEIVE", "INTERRUPT")
         }
         self.messages: deque[Message] = deque()
-        self.held = PacketQueue(core.receive_window)
+        self.held: PacketQueue = PacketQueue(core.receive_window)
         self.inbox, self._outbox = ReceiveBuffer(), SendBuffer()
-        self.packet: Packet | None = None  #: The one that the rules are handling.
         self.special_text = b""
         self._step = Step("", ())
         self._round_trip = RoundTrip(MIN_RTO)
         self._timed_at: float | None = None
-        self._alarms: dict[str, Alarm] = {}
-        self._expire = expire
-        for timer, stem in core.machine.TIMERS.items():
-            setattr(self, f"start_{stem}", partial(self._start, timer))
-            setattr(self, f"stop_{stem}", partial(self._stop, timer))
 
     def run(self, event: str, *arguments: Any) -> str:
-        """Hand the rules one event. Returns their reply."""
-        self.packet = next((each for each in arguments if isinstance(each, Packet)), None)
         self._step = step = Step(event, arguments)
-        step.reply = self.core.machine.EVENTS[event][self.tcb.state](self.tcb, self, *arguments)
-        step.state, self.packet = self.tcb.state, None
+        step.reply = super().run(event, *arguments)
+        step.state = self.tcb.state
         if self.core.observer is not None:
             self.core.observer(step)
         return step.reply or ""
 
-    def rule(self, name: str, file: str, line: int) -> None:
-        """Rules that were compiled for tracing report here."""
+    def settle(self) -> None:
+        self._settle()
 
     # Inputs
 
@@ -118,28 +111,22 @@ class Host:
 
     # Packets
 
-    def send(self, *, data: int = 0, offset: int = 0, **fields: Any) -> None:
-        if fields.get("function") is not None:
-            text = (self.packet.text if self.packet else self.special_text)[:data]
+    def transmit(self, packet: Packet) -> None:
+        arriving, length = self.segment, packet.data
+        if packet.function is not None:
+            text = (arriving.text if arriving else self.special_text)[:length]
         else:
-            text = bytes(self._outbox.peek(offset, data)) if data else b""
-        source, destination = self.local, self.foreign
-        if self.packet is not None:
-            source, destination = self.packet.destination, self.packet.source
-        packet = Packet(source, destination, text=text, **fields)
-        self._step.sent.append(packet)
+            text = bytes(self._outbox.peek(packet.offset, length)) if length else b""
+        source, destination = (
+            (arriving.destination, arriving.source) if arriving else (self.local, self.foreign)
+        )
+        self._step.sent.append(packet.fill(source, destination, text))
         self.core.transmit(packet)
 
     @property
     def _arriving(self) -> Packet:
-        assert self.packet is not None, "this action needs an event that brings a packet"
-        return self.packet
-
-    def hold(self) -> None:
-        self.held.add(self._arriving)
-
-    def flush(self) -> None:
-        self.held = PacketQueue(self.receive_window)
+        assert isinstance(self.segment, Packet), "this action needs an event that brings a packet"
+        return self.segment
 
     def bind(self) -> None:
         self.foreign = self._arriving.source
@@ -204,11 +191,8 @@ class Host:
         self._round_trip.back_off()
         self._timed_at = None
 
-    def _start(self, timer: str, milliseconds: int) -> None:
-        self._stop(timer)
-        expire = partial(self._expire, f"{timer}-TIMEOUT")
-        self._alarms[timer] = self.core.timers.after(milliseconds, expire)
 
-    def _stop(self, timer: str) -> None:
-        if (alarm := self._alarms.pop(timer, None)) is not None:
-            self.core.timers.cancel(alarm)
+def host_type(machine: ModuleType) -> type[Host]:
+    codec = codec_of(machine)
+    members = {"packet_type": packet_type(codec), "send": codec.send}
+    return new_class("Host", (Host,), {"rules": machine}, lambda body: body.update(members))

@@ -4,69 +4,104 @@ Only the last piece has a checksum, and no bit marks the first. So a segment is 
 checksum fits its last piece together with some run of the pieces that lead up to it.
 """
 
+from __future__ import annotations
+
+from types import ModuleType
 from typing import NamedTuple
 
 from tcpstack.errors import Malformed
-from tcpstack.wire import tcp675
-from tcpstack.wire.tcp675 import BIT, DSN, EOL, EOS, FIN, INT, MASK, SYN, Header
+from tcpstack.generated import tcp675 as bundled
+from tcpstack.generated.tcp675 import MASK
+from tcpstack.tcp675.packets import Packet, packet_type
 
 LIFETIME = 30_000  # milliseconds
 MAX_PIECES = 256
 
-_LEADING = BIT[SYN] | BIT[INT] | BIT[DSN]  # Their dummy octet comes before the text (4.3.2).
-_TRAILING = BIT[FIN] | BIT[EOL] | EOS
+_LEADING = ("SYN", "INT", "DSN")  # Their dummy octet comes before the text (4.3.2).
+_TRAILING = ("FIN", "EOL", "eos")
 
-_Place = tuple[bytes, int]  # both sockets, and a sequence number
+_Place = tuple[object, int]  # both sockets, and a sequence number
 
 
-def split(packet: bytes, size: int) -> list[bytes]:
+class Header(NamedTuple):
+    """A header's bits. A gateway changes a few, and must keep even those that mean nothing."""
+
+    codec: ModuleType
+    bits: int
+
+    @classmethod
+    def of(cls, octets: bytes, codec: ModuleType = bundled) -> Header:
+        if len(octets) < codec.HEADER_SIZE:
+            raise Malformed("tcp675_truncated")
+        return cls(codec, int.from_bytes(octets[: codec.HEADER_SIZE]))
+
+    def _place(self, name: str) -> tuple[int, int]:
+        offset, width = self.codec.HEADER_BITS[name]
+        return 8 * self.codec.HEADER_SIZE - offset - width, 2**width - 1
+
+    def get(self, name: str) -> int:
+        shift, mask = self._place(name)
+        return self.bits >> shift & mask
+
+    def changed(self, **values: int) -> Header:
+        bits = self.bits
+        for name, value in values.items():
+            shift, mask = self._place(name)
+            bits = bits & ~(mask << shift) | value << shift
+        return Header(self.codec, bits)
+
+    def pack(self) -> bytes:
+        return self.bits.to_bytes(self.codec.HEADER_SIZE)
+
+    @property
+    def end(self) -> int:
+        return (self.get("seq") + any(map(self.get, _LEADING)) + self.get("data")) & MASK
+
+
+def decode(octets: bytes, codec: ModuleType = bundled, *, end: int | None = None) -> Packet:
+    """The fields of a packet that may be only a piece, or a quotation of one that ends at `end`."""
+    try:
+        return packet_type(codec)().decode(octets, 0, end, verified=True)
+    except codec.Malformed as reason:
+        raise Malformed(f"tcp675_{reason}") from None
+
+
+def split(packet: bytes, size: int, codec: ModuleType = bundled) -> list[bytes]:
     """What a gateway sends on if the next network takes only `size` octets of text at once."""
-    header, text = tcp675.decode_piece(packet)
+    header, text = Header.of(packet, codec), packet[codec.HEADER_SIZE :]
     pieces = []
     while len(text) > size:
-        control = header.control & ~_TRAILING
-        front = header._replace(text_length=size, control=control, checksum=0)
+        front = header.changed(data=size, checksum=0, **dict.fromkeys(_TRAILING, 0))
         pieces.append(front.pack() + text[:size])
         text = text[size:]
-        control = header.control & ~_LEADING
-        header = header._replace(text_length=len(text), seq=_end(front), control=control)
+        header = header.changed(data=len(text), seq=front.end, **dict.fromkeys(_LEADING, 0))
     return [*pieces, header.pack() + text]
-
-
-def _end(header: Header) -> int:
-    return (header.seq + bool(header.control & _LEADING) + header.text_length) & MASK
 
 
 class _Piece(NamedTuple):
     header: Header
     text: bytes
+    start: _Place
+    end: _Place
+    is_last: bool
     arrived: float
-
-    @property
-    def start(self) -> _Place:
-        return self.header.addresses, self.header.seq
-
-    @property
-    def end(self) -> _Place:
-        return self.header.addresses, _end(self.header)
-
-    @property
-    def is_last(self) -> bool:
-        return bool(self.header.control & EOS)
 
 
 class Joiner:
     """Keeps at most MAX_PIECES pieces, each for LIFETIME. A newer one replaces an older."""
 
-    def __init__(self) -> None:
+    def __init__(self, codec: ModuleType = bundled) -> None:
+        self._codec = codec
         self._by_start: dict[_Place, _Piece] = {}  # the oldest first
         self._by_end: dict[_Place, _Piece] = {}
 
-    def add(self, header: Header, text: bytes, now: float) -> tuple[Header, bytes] | None:
-        """The segment that this packet is, or completes."""
+    def add(self, packet: Packet, now: float) -> Packet | None:
+        """The segment that this packet, from `decode`, is or completes."""
         while self._by_start and (oldest := self._oldest()).arrived + LIFETIME < now:
             self._remove(oldest)
-        piece = _Piece(header, text, now)
+        header, text = Header.of(packet.frame, self._codec), packet.text
+        start, end = (((packet.source, packet.destination), at) for at in (packet.seq, header.end))
+        piece = _Piece(header, text, start, end, bool(header.get("eos")), now)
         if not text:  # No gateway makes such a piece.
             if whole := _join([piece]):
                 return whole
@@ -108,12 +143,14 @@ class Joiner:
         del self._by_start[piece.start], self._by_end[piece.end]
 
 
-def _join(run: list[_Piece]) -> tuple[Header, bytes] | None:
+def _join(run: list[_Piece]) -> Packet | None:
     first, last = run[0].header, run[-1].header
     length = sum(len(piece.text) for piece in run)
-    if length > 0xFFFF or not last.control & EOS:
+    if length > 0xFFFF or not run[-1].is_last:
         return None
-    text = b"".join(piece.text for piece in run)
-    control = last.control & ~_LEADING | first.control & _LEADING
-    header = last._replace(text_length=length, seq=first.seq, control=control)
-    return (header, text) if header.checksum_with(text) == header.checksum else None
+    header = last.changed(data=length, **{name: first.get(name) for name in ("seq", *_LEADING)})
+    octets = b"".join([header.pack(), *(piece.text for piece in run)])
+    try:
+        return packet_type(last.codec)().decode(octets).interpret_text()
+    except last.codec.Malformed:
+        return None

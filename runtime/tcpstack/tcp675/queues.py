@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
-from tcpstack.wire.tcp675 import EOL, MASK, Packet
+from tcpstack.driver import Held
+from tcpstack.generated.tcp675 import EOL, MASK
+from tcpstack.tcp675.packets import Packet
 
 _HALF = 1 << 31
 _OVERHEAD = 256  # about what a packet costs to keep, beyond its text
 
 
-class PacketQueue:
+class PacketQueue(Held):
     """Packets that wait for their turn or for a buffer. When it is full, the last one goes."""
 
     def __init__(self, window: int) -> None:
@@ -30,6 +32,10 @@ class PacketQueue:
         if packet is not None:
             self._remove(packet)
         return packet
+
+    def clear(self) -> None:
+        for packet in list(self._packets.values()):
+            self._remove(packet)
 
     def letters(self) -> int:
         """How many letters the packets are parts of."""
