@@ -29,7 +29,7 @@ class Driver:
             loop.call_exception_handler({"message": message, "exception": error})
 
         self.loop, self._tcp.on_error = loop, report
-        self._report_end = report_end
+        self._report_end, self.register.farewells = report_end, 0
         link = self._ip.link
         self._clock = LoopClock.join(self._ip.timers, loop, self._poll)
         for fd, read in ((link.fileno(), self._poll), (link.watch(), self._follow_changes)):

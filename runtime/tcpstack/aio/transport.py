@@ -55,6 +55,7 @@ class Register:
         self.closings: set[Closing] = set()
         #: Whether `abort` sends a RST. A socket's transport closes its socket as `close` does.
         self.abort_resets = True
+        self.farewells = 0  #: calls of `connection_lost` that are scheduled
         self.stopping = False
         self.cause: OSError | None = None  #: of the stack's end, if that was not asked for
 
@@ -116,7 +117,9 @@ class Transport(transports._FlowControlMixin):
                 self._connection.wake()
 
     def _others_wait(self) -> bool:
-        return bool(getattr(self._loop, "_ready", True))
+        """Whether the loop has callbacks ready that might be this protocol's."""
+        ready = getattr(self._loop, "_ready", None)
+        return ready is None or len(ready) > self._register.farewells
 
     def _take_turn(self, for_the_end: bool) -> None:
         self._waiting_turn = False
@@ -207,7 +210,7 @@ class Transport(transports._FlowControlMixin):
             self._got_eof = True
             if not self._protocol.eof_received():
                 self.close()
-        if self._must_report_error():
+        if not self._lost and self._must_report_error():
             self._force_close(self._error())
 
     def _must_report_error(self) -> bool:
@@ -329,6 +332,7 @@ class Transport(transports._FlowControlMixin):
 
     def _lose(self, error: BaseException | None, reset: bool = False) -> None:
         self._let_go(reset)
+        self._register.farewells += 1
         self._loop.call_soon(self._connection_lost, error)
 
     def _let_go(self, reset: bool) -> None:
@@ -336,13 +340,20 @@ class Transport(transports._FlowControlMixin):
         connection = self._connection
         self._lost, self._reading, connection.on_change = True, False, None
         self._register.transports.discard(self)
-        finished = connection.is_closed or (connection.peer_closed and connection.all_sent)
-        if not finished and (reset or (self._socket and self._socket.resets_on_close)):
-            connection.abort()
+        if reset or (self._socket and self._socket.resets_on_close):
+            if not (connection.is_closed or (connection.peer_closed and connection.all_sent)):
+                connection.abort()
+        elif connection.peer_closed and not (connection.inbox.size or connection.outbox.size):
+            # Only our FIN is left, and the user timeout covers that.
+            if not (connection.user_closed or connection.is_closed):
+                connection.close()
+            if self._closing is None:
+                return
         closing = self._closing or Closing(connection, self._queue, self._register.closings)
         closing.take_over()
 
     def _connection_lost(self, error: BaseException | None) -> None:
+        self._register.farewells -= 1
         try:
             self._protocol.connection_lost(error)
         finally:

@@ -437,7 +437,8 @@ class Tcp:
             del (self._half_open if connection.listener else self._table)[key]
         elif pattern:
             self.waiters.remove(pattern, connection)
-        self._fruitless.clear()
+        if self._fruitless:
+            self._fruitless.clear()
         if connection in self._unclaimed:
             self._unclaimed.remove(connection)
         elif self._shared.addresses and (claim := pattern or (key and Pattern.of(key))):
