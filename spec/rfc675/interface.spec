@@ -23,7 +23,7 @@ event REASSEMBLE from held
          and (vacant > 0 or text_end =< RCV.LEFT)
 
 # A fresh initial sequence number from the clock (RFC 675 4.3.1).
-input new_isn: seq example 100, 300 step 100
+input new_isn: seq example 100, 300 step 100 changed by nothing
 
 # The retransmission timeout, with any back-off.
 input rto: 1..120_000 example 1000

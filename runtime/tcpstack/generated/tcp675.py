@@ -2405,7 +2405,7 @@ BLANK_SEGMENT: Final[dict[str, int | None]] = {
 # Each input's type and default, and the actions that may change it within an event.
 # "*" is any action; None is any assignment, too.
 INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = {
-    "new_isn": ("seq", None, ("*",)),
+    "new_isn": ("seq", None, ()),
     "rto": ("1..120000", None, ("*",)),
     "collision_delay": ("1..120000", None, ("*",)),
     "packet_size": ("1..65535", None, ("*",)),
