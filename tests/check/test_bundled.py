@@ -12,7 +12,13 @@ def test_everything_passes_and_nothing_is_idle(name):
     provable = {name for name, owner in spec.properties.items() if owner.scope != "searched"}
     assert {r.name for r in report.results if r.verdict is Verdict.PROVED} == provable
     assert {r.verdict for r in report.results if r.name not in provable} == {Verdict.BOUNDED}
-    assert {r.scope for r in report.results} == {"endpoint", "pair", "liveness", "scenario"}
+    assert {r.scope for r in report.results} == {
+        "endpoint",
+        "pair",
+        "liveness",
+        "scenario",
+        "trial",
+    }
     assert not report.warnings
     assert not report.unreached_states
     # It takes ten keep-alive timeouts, and nine losses, to give up on an idle peer.

@@ -1,7 +1,7 @@
-"""A whole check: proofs, then scenarios and searches for what is not proved, then the verdicts."""
+"""A whole check: proofs, then scenarios and searches for what is not proved, and trials."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tcpspec.check.proofs import idle_parts
 from tcpspec.check.proofs.failed_step import show_failed_step
@@ -15,12 +15,14 @@ from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.graph import Bounds
 from tcpspec.check.search.run import Findings, SearchJob, run_search
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
+from tcpspec.check.trials.catalogue import TRIALS
+from tcpspec.check.trials.verdicts import run_trials
 from tcpspec.check.verdicts import Evidence, results
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import Diagnostic, UsageError, suggest
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import OUTPUT_RESTS
-from tcpspec.model.results import Report
+from tcpspec.model.results import Report, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.model.trace import Trace
 
@@ -50,11 +52,11 @@ def check(
 def _wanted(spec: Spec, options: Options) -> frozenset[str]:
     quick = [name for name, owner in spec.properties.items() if owner.scope == "endpoint"]
     quick += spec.scenarios
-    rest = [*spec.properties, *spec.liveness, *([OUTPUT_RESTS] if spec.searches else [])]
+    rest = [*spec.properties, *spec.liveness, *([OUTPUT_RESTS] if spec.searches else []), *TRIALS]
     for name in sorted(options.only):
         if name not in (*quick, *rest):
             hint = suggest(name, [*quick, *rest]) or "`tcpspec check` lists them"
-            raise UsageError(f"{spec.name} has no property or scenario `{name}`; {hint}")
+            raise UsageError(f"{spec.name} has no property, scenario or trial `{name}`; {hint}")
         if options.quick and name not in quick:
             raise UsageError(f"--quick does not check `{name}`; leave out --quick")
     return options.only or frozenset(quick if options.quick else [*quick, *rest])
@@ -84,7 +86,14 @@ class _Check:
             self._search(sought)
             warnings += self._idle_liveness()
         self._failed_steps()
-        return self._report(warnings)
+        return self._with_trials(self._report(warnings))
+
+    def _with_trials(self, report: Report) -> Report:
+        changed = frozenset(r.name for r in report.results if r.verdict is Verdict.CHANGED)
+        tried, untried = run_trials(self.workers, self.wanted, changed)
+        if untried and self.options.only:
+            raise UsageError(f"`{untried[0].trials[0]}` cannot be run: {untried[0].reason}")
+        return replace(report, results=(*report.results, *tried), untried=tuple(untried))
 
     def _idle_parts(self) -> list[Diagnostic]:
         for scope in self.scopes:

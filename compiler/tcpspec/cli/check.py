@@ -17,7 +17,9 @@ def check(
     ] = False,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Only this property or scenario. May be repeated."),
+        typer.Option(
+            metavar="NAME", help="Only this property, scenario or trial. May be repeated."
+        ),
     ] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail if a convention changed, too.")

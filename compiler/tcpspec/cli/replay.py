@@ -24,7 +24,8 @@ def replay(
 
     Example: tcpspec replay traces/both_ends_close.itf.json --spec tcp793-as-published
     """
-    from tcpspec.check.runs.replay import replay as run
+    from tcpspec.check.runs.replay import replay as replay_moves
+    from tcpspec.check.trials.replay import replay_trial
     from tcpspec.cli.specs import checked_source, load_spec
     from tcpspec.model import itf
     from tcpspec.model.machine import Machine
@@ -32,6 +33,7 @@ def replay(
 
     saved = itf.load(trace)
     loaded = load_spec(spec, amendments)
+    run = replay_moves if saved.plan is None else replay_trial
     outcome = run(Machine(loaded, checked_source(loaded)), saved)
     print(
         printable(f"{saved.property}, found in {saved.spec}, replayed on {loaded.name}"), end="\n\n"

@@ -19,6 +19,8 @@ from tcpspec.model.types import BOOL, Enum, Type
 from tcpspec.syntax.decoding import read_text
 
 VERSION = 1
+TRIAL_VERSION = 2
+"""Adds `#meta.trial`, the plan. A reader that passed it over would replay some other run."""
 MAX_BYTES = 50_000_000
 
 Literal = int | bool | str
@@ -45,6 +47,7 @@ class SavedTrace:
     steps: tuple[SavedStep, ...]
     loop: int | None
     search: str | None
+    plan: Mapping[str, object] | None = None
 
 
 def dumps(spec: Spec, trace: Trace, name: str) -> str:
@@ -54,12 +57,13 @@ def dumps(spec: Spec, trace: Trace, name: str) -> str:
     document: dict[str, object] = {
         "#meta": {
             "format": "ITF",
-            "version": VERSION,
+            "version": VERSION if trace.plan is None else TRIAL_VERSION,
             "generator": "tcpspec",
             "source": spec.name,
             "property": name,
             "description": f"{failure.clause} ({failure.place})" if failure else "",
             **({"search": trace.search} if trace.search else {}),
+            **({"trial": trace.plan} if trace.plan is not None else {}),
         },
         "vars": [*END_NAMES, "step"],
         "states": [
@@ -122,8 +126,10 @@ def load(path: Path) -> SavedTrace:
         meta = _get(document, "#meta", dict)
         if meta.get("generator") != "tcpspec":
             raise UsageError(f"{path} is not a trace saved by `tcpspec check --traces`")
-        if (version := _get(meta, "version", int)) != VERSION:
-            raise UsageError(f"{path} has format version {version}; this tcpspec reads {VERSION}")
+        if (version := _get(meta, "version", int)) not in (VERSION, TRIAL_VERSION):
+            known = f"{VERSION} and {TRIAL_VERSION}"
+            raise UsageError(f"{path} has format version {version}; this tcpspec reads {known}")
+        plan = _get(meta, "trial", dict) if version == TRIAL_VERSION else None
         source, name = _get(meta, "source", str), _get(meta, "property", str)
         search = _get(meta, "search", str) if "search" in meta else None
         steps = []
@@ -138,7 +144,7 @@ def load(path: Path) -> SavedTrace:
         raise UsageError(
             f"{path} is not a whole trace: in {where}, {printable(str(error))}"
         ) from error
-    return SavedTrace(source, name, tuple(steps), loop, search)
+    return SavedTrace(source, name, tuple(steps), loop, search, plan)
 
 
 def _get(record: object, key: str, kind: type[T]) -> T:

@@ -9,6 +9,9 @@ from tcpspec.model.spec import STATE, Spec
 from tcpspec.model.trace import Move, Trace, TraceStep
 from tcpspec.model.types import BOOL, Enum, show
 
+NOTABLE_WAIT = 100
+"""Milliseconds between two steps of a trial."""
+
 
 @dataclass(frozen=True)
 class Row:
@@ -71,9 +74,9 @@ def ladder_of(spec: Spec, trace: Trace, whole_segments: bool = False) -> Ladder:
         rows.append(builder.row(index, step))
     rows += [row for end in (0, 1) for row in builder.departures(end)]
     loop = len(rows) if trace.loop == len(trace.steps) else loop
-    footer = []
+    footer = list(trace.conditions)
     if failure := trace.failure:
-        footer = [f"{failure.property} fails: {failure.clause} ({failure.place})"]
+        footer.append(f"{failure.property} fails: {failure.clause} ({failure.place})")
     return Ladder(tuple(rows), builder.start, loop=loop, footer=tuple(footer))
 
 
@@ -116,6 +119,8 @@ class _Builder:
             self.counts[move.end] += 1
         remarks = [f'returns "{step.reply}"'] if step.reply not in (None, "ok") else []
         remarks += [f'signals "{signal}"' for signal in step.signals]
+        if index and (waited := step.time - self.trace.steps[index - 1].time) >= NOTABLE_WAIT:
+            remarks.insert(0, f"{waited / 1000:,.1f} s later")
         if move.segment is None:
             text = invocation(self.spec, move)
             return Row(move.end, text, self.states, None, None, step.fired, tuple(remarks), index)

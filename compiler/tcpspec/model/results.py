@@ -27,7 +27,7 @@ class Verdict(enum.StrEnum):
 class Result:
     name: str
     scope: str
-    """`endpoint`, `pair`, `liveness` or `scenario`."""
+    """`endpoint`, `pair`, `liveness`, `scenario` or `trial`."""
     verdict: Verdict
     words: str
     cite: str | None = None
@@ -48,6 +48,14 @@ class SearchSummary:
 
 
 @dataclass(frozen=True)
+class Untried:
+    """Trials that the spec could not have."""
+
+    trials: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
 class Report:
     spec: str
     results: tuple[Result, ...]
@@ -61,6 +69,7 @@ class Report:
     altered: tuple[Alteration, ...] = ()
     """The promises of the specs that it includes which this one has rewritten."""
     strict: bool = False
+    untried: tuple[Untried, ...] = ()
 
     @property
     def exit_status(self) -> int:

@@ -1,5 +1,6 @@
 """A run of two endpoints, step by step."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tcpspec.model.outcome import Firing, Unmet, Values
@@ -33,6 +34,8 @@ class TraceStep:
     signals: tuple[str, ...]
     fields: tuple[Values, Values]
     """Of A and of B, after the step."""
+    time: float = 0.0
+    """Milliseconds since the start. Only a trial has a clock."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +51,7 @@ class Trace:
     """For a failed inductive step: the inputs that change within it, as in `Outcome`."""
     search: str | None = None
     """For a lasso: the search, whose plans say which calls a fair run has to make."""
+    plan: Mapping[str, object] | None = None
+    """For a trial: all that decides its run on the real stack, as JSON."""
+    conditions: tuple[str, ...] = ()
+    """For a trial: its unusual settings, in words."""

@@ -23,6 +23,7 @@ _HEADINGS = {
     "pair": "Two endpoints",
     "liveness": "Liveness",
     "scenario": "Scenarios",
+    "trial": "Trials: a few runs of the real stack, which prove nothing",
 }
 _STYLES = {
     Verdict.PROVED: "green",
@@ -42,6 +43,9 @@ def report_lines(spec: Spec, report: Report) -> Iterator[Text]:
         for assumption in dict.fromkeys(a for result in results for a in result.assumptions):
             yield Text(f"  assuming: {printable(assumption)}", "dim")
         yield Text()
+    for untried in report.untried:
+        which = untried.trials[0] if len(untried.trials) == 1 else "trial on the real stack"
+        yield Text(f"No {which}: {printable(untried.reason)}\n")
     if report.searches:
         yield Text("Searches", "bold")
         yield from (Text(f"  {printable(line)}") for line in _search_lines(report))
@@ -112,15 +116,19 @@ def _counterexamples(spec: Spec, report: Report) -> Iterator[Text]:
             r.detail == KNOCK_ON,
             r.lemma,
             r.scope == "scenario",
+            len(r.trace.steps) if r.trace and r.scope == "trial" else 0,
         )
     )
     shown: list[tuple[TraceStep, ...]] = []
+    tried: set[str] = set()  # Many trials may break one property.
     left_out = 0
     for result in failed:
         assert result.trace is not None
-        if len(shown) == MAX_COUNTEREXAMPLES or result.trace.steps in shown:
+        repeats = result.trace.steps in shown or result.detail in tried
+        if len(shown) == MAX_COUNTEREXAMPLES or repeats:
             left_out += 1
             continue
+        tried |= {result.detail} if result.scope == "trial" else set()
         shown.append(result.trace.steps)
         yield Text.assemble(
             (f"{result.verdict}: ", _STYLES[result.verdict]), printable(result.name)
@@ -165,6 +173,7 @@ def report_json(spec: Spec, report: Report) -> dict[str, object]:
         "spec": report.spec,
         "properties": [_result_json(spec, result) for result in report.results],
         "altered": [alteration.name for alteration in report.altered],
+        "untried": [{"trials": list(u.trials), "reason": u.reason} for u in report.untried],
         "warnings": [
             {"file": w.span.file.name, "line": w.span.line, "message": w.message}
             for w in (*spec.warnings, *report.warnings)

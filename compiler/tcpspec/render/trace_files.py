@@ -26,9 +26,9 @@ def save_traces(spec: Spec, report: Report, folder: Path, codec: ModuleType | No
         write_whole(folder / f"{stem}.svg", ladder_svg(ladder_of(spec, trace), result.name))
         if trace.reachable:
             write_whole(folder / f"{stem}.itf.json", itf.dumps(spec, trace, result.name))
-            write_whole(
-                folder / f"{stem}.spec", scenario_text(spec, trace, f"breaks {result.name}")
-            )
+            if trace.plan is None:  # A scenario has no live inputs, as a trial has.
+                scenario = scenario_text(spec, trace, f"breaks {result.name}")
+                write_whole(folder / f"{stem}.spec", scenario)
             if is_tcp(spec):
                 write_whole(folder / f"{stem}.pcap", trace_pcap(trace, codec))
     return len(stems)

@@ -66,9 +66,13 @@ class Host(Driver):
         self._step = Step("", ())
         self._round_trip = RoundTrip(MIN_RTO)
         self._timed_at: float | None = None
+        # Drawn at most once in an event, so that two readings agree.
+        self._isn: int | None = None
+        self._collision_delay: int | None = None
 
     def run(self, event: str, *arguments: Any) -> str:
         self._step = step = Step(event, arguments)
+        self._isn = self._collision_delay = None
         step.reply = super().run(event, *arguments)
         step.state = self.tcb.state
         if self.core.observer is not None:
@@ -82,7 +86,9 @@ class Host(Driver):
 
     @property
     def new_isn(self) -> int:
-        return self.core.new_isn(self.local, self.foreign)
+        if self._isn is None:
+            self._isn = self.core.new_isn(self.local, self.foreign)
+        return self._isn
 
     @property
     def rto(self) -> int:
@@ -91,7 +97,9 @@ class Host(Driver):
     @property
     def collision_delay(self) -> int:
         # So the end with the longer timeout always waits for the other's retransmission.
-        return self.core.random.randint(self.rto, 2 * self.rto)
+        if self._collision_delay is None:
+            self._collision_delay = self.core.random.randint(self.rto, 2 * self.rto)
+        return self._collision_delay
 
     @property
     def packet_size(self) -> int:
