@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import cache
+from itertools import count
 from pathlib import Path
 from random import Random
 
@@ -31,6 +32,7 @@ from tests.emit.random_specs import random_spec
 from tests.emit.test_random_specs import value_of
 from tests.support.commands import tcpspec
 from tests.support.contracts import with_contracts
+from tests.support.hosts import Pair
 from tests.support.post import PORT, Post
 from tests.support.specs import ROOT, bundled, load_text, run_check, small, write
 
@@ -297,6 +299,11 @@ def test_the_host_is_held_to_its_inputs(monkeypatch, name, value, words):
     unmet = one_run(stock(), Plan((Act(Verb.WRITE, A, 100),))).violation.unmet
     assert unmet.property == "inputs_keep_their_promises"
     assert words in unmet.clause
+
+
+def test_a_users_isn_generator_is_drawn_from_once_for_a_connection():
+    client, server = Pair(with_contracts("tcp9293"), isn=count(1000, 1000).__next__).connect()
+    assert client.tcb.iss != server.tcb.iss
 
 
 def test_the_host_of_tcp675_keeps_its_promises():

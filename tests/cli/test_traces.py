@@ -105,7 +105,7 @@ def test_a_trace_saved_by_another_editor_reads_the_same(saved, tmp_path):
         (lambda text: text[: len(text) // 2], "not JSON"),
         (lambda text: "[]", "in #meta"),
         (lambda text: "[" * 100_000, "nested too deeply"),
-        (lambda text: text.replace('"version":1', '"version":2'), "format version 2"),
+        (lambda text: text.replace('"version":1', '"version":9'), "format version 9"),
         (
             lambda text: text.replace('"generator":"tcpspec"', '"generator":"x"'),
             "is not a trace saved by",

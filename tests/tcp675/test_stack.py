@@ -350,7 +350,10 @@ def test_the_inputs_keep_to_their_types_and_isns_move_forward():
     for _ in range(10):
         for name in ("rto", "collision_delay", "packet_size", "receive_window"):
             assert getattr(host, name) in inputs[name].type
-        first, second = host.new_isn, host.new_isn
+        first = host.new_isn
+        assert (host.new_isn, host.collision_delay) == (first, host.collision_delay)
+        host.run("OUTPUT")
+        second = host.new_isn
         assert 0 < (second - first) % 2**32 < 2**31
         post.run(50)
 

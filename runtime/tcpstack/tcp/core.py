@@ -247,7 +247,7 @@ class Tcp:
     def _aim(self, connection: Connection, key: Key) -> None:
         connection.key = key
         ttl, dscp = self.options["ttl"], connection.dscp
-        connection.host.path = Path(self.ip.link, reverse(key[0]), _swap(key[1]), ttl, dscp)
+        connection.host.aim(Path(self.ip.link, reverse(key[0]), _swap(key[1]), ttl, dscp))
 
     @property
     def has_room(self) -> bool:

@@ -55,13 +55,14 @@ class Flight(Alarm):
 
     tcb: Any
     timers: Timers
+    timestamp_offset: int
     segment: Segment  # the one that the rules are handling
 
     def _reset_flight(self) -> None:
         self.round_trip = RoundTrip(self.min_rto)
         self.rto = self.round_trip.rto
         self.cwnd = self.ssthresh = MAX_CWND
-        self.burst = self.lost_offset = self.lost_length = self.timestamp_offset = 0
+        self.burst = self.lost_offset = self.lost_length = 0
         self.una = 0  # the stream position of the send buffer's first octet
         self.outstanding = 0  # sequence numbers sent and not acknowledged
         self._used = 0  # how many that were when something new was last sent

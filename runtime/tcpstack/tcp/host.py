@@ -30,6 +30,7 @@ class Host(Flight):
     """One for each TCB. spec/ says what each public name means."""
 
     __slots__ = (
+        "_chosen_iss",
         "_duplicate",
         "connection",
         "core",
@@ -70,6 +71,8 @@ class Host(Flight):
         self.outbox, self.inbox = SendBuffer(), ReceiveBuffer()
         self.held: HeldSegments | None = None
         self._duplicate: tuple[int, int] | None = None
+        self._chosen_iss: int | None = None
+        self.timestamp_offset = 0
         self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
         self.no_delay = core.options["no_delay"]
@@ -82,17 +85,28 @@ class Host(Flight):
     def rule(self, name: str, file: str, line: int) -> None:
         """Rules that were compiled for tracing report here."""
 
+    def aim(self, path: Path) -> None:
+        self.path = path
+        if self.core.rules.has_timestamps and self.offer_timestamps:
+            _, self.timestamp_offset = self._origins()
+
+    def _origins(self) -> tuple[int, int]:
+        identity = self.path.addresses + self.path.ports.to_bytes(4)
+        return self.core.secret.origins(identity, self.timers.now)
+
     # Inputs
 
     @property
     def new_iss(self) -> int:
-        path, core = self.path, self.core
-        iss, offset = core.secret.origins(path.addresses + path.ports.to_bytes(4), self.timers.now)
-        if core.rules.has_timestamps and self.offer_timestamps:
-            self.timestamp_offset = offset
+        core = self.core
+        if (generator := core.options["isn"]) is not None:
+            if self._chosen_iss is None:  # Two readings in one event must agree.
+                self._chosen_iss = generator() & MASK
+            return self._chosen_iss
+        iss, _ = self._origins()
         if core.iss_floor is not None and not 0 < (iss - core.iss_floor) & MASK < 2**31:
             iss = (core.iss_floor + 2**16) & MASK  # RFC 9293 3.6.1
-        return iss if (generator := core.options["isn"]) is None else generator() & MASK
+        return iss
 
     @property
     def link_mss(self) -> int:
@@ -208,6 +222,7 @@ class Host(Flight):
 
     def start_over(self) -> None:
         """Forget all estimates, for a TCB that listens again."""
+        self._chosen_iss = None
         self._reset_flight()
 
 

@@ -44,7 +44,9 @@ class InputWatch:
         """As they are now. A change makes a new mapping."""
 
     def begin(self, host: object) -> None:
-        self._host = host
+        is_new, self._host = host is not self._host, host
+        if is_new or self._missing:
+            self._read_shuffled()
         self._refresh()
         self._check_contracts(None)
 

@@ -118,6 +118,8 @@ class Watcher:
 
     def _handler(self, name: str) -> Handler:
         event = self.spec.events[name]
+        if event.has_segment:  # A `Driver` knows these by their parameter's name.
+            return lambda tcb, host, seg: self._run(event, tcb, host, (seg,))
         if name != OUTPUT:
             return lambda tcb, host, *arguments: self._run(event, tcb, host, arguments)
 
