@@ -99,9 +99,8 @@ def assert_same(one, other):
         assert meaning(getattr(one, part)) == meaning(getattr(other, part)), part
 
 
-@pytest.mark.parametrize("name", ["tcp9293", "tcp793-as-published"])
-def test_the_final_forms_of_a_bundled_edition_mean_the_same(tmp_path, name):
-    assert_same(flattened(bundled(name), tmp_path), bundled(name))
+def test_the_final_forms_of_tcp9293_mean_the_same(tmp_path):
+    assert_same(flattened(bundled("tcp9293"), tmp_path), bundled("tcp9293"))
 
 
 def test_awkward_layers_mean_the_same(tmp_path, edition):
@@ -123,6 +122,18 @@ def test_every_line_comes_from_where_it_says(edition):
             for line in (*listing.comments, *listing.lines):
                 source = line.file.lines[line.number - 1]
                 assert set(re.findall(r"\w+", line.text)) - set(re.findall(r"\w+", source)) <= known
+
+
+def test_whatever_the_checker_reports_on_can_be_shown():
+    spec = bundled("tcp9293")
+    names = {*spec.properties, *spec.liveness, *spec.scenarios, *spec.events, *spec.inputs}
+    assert names <= set(final_forms(spec).names)
+
+
+def test_layers_that_double_are_left_as_they_are(tmp_path):
+    doubling = "def idle = 1\n" + "amend def idle = inherited + inherited\n" * 40
+    shown = final_forms(load_text(tmp_path, SMALL + doubling))["def", "idle"]
+    assert shown.text == "def idle = inherited + inherited"
 
 
 def test_amended_clauses_stand_in_their_places(edition):

@@ -161,6 +161,9 @@ def _members(block: Node) -> Iterator[tuple[str, str, Node]]:
             yield node.kind, node[1].text, node
         elif node.kind == "timer":
             yield node.kind, node[0].text, node
+        elif node.kind == "wire_items":
+            claims = (part for part in node.parts if part.kind == "wire_claim")
+            yield from (("property", claim[1].text, claim) for claim in claims)
 
 
 def _verb(entry: Entry) -> str:

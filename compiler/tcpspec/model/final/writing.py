@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from tcpspec.model.build.context import MAX_NESTING
 from tcpspec.model.build.declarations import Declarations, Entry
 from tcpspec.model.final.listing import Line
 from tcpspec.model.final.splicing import (
@@ -23,6 +24,9 @@ from tcpspec.model.final.splicing import (
 from tcpspec.model.spec import Change
 from tcpspec.syntax.tree import Node
 
+MAX_COPIES = 2000
+"""Of earlier versions in one declaration. Beyond that, `inherited` is left as it is."""
+
 _VALUE_INDEX = {"const": 1, "def": 2, "clause": 2, "output": 3}
 """The part that `inherited` stands for in an expression."""
 _LOOSEST_FIRST = (
@@ -34,8 +38,9 @@ _BINDING = {kind: rank for rank, kinds in enumerate(_LOOSEST_FIRST) for kind in 
 _CLAIMS = ("property", "assume")
 
 
-def inherits(node: Node) -> bool:
-    return _is_inherited(node) or any(map(inherits, node.parts))
+def inherits(node: Node) -> int:
+    """How many times it says `inherited`."""
+    return _is_inherited(node) or sum(map(inherits, node.parts))
 
 
 def versions(entry: Entry) -> list[Entry]:
@@ -70,6 +75,8 @@ class Writer:
 
     def declaration(self, entry: Entry) -> list[Line]:
         node = entry.node
+        if _is_too_large(entry):
+            return spliced(node.span)
         if node.kind in ("step", "output") and entry.previous:
             return self._amended_step(entry)
         if node.kind in _CLAIMS and entry.previous and _is_inherited(node.parts[-1]):
@@ -183,6 +190,14 @@ class Writer:
 def _is_inherited(node: Node) -> bool:
     name = node[0] if node.kind == "run" else node
     return name.kind == "LOWER" and name.text == "inherited"
+
+
+def _is_too_large(entry: Entry) -> bool:
+    """The type checker has limits too, but it sees neither idle defs nor all that an editor has."""
+    layers, copies = counting(entry), 0
+    for layer in layers:
+        copies = 1 + copies * inherits(layer.node)
+    return len(layers) > MAX_NESTING or copies > MAX_COPIES
 
 
 def _latest_with(entry: Entry | None, index: int) -> Entry | None:
