@@ -8,6 +8,7 @@ from tcpspec.emit import Build, compile_spec
 from tcpspec.errors import LimitError, UsageError
 from tcpspec.lsp.marks import Findings, Mark, line_span, mark_at, mark_of, no_verdict
 from tcpspec.model.build import build_program
+from tcpspec.model.properties import BUILT_IN
 from tcpspec.model.results import KNOCK_ON, Report, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.source import Span
@@ -45,6 +46,9 @@ def _failures(spec: Spec, report: Report) -> Iterator[Mark]:
         for step in result.trace.steps[-1:] if result.trace and certain else ():
             for rule in filter(None, (_line(spec, file, line) for _, file, line in step.fired)):
                 broken_by.setdefault(rule, []).append(mark)
+    # A built-in property fails at the guilty statement itself, and the rest would be noise.
+    if any(r.name in BUILT_IN and r.verdict is Verdict.VIOLATED for r in report.results):
+        return
     for rule, marks in broken_by.items():
         message = f"this runs in the step that fails: {marks[0].message}"
         yield mark_at(rule, message, "error", *marks)
