@@ -1,6 +1,6 @@
 """How fast `tcpspec conform` reads, and in how much memory, beside a bare dpkt parse.
 
-    python -m bench.conform [--packets 100000 1000000]
+    python -m bench.conform [--packets 100000 1000000] [--beside CHECKOUT]
 
 Each figure is one whole process, start-up included. The captures are made here.
 """
@@ -17,15 +17,11 @@ from itertools import count, islice
 from pathlib import Path
 from random import Random
 
-from tcpstack.address import pack
-from tcpstack.wire import ipv4, tcp
-from tcpstack.wire.checksum import pseudo_header
-from tcpstack.wire.tcp import ACK, FIN, SYN
-
+FIN, SYN, ACK = 1, 2, 16
 MSS = 1448
 AT_ONCE = 50
 ETHERNET = bytes.fromhex("020000000001 020000000002 0800")
-HOSTS = [pack(f"192.0.2.{n}") for n in range(1, 255)]
+HOSTS = [bytes([192, 0, 2, n]) for n in range(1, 255)]
 
 DPKT = """
 import sys, dpkt
@@ -35,6 +31,10 @@ with open(sys.argv[1], "rb") as file:
 """
 
 
+def with_checksum(header: bytes, at: int, more: int) -> bytes:
+    return header[:at] + (-(int.from_bytes(header) + more) % 0xFFFF).to_bytes(2) + header[at + 2 :]
+
+
 class Conversation:
     """Frames between a client (0) and a server (1), with right checksums."""
 
@@ -42,21 +42,23 @@ class Conversation:
         self.random = Random(number)
         client, port = divmod(number, 60_000)
         self.hosts, self.ports = (HOSTS[1 + client], HOSTS[0]), (1024 + port, 80)
+        self.clock = 100
         self.next = [self.random.getrandbits(31), self.random.getrandbits(31)]
 
     def frame(self, end: int, ctl: int, size: int = 0, behind: int = 0, unacked: int = 0) -> bytes:
         seq, ack = self.next[end] - behind, self.next[1 - end] - unacked
         if not behind:
             self.next[end] += size + bool(ctl & (SYN | FIN))
-        options = tcp.timestamps_option(1, 1)
+        self.clock += 1
+        options = struct.pack("!III", 0x0101080A, self.clock // 4, max(self.clock - 3, 101) // 4)
         if ctl & SYN:
-            options += tcp.syn_options(1460, 7, True)
-        addresses = self.hosts[end] + self.hosts[1 - end]
-        length = 20 + len(options) + size
-        ports = self.ports[end] << 16 | self.ports[1 - end]
-        pseudo = pseudo_header(addresses, 6, length)
-        header = tcp.encode(pseudo, ports, seq % 2**32, ack % 2**32, ctl, 2000, 0, options)
-        return ETHERNET + ipv4.encode(addresses, 6, length, 0) + header + bytes(size)
+            options += bytes.fromhex("020405b4 01030307 01010402")
+        addresses, length = self.hosts[end] + self.hosts[1 - end], 20 + len(options) + size
+        numbers = self.ports[end], self.ports[1 - end], seq % 2**32, ack % 2**32
+        tcp = struct.pack("!HHIIBBH4x", *numbers, 20 + len(options) << 2, ctl, 2000) + options
+        ip = struct.pack("!BxHHHBB2x", 0x45, 20 + length, 0, 0x4000, 64, 6) + addresses
+        tcp = with_checksum(tcp, 16, int.from_bytes(addresses) + 6 + length)
+        return ETHERNET + with_checksum(ip, 10, 0) + tcp + bytes(size)
 
     def download(self, pairs: int) -> Iterator[bytes]:
         """A request, then pairs of full segments. One pair in fifty loses its first."""
@@ -97,10 +99,12 @@ def write(path: Path, frames: Iterator[bytes]) -> None:
             file.write(frame)
 
 
-def measure(*arguments: str) -> tuple[float, float, float]:
+def measure(*arguments: str, checkout: Path | None = None) -> tuple[float, float, float]:
     """Seconds on the clock, seconds of CPU, and peak resident megabytes."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    sources = {"PYTHONPATH": f"{checkout}/compiler:{checkout}/runtime"} if checkout else {}
+    command, environment = [sys.executable, *arguments], os.environ | sources
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
@@ -111,18 +115,24 @@ def measure(*arguments: str) -> tuple[float, float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--packets", type=int, nargs="+", default=[100_000, 1_000_000])
-    sizes = parser.parse_args().packets
-    print("| capture | packets | program | seconds | CPU seconds | packets/s | peak MB |")
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT", help="another version to time")
+    options = parser.parse_args()
+    print(
+        "| capture | packets | program | seconds | CPU seconds | packets a CPU second | peak MB |"
+    )
     print("|---|--:|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "bench.pcap")
         programs = {"tcpspec conform": ("-m", "tcpspec", "conform"), "dpkt parse": ("-c", DPKT)}
+        if options.beside:
+            programs[str(options.beside)] = programs["tcpspec conform"]
         for name, frames in WORKLOADS.items():
-            for size in sizes:
+            for size in options.packets:
                 write(path, islice(frames(), size))
                 for program, arguments in programs.items():
-                    seconds, cpu, megabytes = measure(*arguments, str(path))
-                    figures = f"{seconds:.1f} | {cpu:.1f} | {size / seconds:,.0f} | {megabytes:.0f}"
+                    checkout = options.beside if program == str(options.beside) else None
+                    seconds, cpu, megabytes = measure(*arguments, str(path), checkout=checkout)
+                    figures = f"{seconds:.1f} | {cpu:.1f} | {size / cpu:,.0f} | {megabytes:.0f}"
                     print(f"| {name} | {size:,} | {program} | {figures} |", flush=True)
 
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from typer.testing import CliRunner
 
-from tcpspec.cli import app, conforming
+from tcpspec.cli import app, conform
 from tcpspec.conform import CaptureFile, check, checker, segments
 from tcpspec.errors import UsageError
 from tests.support.captures import pcap, rules, script
@@ -21,7 +21,7 @@ COMMAND = [sys.executable, "-m", "tcpspec", "conform"]
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    monkeypatch.setattr(conforming, "load_rules", rules)
+    monkeypatch.setattr(conform, "load_rules", rules)
 
     def run(frames, *arguments):
         (path := tmp_path / "in.pcap").write_bytes(pcap(frames))
@@ -31,7 +31,7 @@ def run(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("frames", "status"), [([], 0), (GOOD, 0), (GOOD + BAD, 1), (script("a . 1 1"), 3)]
+    ("frames", "status"), [([], 3), (GOOD, 0), (GOOD + BAD, 1), (script("a . 1 1"), 3)]
 )
 def test_exit_status(run, frames, status):
     assert run(frames).exit_code == status

@@ -152,7 +152,7 @@ def test_damage_gives_results_or_a_usage_error(data, changes):
     for at, value, from_the_end in changes:
         damaged[-at if from_the_end else at] = value
     try:
-        results = judge(bytes(damaged), warn=lambda _: None, ladder=1)
+        results = judge(bytes(damaged), warn=lambda _: None, drawn=True)
     except UsageError as error:
         assert str(error).startswith("test ")
     else:

@@ -10,40 +10,14 @@ from random import Random
 
 import pytest
 
+from tests.conform.healthy import ETHERNET, Tap
 from tests.support.captures import assert_verdicts, judge, pcap
 from tests.support.kernel import Network, add_addresses, exchange, new_namespace
 from tests.support.namespace import in_thread
 
 ROUNDS = int(os.environ.get("TCPSPEC_CONFORM_ROUNDS", "1"))
 SERVER = {4: "192.0.2.130", 6: "2001:db8:1::2"}
-ETHERNET, ALL_PROTOCOLS = 1, 3
-SO_TIMESTAMP, SO_RCVBUFFORCE, SOL_PACKET, PACKET_STATISTICS = 29, 33, 263, 6
 PATIENCE = 0.7  # seconds; what takes longer is cut short, which is a workload too
-
-
-class Tap:
-    """Holds every frame of a device in the socket's buffer until asked."""
-
-    def __init__(self, namespace, device):
-        self.socket = namespace.call(socket.socket, socket.AF_PACKET, socket.SOCK_RAW)
-        self.socket.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 2**28)
-        self.socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMP, 1)
-        self.socket.bind((device, ALL_PROTOCOLS))
-        self.socket.setblocking(False)
-
-    def frames(self):
-        frames = []
-        with self.socket:
-            with suppress(BlockingIOError):
-                while True:
-                    frame, [(_, _, stamp)], *_ = self.socket.recvmsg(2**17, 64)
-                    seconds, microseconds = struct.unpack("ll", stamp)
-                    frames.append((seconds + microseconds / 1e6, frame))
-            _, dropped = struct.unpack(
-                "II", self.socket.getsockopt(SOL_PACKET, PACKET_STATISTICS, 8)
-            )
-        assert not dropped
-        return frames
 
 
 def routed(stack, loss, offload):

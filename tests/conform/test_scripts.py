@@ -202,7 +202,7 @@ def test_a_long_ladder_shows_the_finding():
     text = (
         OPEN + "".join(f"a . {n} 1 len=1;" for n in range(1, 400)) + "a F. 9 1;" + "b . 1 1;" * 200
     )
-    [result] = judge(script(text), ladder=1)
+    [result] = judge(script(text), drawn=True)
     assert [row.text.split()[0] for row in result.ladder.rows if "(!)" in row.text] == ["#403"]
     assert len(result.ladder.rows) == 200
 
@@ -222,7 +222,7 @@ _LINES = st.builds(
 @given(st.sampled_from(["", "a S 0 =0;", OPEN, CLOSED]), st.lists(_LINES, max_size=16))
 def test_any_segments_are_all_counted_and_findings_name_real_frames(opening, lines):
     frames = script(opening + ";".join(lines))
-    results = judge(frames, ladder=1)
+    results = judge(frames, drawn=True)
     assert sum(result.segments for result in results) == len(frames)
     assert all(1 <= f.frame <= len(frames) for result in results for f in result.findings)
 

@@ -1,17 +1,20 @@
 """Captures for the conformance checker: scripted, or taken from a simulated network."""
 
 import io
+import re
 import struct
 from contextlib import suppress
 from functools import cache
+from ipaddress import ip_address
 from random import Random
 
-from tcpspec.cli.conforming import load_rules
-from tcpspec.conform import CaptureFile, check, segments
-from tcpspec.conform.report import result_lines
+import dpkt
+
+from tcpspec.cli.conform import load_rules
+from tcpspec.conform import CaptureFile, Selection, check, segments
+from tcpspec.render.capture_report import result_lines
 from tcpstack.tcp.connection import CallError
-from tcpstack.wire import tcp
-from tests.support.hosts import PORT, A, B, Pair, drain, packet
+from tests.support.hosts import PORT, A, B, Pair, drain
 
 RAW_IP = 101
 rules = cache(load_rules)
@@ -28,12 +31,12 @@ def pcap(frames, link=RAW_IP, order="<", nanoseconds=False, snap=2**18):
     return b"".join(parts)
 
 
-def judge(capture, spec="tcp9293", warn=None, ladder=None):
+def judge(capture, spec="tcp9293", warn=None, drawn=False):
     """The results for a file's octets, or for a list of frames."""
     data = capture if isinstance(capture, bytes) else pcap(capture)
     warn = warn or _unexpected
     file = CaptureFile(io.BytesIO(data), "test", warn)
-    return list(check(rules(spec), segments(file, warn), ladder))
+    return list(check(rules(spec), segments(file, warn), Selection(ladder=drawn, plot=drawn)))
 
 
 def _unexpected(warning):
@@ -50,39 +53,68 @@ def assert_verdicts(results, *allowed):
     assert not others, others
 
 
-_FLAGS = {"F": tcp.FIN, "S": tcp.SYN, "R": tcp.RST, ".": tcp.ACK, "E": 64, "W": 128, "-": 0}
+def assert_no_concerns(results):
+    concerned = explain(result for result in results if result.concerns)
+    assert not concerned, concerned
 
 
-def script(text, iss=(2**32 - 50, 7_000_000), port=4000, hosts=(A, B), start=0.0):
-    """One segment for each line or `;`: `a F. SEQ ACK [len= win= mss= ws= ts= wait=]`.
+_FLAGS = {"F": 1, "S": 2, "R": 4, "P": 8, ".": 16, "E": 64, "W": 128, "-": 0}
 
-    Numbers are relative to the ISSs; `=N` is absolute. Segments are 10 ms apart.
+
+def script(text, iss=(2**32 - 50, 7_000_000), port=4000, hosts=(A, B), start=0.0, idents=False):
+    """One segment for each line or `;`: `a F. SEQ ACK [KEY=VALUE]...`. dpkt writes the headers.
+
+    Numbers are relative to the ISSs; `=N` is absolute. The keys are len, fill (the octet of the
+    text), win, mss, ws, perm (SACK-permitted), sack=L-R,L-R, ts, ecr, raw (options in hex),
+    ip (the length of IPv4 options) and wait, which is 10 ms by default.
+    With `idents` each end counts its packets in IPv4's identification.
     """
-    frames, now = [], start
+    frames, now, counts = [], start, [0, 5000]
     for line in filter(str.strip, text.replace(";", "\n").splitlines()):
         sender, flags, seq, ack, *rest = line.split()
         own = "ab".index(sender)
-        given = {key: float(value) for key, value in (word.split("=") for word in rest)}
-        now += given.pop("wait", 0.01)
-        given = {key: int(value) for key, value in given.items()}
-        options = b""
-        if "S" in flags:
-            options = tcp.syn_options(given.get("mss", 1460) or None, given.get("ws"), False)
-        if "ts" in given:
-            options += tcp.timestamps_option(given["ts"], 0)
-        frame = packet(
-            sum(_FLAGS[flag] for flag in flags),
-            int(seq[1:]) if seq[0] == "=" else iss[own] + int(seq),
-            int(ack[1:]) if ack[0] == "=" else iss[1 - own] + int(ack),
-            b"x" * given.get("len", 0),
-            ports=(PORT, port) if own else (port, PORT),
-            wnd=given.get("win", 65535),
-            options=options,
-            source=hosts[own],
-            destination=hosts[1 - own],
+        given = dict(word.split("=") for word in rest)
+        now += float(given.get("wait", 0.01))
+        counts[own] += 1
+        options = _options(given, "S" in flags, iss[1 - own])
+        ports = (PORT, port) if own else (port, PORT)
+        segment = dpkt.tcp.TCP(
+            sport=ports[0],
+            dport=ports[1],
+            seq=int(seq[1:]) if seq[0] == "=" else (iss[own] + int(seq)) % 2**32,
+            ack=int(ack[1:]) if ack[0] == "=" else (iss[1 - own] + int(ack)) % 2**32,
+            flags=sum(_FLAGS[flag] for flag in flags),
+            win=int(given.get("win", 65535)),
+            off=5 + len(options) // 4,
+            opts=options,
+            data=bytes([int(given.get("fill", 120))]) * int(given.get("len", 0)),
         )
-        frames.append((now, frame))
+        ends = {"src": ip_address(hosts[own]).packed, "dst": ip_address(hosts[1 - own]).packed}
+        if ":" in hosts[0]:
+            packet = dpkt.ip6.IP6(**ends, nxt=6, hlim=64, plen=len(segment), data=segment)
+            packet.p = 6
+        else:
+            padding = b"\x01" * int(given.get("ip", 0))
+            packet = dpkt.ip.IP(**ends, p=6, id=counts[own] * idents, opts=padding, data=segment)
+            packet.hl = 5 + len(padding) // 4
+        frames.append((now, bytes(packet)))
     return frames
+
+
+def _options(given, is_syn, peer_iss):
+    options = bytes.fromhex(given.get("raw", ""))
+    if mss := int(given.get("mss", 1460 * is_syn)):
+        options += struct.pack("!BBH", 2, 4, mss)
+    if "ws" in given:
+        options += bytes([1, 3, 3, int(given["ws"])])
+    if "perm" in given:
+        options += bytes([1, 1, 4, 2])
+    if "ts" in given:
+        options += struct.pack("!4BII", 1, 1, 8, 10, int(given["ts"]), int(given.get("ecr", 0)))
+    if "sack" in given:
+        edges = [(peer_iss + int(edge)) % 2**32 for edge in re.split("[-,]", given["sack"])]
+        options += struct.pack(f"!4B{len(edges)}I", 1, 1, 5, 2 + 4 * len(edges), *edges)
+    return options
 
 
 class Tapped(Pair):

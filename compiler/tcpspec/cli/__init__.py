@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 from tcpspec.cli import (
     check,
     compiling,
-    conforming,
+    conform,
     demo,
     diff,
     drawing,
@@ -36,7 +36,7 @@ _COMMANDS: dict[str, Any] = {
     "compile": compiling.compile_,
     "diff": diff.diff,
     "replay": replay.replay,
-    "conform": conforming.conform,
+    "conform": conform.conform,
     "serve": network.serve,
     "connect": network.connect,
     "listen": network.listen,

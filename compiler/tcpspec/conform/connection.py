@@ -1,7 +1,10 @@
 """One incarnation of a connection: both directions, both ends, and its result."""
 
 import socket
+from functools import partial
 
+from tcpspec.conform.concerns import openings
+from tcpspec.conform.concerns.kinds import Concerns
 from tcpspec.conform.end import End
 from tcpspec.conform.flow import FAR, Flow
 from tcpspec.conform.incarnations import (
@@ -12,22 +15,33 @@ from tcpspec.conform.incarnations import (
     is_stray,
 )
 from tcpspec.conform.ladder import LadderRecorder
-from tcpspec.conform.results import Result
+from tcpspec.conform.plot import PlotRecorder
 from tcpspec.conform.rules import Rules
-from tcpspec.conform.segment import ACK, FIN, HALF, MASK, RST, SYN, Checksum, Segment, signed
-from tcpspec.conform.shadow import LONGEST
+from tcpspec.conform.segment import (
+    ACK,
+    FIN,
+    HALF,
+    MASK,
+    RST,
+    SYN,
+    Checksum,
+    Segment,
+    reverse,
+    signed,
+)
+from tcpspec.conform.selection import Selection
+from tcpspec.conform.sent_text import SentText
+from tcpspec.conform.simulated_end import LONGEST
+from tcpspec.conform.timeline import Timeline
+from tcpspec.model.conformance import Concern, Result
 
 _PROLOGUE = 12
 """How many segments may wait for a handshake that was recorded out of order."""
+_MOST_OVERHEARD = 32
 _IPV4_ROUTE = 12
 _LARGEST_ON_ETHERNET = 1460
 _MOST_DAMAGED_IN_A_ROW = 3
 _RIGHT, _WRONG = Checksum.RIGHT, Checksum.WRONG
-
-
-def reverse(route: bytes) -> bytes:
-    half = len(route) // 2 - 2
-    return route[half:-4] + route[:half] + route[-2:] + route[-4:-2]
 
 
 def _source(route: bytes) -> str:
@@ -38,8 +52,9 @@ def _source(route: bytes) -> str:
 
 
 class Connection:
-    def __init__(self, rules: Rules, number: int, first: Segment, with_ladder: bool) -> None:
+    def __init__(self, rules: Rules, number: int, first: Segment, texts: SentText) -> None:
         self.number, self.first_frame, self.last_time = number, first.frame, first.time
+        self._rules, self._start_time, self._tunnel = rules, first.time, first.tunnel
         is_answer = first.ctl & (SYN | ACK) == SYN | ACK
         self.route = reverse(first.route) if is_answer else first.route
         """From `a`, the end that opened, to `b`."""
@@ -48,11 +63,26 @@ class Connection:
         """Whether a FIN or a RST was seen."""
         a, b = Flow(), Flow()
         ipv6 = len(first.route) != _IPV4_ROUTE
-        self._ends = End(rules, 0, a, b, ipv6), End(rules, 1, b, a, ipv6)
+        self._concerns = concerns = Concerns()
+        self._ends = (
+            End(rules, 0, a, b, ipv6, texts, concerns),
+            End(rules, 1, b, a, ipv6, texts, concerns),
+        )
+        self._timeline = Timeline(a, b, first, concerns, ipv6)
+        self._overheard: tuple[Segment, ...] = ()
+        """What belongs to an older connection, but came while this one's SYN had no answer."""
+        self._damaged: tuple[int, Segment] | None = None
         self._waiting: list[Segment] | None = []
         self._trust = [0, 0]
         """For each end, how many more wrong checksums mean damage rather than offloading."""
-        self._ladder = LadderRecorder(self._ends) if with_ladder else None
+        self._ladder: LadderRecorder | None = None
+        self._plot: PlotRecorder | None = None
+
+    def record(self, selection: Selection) -> None:
+        if selection.ladder:
+            self._ladder = LadderRecorder(self._ends, self._start_time)
+        if selection.plot:
+            self._plot = PlotRecorder(self._timeline.transfers, self._start_time, selection.zoom)
 
     def add(self, segment: Segment) -> None:
         self.segments += 1
@@ -78,7 +108,7 @@ class Connection:
             self._follow(segment)
 
     def _follow(self, segment: Segment) -> None:
-        index = segment.route != self.route
+        index = 1 if segment.route != self.route else 0
         end = self._ends[index]
         own, peer, ctl = end.own, end.peer, segment.ctl
         segment.start = start = own.reach + ((segment.seq - own.reach + HALF) & MASK) - HALF
@@ -88,21 +118,30 @@ class Connection:
             self._trust[index] = _MOST_DAMAGED_IN_A_ROW
         if segment.checksum is _WRONG and self._is_damaged(segment, index):
             self._set_aside(end, f"frame {segment.frame} has a wrong checksum")
+            if segment.data and start == own.filled and own.begun:
+                self._damaged = self._damaged or (index, segment)
         elif start - own.reach > LONGEST and is_later(segment, own, peer):
             self._set_aside(end, f"frame {segment.frame} seems to be of a later connection")
         elif ctl & SYN and answers_unseen_syn(segment, own, peer):
             own.recent.append(segment)
-            end.ledger.doubt("stray", f"frame {segment.frame} answers a SYN that was not captured")
+            end.findings.doubt(
+                "stray", f"frame {segment.frame} answers a SYN that was not captured"
+            )
         elif (start != own.reach or not own.begun) and is_stray(segment, own, peer):
             own.recent.append(segment)
-            end.ledger.notes.setdefault(
+            self.overhear(segment, None)
+            end.findings.notes.setdefault(
                 "stray", f"frame {segment.frame} is taken for part of an earlier connection"
             )
         else:
             end.follow(segment)
+            if self._plot is not None:
+                self._plot.add(index, segment)
+            self._timeline.add(index, segment)
             own.note(segment, peer)
-            if (ledger := self._ends[not index].ledger).suspicions:
-                ledger.hear_peer(segment)
+            if (findings := self._ends[not index].findings).suspicions:
+                findings.hear_peer(segment)
+        segment.text = b""
         if self._ladder is not None:
             self._ladder.add(index, segment)
 
@@ -113,9 +152,9 @@ class Connection:
         return True
 
     def _set_aside(self, end: End, reason: str) -> None:
-        end.ledger.doubt("damage", f"{reason}, and was not judged")
+        end.findings.doubt("damage", f"{reason}, and was not judged")
         for each in self._ends:
-            each.ledger.incomplete = True
+            each.findings.incomplete = True
 
     # For telling incarnations apart
 
@@ -132,6 +171,24 @@ class Connection:
     @property
     def is_unanswered(self) -> bool:
         return self._waiting is not None and all(each.ctl & SYN for each in self._waiting)
+
+    def has_heard(self, route: bytes) -> bool:
+        is_waiting = any(each.route == route for each in self._waiting or ())
+        return is_waiting or bool(self._ends[route != self.route].own.recent)
+
+    def overhear(self, segment: Segment, older: "Connection | None") -> None:
+        """A segment on the same ports that may be the older connection's answer to this SYN."""
+        syns = [each for each in self._waiting or () if each.ctl & SYN]
+        syns = syns or [syn for end in self._ends for syn in end.own.syns]
+        if not syns or any(syn.ctl & ACK for syn in syns) or len(self._overheard) > _MOST_OVERHEARD:
+            return
+        if older and segment.ctl & RST and segment.route != self.route and not self._overheard:
+            index = segment.route != older.route
+            end = older._ends[index]
+            openings.judge_reset_on_syn(
+                older._concerns, +index, end.own, end.peer, syns[0], segment
+            )
+        self._overheard += (segment,)
 
     def claims(self, syn: Segment) -> bool:
         """Whether a SYN without an ACK belongs here: repeated, crossing, or recorded late."""
@@ -187,24 +244,49 @@ class Connection:
             self._start()
         ends, names = self._ends, (_source(self.route), _source(reverse(self.route)))
         for end in ends:
-            end.ledger.conclude()
-        ledgers = [end.ledger for end in ends]
-        findings = sorted((each.finding for each in ledgers if each.finding), key=lambda f: f.frame)
-        reasons = [*self._gaps(names), *(r for each in ledgers for r in each.doubts.values())]
-        notes = dict.fromkeys(note for each in ledgers for note in each.notes.values())
+            end.findings.conclude()
+        both = ends[0].findings, ends[1].findings
+        findings = sorted(each.first for each in both if each.first)
+        gaps = self._gaps(names)
+        reasons = [*gaps, *(reason for each in both for reason in each.doubts.values())]
+        notes = dict.fromkeys(note for each in both for note in each.notes.values())
         if any(end.own.begun and not end.own.offer.known for end in ends):
             notes["the capture lacks a SYN or its options, so an MSS is not known"] = None
+        figures = self._timeline.conclude(self._start_time, self.last_time)
+        concerns = self._conclude_concerns(bool(gaps))
         return Result(
             self.number,
             names,
+            ", in ".join(reversed(self._tunnel)) or None,
             self.first_frame,
             self.segments,
             (ends[0].settle(), ends[1].settle()),
             tuple(findings),
             tuple(reasons),
+            concerns,
             tuple(notes),
-            self._ladder.finish(names, findings) if self._ladder else None,
+            figures,
+            self._ladder.finish(names, findings, concerns) if self._ladder else None,
+            self._plot.finish([*findings, *concerns]) if self._plot else None,
         )
+
+    def _conclude_concerns(self, has_gaps: bool) -> tuple[Concern, ...]:
+        concerns, (a, b) = self._concerns, self._ends
+        if self._overheard and (syn := a.own.syn):
+            exchange = sorted({*a.own.syns, *self._overheard}, key=lambda each: each.frame)
+            openings.judge_challenges(concerns, exchange, partial(a.resets_in_syn_sent, syn))
+        if len(b.own.syns) > 1 and not b.findings.first:
+            openings.judge_syn_acks(concerns, 1, b.own, a.own)
+        if self._damaged:
+            index, segment = self._damaged
+            sender = self._ends[index]
+            if sender.own.missed(sender.peer.high_ack) == (segment.start, segment.end):
+                evidence = "the only copy in the capture has a wrong checksum"
+                concerns.add("accepts-damage", 1 - index, segment.frame, evidence)
+        if not concerns or (has_gaps and not (a.own.recent and b.own.recent)):
+            return ()
+        has_gaps = has_gaps or a.findings.incomplete
+        return concerns.sift(self._rules.features, has_gaps)
 
     def _gaps(self, names: tuple[str, str]) -> list[str]:
         gaps = []
@@ -214,7 +296,7 @@ class Connection:
                 if any(segment.ctl & (ACK | RST) for segment in peer.recent):
                     gaps.append(f"the capture shows one direction only: nothing from {name}")
             elif (missed := own.missed(peer.high_ack)) and not any(
-                each.ledger.finding for each in self._ends
+                each.findings.first for each in self._ends
             ):
                 left, right = (position - own.origin for position in missed)
                 gaps.append(

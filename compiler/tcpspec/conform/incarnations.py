@@ -2,13 +2,13 @@
 
 from tcpspec.conform.flow import FAR, Flow
 from tcpspec.conform.segment import ACK, MASK, RST, SYN, Segment, signed
-from tcpspec.conform.shadow import LONGEST
+from tcpspec.conform.simulated_end import LONGEST
 from tcpspec.conform.suspicions import SHORTEST_TIMEOUT
 
 NEAR = 2**20
 """Sequence numbers further apart than this are taken to be unrelated."""
 _LONGEST_GAP = 2**28
-_SLIP = 16  # An ACK this near to the ISS is a miscount, not the answer to another SYN.
+SLIP = 16  # An ACK this near to the ISS is a miscount, not the answer to another SYN.
 
 
 def answers_unseen_syn(segment: Segment, own: Flow, peer: Flow) -> bool:
@@ -71,6 +71,6 @@ def _is_given_up(syn: Segment, answer: Segment, others: list[Segment]) -> bool:
     """Whether the SYN is an earlier attempt, and its sender has gone on with another ISS."""
     if syn.route == answer.route:
         return syn.seq != answer.seq
-    return abs(signed(answer.ack - syn.seq)) > syn.data + _SLIP and any(
+    return abs(signed(answer.ack - syn.seq)) > syn.data + SLIP and any(
         each.route == syn.route and each.seq == answer.ack for each in others
     )

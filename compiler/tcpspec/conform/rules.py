@@ -1,5 +1,6 @@
 """A compiled spec as the checker uses it, and the inputs that leave an end the most freedom."""
 
+import re
 from collections.abc import Callable
 from functools import cached_property
 from types import ModuleType
@@ -66,6 +67,9 @@ class Rules:
         self.passive: int = module.MODE_PASSIVE
         self.scales = "WS" in module.SEGMENT_FIELDS
         self.stamps = "TSval" in module.SEGMENT_FIELDS
+        self.sacks = "BLOCKS" in module.SEGMENT_FIELDS
+        self.features = frozenset((*module.INPUTS, *module.TIMERS, *module.SEGMENT_FIELDS))
+        """The names of its inputs, timers and segment fields."""
         self.new_tcb: Callable[[], Tcb] = module.Tcb
         self.values_of = _values_getter(module)
         self.new_host: Callable[[], Host] = _host_class(module)
@@ -84,6 +88,16 @@ class Rules:
     @cached_property
     def steps(self) -> dict[str, Step]:
         return {step.name: step for event in self.spec.events.values() for step in event.steps}
+
+    def source_of(self, name: str) -> tuple[str, str | None, str]:
+        """The name, citation and place of a step or a property; of the spec, if it has none."""
+        spec = self.spec
+        if (found := self.steps.get(name) or spec.properties.get(name)) and found.span:
+            return name, found.cite, str(found.span)
+        for span in spec.send_steps:
+            if step := re.match(rf'(?:amend )?step {name}\b[^{{"]*(?:"([^"]*)")?', span.one_line):
+                return name, step[1], str(span)
+        return spec.name, None, spec.files[0].name
 
     @cached_property
     def traced(self) -> dict[Table, Table]:

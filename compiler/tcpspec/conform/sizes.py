@@ -2,7 +2,7 @@
 
 import enum
 
-from tcpspec.conform.segment import Checksum, Offer, Segment
+from tcpspec.conform.segment import Checksum, Options, Segment
 
 _ETHERNET_MSS = 1460
 
@@ -13,7 +13,7 @@ class Oversize(enum.Enum):
     UNCLEAR = enum.auto()
 
 
-def classify(segment: Segment, mss: int, own: Offer) -> Oversize:
+def classify(segment: Segment, mss: int, own: Options) -> Oversize:
     """The MSS that the sender announced shows how much its own link takes."""
     link = max(_ETHERNET_MSS, (own.known and own.mss) or 0)
     if segment.checksum in (Checksum.OFFLOADED, Checksum.WRONG):

@@ -8,27 +8,25 @@ far as its end. Choosing the least keeps every later segment possible, so nothin
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 
+from tcpspec.conform.findings import Findings, is_same
 from tcpspec.conform.flow import FAR, Flow
-from tcpspec.conform.ledger import Ledger, is_same
-from tcpspec.conform.results import Finding
 from tcpspec.conform.segment import ACK, FIN, HALF, MASK, Segment, signed
-from tcpspec.conform.shadow import LONGEST, Shadow, Snapshot
+from tcpspec.conform.simulated_end import LONGEST, SimulatedEnd, Snapshot
 from tcpspec.conform.sizes import Oversize, classify
 from tcpspec.conform.suspicions import SHORTEST_TIMEOUT, Overrun, UnsentAck
+from tcpspec.model.conformance import Finding
 
 LONGEST_JUMP = 2**26
 """The most unseen octets that are run through the rules."""
 _LONGEST_SEARCHED = 2**20
-_MOST_SUSPICIONS = 16
 _PAST_THE_WINDOW = "sends past the window"
 
 
 class Stream:
-    def __init__(self, shadow: Shadow, own: Flow, peer: Flow, ledger: Ledger) -> None:
-        self.shadow, self.own, self.peer, self.ledger = shadow, own, peer, ledger
+    def __init__(self, simulated: SimulatedEnd, own: Flow, peer: Flow, findings: Findings) -> None:
+        self.simulated, self.own, self.peer, self.findings = simulated, own, peer, findings
         self.low = self.high = -FAR
         self.low_ack, self.high_ack = FAR, -FAR
         self.fin: int | None = None
@@ -48,14 +46,14 @@ class Stream:
         self._offloaded = segment.data > self.mss and self._excuse_size(segment)
         if self.low_ack <= segment.acked <= self.high_ack and self._is_old(segment):
             return
-        peer, before = self.peer, self.shadow.save()
+        peer, before = self.peer, self.simulated.save()
         upto = segment.acked if segment.acked < peer.reach or not peer.begun else peer.reach
         if segment.end - self.high > LONGEST_JUMP or upto - self.high_ack > LONGEST_JUMP:
             self._judge_jump(segment, upto)
         elif self.attempt(segment, upto, self.edge) or self._search(segment, upto, before):
             self._advance(segment)
         else:
-            self.shadow.restore(before)
+            self.simulated.restore(before)
             self._suspect(segment, upto, before)
 
     def _is_old(self, segment: Segment) -> bool:
@@ -74,41 +72,41 @@ class Stream:
 
     def attempt(self, segment: Segment, upto: int, edge: int, probing: bool = False) -> bool:
         """Whether the rules send the segment, given the peer's stream `upto` and its window."""
-        shadow, sent = self.shadow, self.shadow.sent
+        simulated, sent = self.simulated, self.simulated.sent
         sent.clear()
-        shadow.take(upto, edge, self.fin is not None)
+        simulated.take(upto, edge, self.fin is not None)
         if self._is_old(segment):
-            shadow.output()
+            simulated.output()
             if not sent:
-                shadow.expire("DELAYED-ACK")
+                simulated.expire("DELAYED-ACK")
             if not sent or sent[-1][0] != ACK:
                 return False
-            if sent[-1][1] != segment.seq and sent[-1][1] != shadow.tcb.snd_nxt:
+            if sent[-1][1] != segment.seq and sent[-1][1] != simulated.tcb.snd_nxt:
                 return False
         elif not self._send(segment, edge, probing) or not sent:
             return False
         return sent[-1][2] == segment.ack or self._may_be_late(segment)
 
     def _send(self, segment: Segment, edge: int, probing: bool) -> bool:
-        shadow, data = self.shadow, segment.data
-        lost = ((segment.seq - shadow.tcb.snd_nxt + HALF) & MASK) - HALF
+        simulated, data = self.simulated, segment.data
+        lost = ((segment.seq - simulated.tcb.snd_nxt + HALF) & MASK) - HALF
         if lost or not data:
             is_bare = segment.start == segment.end
             if segment.start <= self.low or lost + data < 0 or (self.fin is not None and is_bare):
-                shadow.output()
+                simulated.output()
                 return False
-            shadow.host.burst = LONGEST
-            if not shadow.write(lost - is_bare, edge, probing):
+            simulated.host.burst = LONGEST
+            if not simulated.write(lost - is_bare, edge, probing):
                 return False
             if lost < 0 and data > self.mss and not self._offloaded:
                 return False
             data += min(lost, 0)
-        shadow.host.burst = LONGEST if self._offloaded else 0
-        if not shadow.write(data, edge, probing):
+        simulated.host.burst = LONGEST if self._offloaded else 0
+        if not simulated.write(data, edge, probing):
             return False
-        if data and not self._offloaded and shadow.sent[-1][3] != data:
+        if data and not self._offloaded and simulated.sent[-1][3] != data:
             return False
-        if segment.ctl & FIN and not shadow.close(edge, probing):
+        if segment.ctl & FIN and not simulated.close(edge, probing):
             return False
         return bool(segment.ctl & ACK)
 
@@ -136,7 +134,7 @@ class Stream:
         if segment.data > self.mss and not self._offloaded:
             self.mss = segment.data
         if self.peer.shift is None and segment.data and -FAR < self.peer.edge < end - 1:
-            self.ledger.doubt(
+            self.findings.doubt(
                 "scale",
                 f"frame {segment.frame} fits the window only if that is scaled, "
                 "and the capture does not show the scale",
@@ -144,36 +142,39 @@ class Stream:
 
     def _excuse_size(self, segment: Segment) -> bool:
         oversize = classify(segment, self.mss, self.own.offer)
+        if self.own.is_offloaded or self.peer.is_offloaded:  # Then small ones are joined, too.
+            oversize = Oversize.OFFLOADED
         if oversize is Oversize.UNCLEAR:
-            self.ledger.doubt(
+            self.findings.doubt(
                 "size", f"frame {segment.frame} is over the MSS, unless offloading made it so"
             )
         elif oversize is Oversize.OFFLOADED:
-            self.ledger.notes["size"] = "segments over the MSS are taken for offloading"
+            self.own.is_offloaded = True
+            self.findings.notes["size"] = "segments over the MSS are taken for offloading"
         return oversize is not Oversize.REAL
 
     # When the plain reading fails
 
     def _search(self, segment: Segment, upto: int, before: Snapshot) -> bool:
         """Try the other things that may have happened unseen at this end."""
-        shadow, edge = self.shadow, self.edge
+        simulated, edge = self.simulated, self.edge
         # The rules' ACK need not be RCV.NXT: aim off by as much as it missed.
-        miss = signed(shadow.sent[-1][2] - segment.ack) if shadow.sent else 0
+        miss = signed(simulated.sent[-1][2] - segment.ack) if simulated.sent else 0
         readings = [(upto, edge, True)]
         if miss > 0 or (miss < 0 and upto - miss <= self.peer.reach and -miss < LONGEST_JUMP):
             readings.append((upto - miss, edge, False))
         if self._is_long_probe(segment):
             readings.append((upto, segment.end, False))
         for reading in readings:
-            shadow.restore(before)
+            simulated.restore(before)
             if self.attempt(segment, *reading):
                 return True
-        if self.ledger.suspicions or upto - self.high_ack > _LONGEST_SEARCHED:
+        if self.findings.has_stream_suspicions or upto - self.high_ack > _LONGEST_SEARCHED:
             return False
         return any(
             is_same(sent, segment)
             for _ in self._moves(segment, upto, before)
-            for sent in shadow.sent
+            for sent in simulated.sent
         )
 
     def _is_long_probe(self, segment: Segment) -> bool:
@@ -188,25 +189,25 @@ class Stream:
 
     def _moves(self, segment: Segment, upto: int, before: Snapshot) -> Iterator[None]:
         """Make each single move in turn, for rules that send the segment for a reason of theirs."""
-        shadow, rules = self.shadow, self.shadow.rules
+        simulated, rules = self.simulated, self.simulated.rules
         moves: list[Callable[[], object]] = [
-            partial(shadow.write, segment.data, self.edge, False),
-            partial(shadow.close, self.edge, False),
-            *(partial(shadow.expire, timer) for timer in rules.timers),
-            *(partial(shadow.arrive_as_seen, arrival) for arrival in self.peer.recent),
+            partial(simulated.write, segment.data, self.edge, False),
+            partial(simulated.close, self.edge, False),
+            *(partial(simulated.expire, timer) for timer in rules.timers),
+            *(partial(simulated.arrive_as_seen, arrival) for arrival in self.peer.recent),
         ]
         for taken in (False, True):
             for move in moves:
-                shadow.restore(before)
+                simulated.restore(before)
                 if taken:
-                    shadow.take(upto, self.edge, self.fin is not None)
+                    simulated.take(upto, self.edge, self.fin is not None)
                 move()
-                shadow.output()
+                simulated.output()
                 yield
 
     def _suspect(self, segment: Segment, upto: int, before: Snapshot) -> None:
         """Only a segment that the capture missed can explain this one now."""
-        ledger, peer, edge = self.ledger, self.peer, self.edge
+        findings, peer, edge = self.findings, self.peer, self.edge
         unsent = segment.acked > upto and peer.fin is None
         acked = segment.acked if unsent else upto
         if acked - upto > LONGEST_JUMP:
@@ -219,51 +220,51 @@ class Stream:
                     self._keep_in_mind(finding, segment, unsent, wider > edge)
                     self._advance(segment)
                     return
-                self.shadow.restore(before)
-        ledger.convict(finding)
+                self.simulated.restore(before)
+        findings.convict(finding)
 
     def _keep_in_mind(self, finding: Finding, segment: Segment, unsent: bool, over: bool) -> None:
-        suspicions, peer = self.ledger.suspicions, self.peer
-        if unsent and len(suspicions) < _MOST_SUSPICIONS:
-            suspicions.append(UnsentAck(finding, segment, self.own, peer))
+        suspicions, peer = self.findings.suspicions, self.peer
+        if unsent:
+            self.findings.suspect(UnsentAck(finding, segment, self.own, peer))
         if over and not any(isinstance(suspicion, Overrun) for suspicion in suspicions):
             skips = segment.start > self.high
             suspicions.append(Overrun(finding, segment, peer, not self._offloaded, skips))
 
     def _judge_jump(self, segment: Segment, upto: int) -> None:
         """Too far to follow. It is still a violation if a FIN or the peer says so."""
-        ledger, peer = self.ledger, self.peer
+        findings, peer = self.findings, self.peer
         unsent, over = segment.acked > upto, segment.end > self.edge
         finding = self._describe(segment, min(upto, self.high_ack + LONGEST))
         if (unsent and peer.fin is not None) or (self.fin is not None and segment.end > self.high):
-            ledger.convict(finding)
+            findings.convict(finding)
             return
         self._keep_in_mind(finding, segment, unsent, over)
-        ledger.doubt("jump", f"frame {segment.frame} jumps too far ahead to follow its sender on")
-        ledger.stopped = True
+        findings.doubt("jump", f"frame {segment.frame} jumps too far ahead to follow its sender on")
+        findings.stopped = True
 
     def _describe(self, segment: Segment, upto: int) -> Finding:
         overruns = segment.end > self.edge and self.fin is None
         nearest = partial(self._send_nearest, segment, upto, FAR if overruns else self.edge)
         problem = self._problem(segment)
-        finding = self.ledger.describe(segment, problem, self.shadow, nearest)
+        finding = self.findings.describe(segment, problem, self.simulated, nearest)
         if problem == _PAST_THE_WINDOW:
-            return replace(finding, expected=f"nothing from SEQ={self.own.relative(self.edge)} on")
+            return finding._replace(expected=f"nothing from SEQ={self.own.relative(self.edge)} on")
         return finding
 
     def _send_nearest(self, segment: Segment, upto: int, edge: int) -> None:
         """Have the rules send what they would in the segment's place."""
-        shadow = self.shadow
-        shadow.take(upto, edge, self.fin is not None)
-        shadow.sent.clear()
-        shadow.host.burst = LONGEST if self._offloaded else 0
+        simulated = self.simulated
+        simulated.take(upto, edge, self.fin is not None)
+        simulated.sent.clear()
+        simulated.host.burst = LONGEST if self._offloaded else 0
         if segment.data and not self._is_old(segment):
-            shadow.write(min(segment.data, LONGEST), edge, False)
+            simulated.write(min(segment.data, LONGEST), edge, False)
         elif segment.ctl & FIN and not self._is_old(segment):
-            shadow.close(edge, False)
+            simulated.close(edge, False)
         else:  # An old duplicate draws the ACK that is current.
-            shadow.arrive(ACK, shadow.tcb.rcv_nxt - 1, shadow.tcb.snd_una)
-            shadow.output()
+            simulated.arrive(ACK, simulated.tcb.rcv_nxt - 1, simulated.tcb.snd_una)
+            simulated.output()
 
     def _problem(self, segment: Segment) -> str:
         """Only words: the rules have refused the segment already."""

@@ -1,15 +1,18 @@
 """Segments that are wrong unless the capture missed one. The peer's next segments decide."""
 
 import enum
+from collections.abc import Callable
 
 from tcpspec.conform.flow import Flow
-from tcpspec.conform.results import Finding
-from tcpspec.conform.segment import FIN, RST, SYN, Segment
+from tcpspec.conform.segment import FIN, RST, SYN, Segment, signed
+from tcpspec.model.conformance import Finding
 
 SKEW = 0.0005
 """Seconds by which a capture may record the two directions out of order."""
 SHORTEST_TIMEOUT = 0.1
 """Seconds. No probe or keep-alive comes sooner."""
+_TICKS_REORDERED = 20
+_FASTEST_CLOCK = 2000  # ticks a second; RFC 7323 5.4 allows half of that
 _UNSCALED_WINDOW = 65_535
 _LONGEST_UNANSWERED = 32  # A sender that goes on for more segments is hearing from its peer.
 
@@ -18,6 +21,8 @@ class Outcome(enum.Enum):
     OPEN = enum.auto()
     CLEARED = enum.auto()
     DOUBTFUL = enum.auto()
+    ODD = enum.auto()
+    """Worth a concern, but the verdict does not hang on it."""
     SHOWN = enum.auto()
     """A violation, unless the capture is seen to miss other segments of the connection."""
     CERTAIN = enum.auto()
@@ -103,4 +108,77 @@ class Overrun:
         return Outcome.SHOWN if unanswered or self._contradicted else Outcome.DOUBTFUL
 
 
-Suspicion = UnsentAck | Overrun
+class UnsentOption:
+    """A value in an option that the peer was not seen to send. Most are cleared at once, so the
+    finding is worked out only when it is needed."""
+
+    kind: str
+    """Of the concern, if it stays unexplained."""
+
+    def __init__(
+        self, describe: Callable[[], Finding], segment: Segment, evidence: str, peer: Flow
+    ) -> None:
+        self._describe, self.segment, self.evidence, self._peer = describe, segment, evidence, peer
+
+    @property
+    def finding(self) -> Finding:
+        return self._describe()
+
+    def hear_own(self, segment: Segment) -> None:
+        pass
+
+
+class UnsentBlock(UnsentOption):
+    kind = "sacks-unseen-text"
+
+    def __init__(
+        self,
+        describe: Callable[[], Finding],
+        segment: Segment,
+        evidence: str,
+        start: int,
+        end: int,
+        peer: Flow,
+    ) -> None:
+        super().__init__(describe, segment, evidence, peer)
+        self._start, self._end = max(start, peer.reach), end
+
+    def hear_peer(self, segment: Segment) -> Outcome:
+        if self._is_beyond_fin():
+            return Outcome.CERTAIN
+        if segment.ctl & (RST | SYN) or segment.end < self._end:
+            return Outcome.OPEN
+        is_seen = not any(a < self._end and b > self._start for a, b in self._peer.holes)
+        is_late = segment.time - self.segment.time > SHORTEST_TIMEOUT / 10
+        return Outcome.ODD if is_seen and is_late and segment.data else Outcome.CLEARED
+
+    def conclude(self) -> Outcome:
+        return Outcome.CERTAIN if self._is_beyond_fin() else Outcome.ODD
+
+    def _is_beyond_fin(self) -> bool:
+        return self._peer.fin is not None and self._end > self._peer.fin + 1
+
+
+class UnsentEcho(UnsentOption):
+    """An echo from the future of the peer's clock."""
+
+    kind = "wrong-echo"
+
+    def hear_peer(self, segment: Segment) -> Outcome:
+        echo = self.segment
+        if segment.tsval is None or echo.tsval is None:
+            return Outcome.OPEN
+        if (lead := signed(echo.tsecr - self._peer.clock)) <= 0:
+            return Outcome.CLEARED
+        has_heard_it = signed(segment.tsecr - echo.tsval) >= 0 and segment.time - echo.time > SKEW
+        return Outcome.SHOWN if has_heard_it and lead > _TICKS_REORDERED else Outcome.OPEN
+
+    def conclude(self) -> Outcome:
+        """It may echo a frame that was missed, but no clock runs that fast."""
+        stamped = self._peer.stamped
+        seconds = 1 + abs(self.segment.time - stamped.time) if stamped else 1
+        lead = signed(self.segment.tsecr - self._peer.clock)
+        return Outcome.ODD if lead > seconds * _FASTEST_CLOCK else Outcome.CLEARED
+
+
+Suspicion = UnsentAck | Overrun | UnsentBlock | UnsentEcho

@@ -2,12 +2,20 @@
 
 import gzip
 import io
+import os
 import struct
+import sys
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, cast
 
+from tcpspec.conform.capture.formats import refusal
+from tcpspec.conform.capture.skipping import HARMLESS, NOT_TCP
 from tcpspec.errors import UsageError
+from tcpspec.model.conformance import Reading
 
 Record = tuple[int, float, int, bytes, int]
 """The frame's number, its time, its link type, the octets saved, and its length on the link."""
@@ -25,6 +33,7 @@ _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6
 _OTHER_FRAMES = (9, 0xBAD, 0x40000BAD)  # Wireshark numbers journal and custom blocks, too.
 _RESOLUTION, _TIME_OFFSET = 9, 14
 _LARGEST_RECORD = 2**27
+_DG_UX = 543  # a version number of its own, for the layout of 2.2
 
 
 class _Unreadable(Exception):
@@ -63,11 +72,16 @@ class _Interface(NamedTuple):
 
 
 class CaptureFile:
-    def __init__(self, source: io.BufferedIOBase, name: str, warn: Callable[[str], None]) -> None:
-        self.name, self._warn = name, warn
+    def __init__(
+        self, source: io.BufferedIOBase, name: str, warn: Callable[[str], None], size: int = 0
+    ) -> None:
+        self.name, self._warn, self.size = name, warn, size
         self.frames = 0
         self.links: set[int] = set()
         """The link types that the file has declared so far."""
+        self.skipped: Counter[str] = Counter()
+        """Frames by cause. Whoever decodes the records adds to it."""
+        self._damaged = False
         first = source.read(2)
         self._stored = self._plain = _Stream(source.read1, first)
         if first == _GZIP:
@@ -78,11 +92,16 @@ class CaptureFile:
     def octets_read(self) -> int:
         return self._stored.count
 
+    @property
+    def reading(self) -> Reading:
+        whole = not self._damaged and all(cause in HARMLESS for cause in self.skipped)
+        return Reading(self.frames, dict(self.skipped.most_common()), whole)
+
     def __iter__(self) -> Iterator[Record]:
         magic = self._read(4)
         if magic not in _PCAP and magic != _SECTION:
-            found = f"it begins with {magic.hex(' ')}" if magic else "it is empty"
-            cause = f"it {self._plain.problem}" if self._plain.problem else found
+            cause = refusal(magic + self._read(12))
+            cause = f"it {self._plain.problem}" if self._plain.problem else cause
             raise UsageError(f"{self.name} is not a pcap or pcapng capture: {cause}")
         problem = None
         try:
@@ -94,6 +113,7 @@ class CaptureFile:
         if problem := self._plain.problem or problem:
             if not self.links:
                 raise UsageError(f"{self.name} {problem} in its header")
+            self._damaged = True
             self._warn(f"{self.name} {problem} after frame {self.frames}; checked up to there")
 
     def _exactly(self, size: int) -> bytes:
@@ -104,11 +124,16 @@ class CaptureFile:
         return data
 
     def _pcap(self, order: str, tick: float) -> Iterator[Record]:
-        link = struct.unpack(f"{order}16xI", self._exactly(20))[0] & 0xFFFF
+        major, minor, link = struct.unpack(f"{order}HH12xI", self._exactly(20))
+        link &= 0xFFFF
         self.links.add(link)
+        # Before version 2.3 the two lengths were in the other order, and in 2.3 they are in either.
+        is_old = (major, minor) < (2, 4) or major == _DG_UX
         unpack, read, exactly = struct.Struct(f"{order}IIII").unpack, self._read, self._exactly
         while len(header := read(16)) == 16:
             seconds, ticks, saved, length = unpack(header)
+            if is_old and saved > length:
+                saved, length = length, saved
             data = exactly(saved)
             self.frames += 1
             yield self.frames, seconds + ticks * tick, link, data, length
@@ -145,6 +170,7 @@ class CaptureFile:
                 interfaces = []
             elif kind in _OTHER_FRAMES:
                 self.frames += 1
+                self.skipped[NOT_TCP] += 1
 
     def _packet(self, order: str, kind: int, body: bytes, interfaces: list[_Interface]) -> Record:
         if kind == _SIMPLE_PACKET:
@@ -159,6 +185,24 @@ class CaptureFile:
         link, _, tick, offset = interfaces[index]
         time = offset + (high << 32 | low) * tick
         return self.frames + 1, time, link, body[at : at + saved], length
+
+
+@contextmanager
+def open_capture(path: str, warn: Callable[[str], None]) -> Iterator[CaptureFile]:
+    """`-` is standard input."""
+    name = "standard input" if path == "-" else path
+    if path == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise UsageError("standard input has no capture: pipe one in, or name a file")
+    try:
+        if path == "-":
+            yield CaptureFile(cast(io.BufferedIOBase, sys.stdin.buffer), name, warn)
+        else:
+            with Path(path).open("rb") as source:
+                yield CaptureFile(source, name, warn, os.fstat(source.fileno()).st_size)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise UsageError(f"cannot read {name}: {error.strerror}") from error
 
 
 def _interface(order: str, body: bytes) -> _Interface:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 
+from tcpspec.conform.concerns.kinds import Concerns
 from tcpspec.conform.flow import Flow
-from tcpspec.conform.results import Finding
-from tcpspec.conform.rules import Sent
+from tcpspec.conform.rules import Rules, Sent
 from tcpspec.conform.segment import ACK, CONTROL, RST, Segment, notation
-from tcpspec.conform.shadow import Shadow
-from tcpspec.conform.suspicions import Outcome, Suspicion
+from tcpspec.conform.simulated_end import SimulatedEnd
+from tcpspec.conform.suspicions import Outcome, Suspicion, UnsentOption
+from tcpspec.model.conformance import Finding
+
+_MOST_SUSPICIONS = 16
 
 
 def is_same(sent: Sent, segment: Segment) -> bool:
@@ -20,10 +23,11 @@ def is_same(sent: Sent, segment: Segment) -> bool:
     )
 
 
-class Ledger:
-    def __init__(self, index: int, own: Flow, peer: Flow) -> None:
+class Findings:
+    def __init__(self, index: int, own: Flow, peer: Flow, rules: Rules, concerns: Concerns) -> None:
+        self._rules, self._concerns = rules, concerns
         self._index, self._own, self._peer = index, own, peer
-        self.finding: Finding | None = None
+        self.first: Finding | None = None
         """The first only: after it, the rules no longer say what state the end is in."""
         self.stopped = False
         self.suspicions: list[Suspicion] = []
@@ -33,10 +37,26 @@ class Ledger:
         self.incomplete = False
         """Whether a segment of the connection, in either direction, had to be set aside."""
 
-    def convict(self, finding: Finding) -> None:
-        if self.finding is None or finding.frame < self.finding.frame:
-            self.finding = finding
-        self.stopped = True
+    def convict(self, finding: Finding, stop: bool = True) -> None:
+        if self.first is None or finding.frame < self.first.frame:
+            self.first = finding
+        self.stopped |= stop
+
+    def refute(self, segment: Segment, rule: str, problem: str, expected: str, seen: str) -> None:
+        """A breach in a segment's content. The end's state is still known, so it is followed on."""
+        if self.first is None:
+            self.first = self.by_name(segment, rule, problem, expected, seen)
+
+    def suspect(self, suspicion: Suspicion) -> None:
+        if len(self.suspicions) < _MOST_SUSPICIONS:
+            self.suspicions.append(suspicion)
+
+    @property
+    def has_stream_suspicions(self) -> bool:
+        return not all(isinstance(each, UnsentOption) for each in self.suspicions)
+
+    def concern(self, kind: str, segment: Segment, evidence: str) -> None:
+        self._concerns.add(kind, self._index, segment.frame, evidence)
 
     def doubt(self, kind: str, reason: str) -> None:
         self.doubts.setdefault(kind, reason)
@@ -45,13 +65,17 @@ class Ledger:
         self._decide([(s, s.hear_peer(segment)) for s in self.suspicions])
 
     def conclude(self) -> None:
-        self._decide([(s, s.conclude()) for s in self.suspicions])
+        if self.suspicions:
+            self._decide([(s, s.conclude()) for s in self.suspicions])
 
     def _decide(self, outcomes: list[tuple[Suspicion, Outcome]]) -> None:
         self.suspicions = [s for s, outcome in outcomes if outcome is Outcome.OPEN]
         for suspicion, outcome in outcomes:
             if outcome is Outcome.CERTAIN or (outcome is Outcome.SHOWN and not self._has_gaps()):
-                self.convict(suspicion.finding)
+                self.convict(suspicion.finding, stop=not isinstance(suspicion, UnsentOption))
+            elif isinstance(suspicion, UnsentOption):
+                if outcome in (Outcome.SHOWN, Outcome.ODD):
+                    self.concern(suspicion.kind, suspicion.segment, suspicion.evidence)
             elif outcome in (Outcome.SHOWN, Outcome.DOUBTFUL):
                 finding = suspicion.finding
                 self.doubt(
@@ -67,27 +91,33 @@ class Ledger:
             for flow, other in ((own, peer), (peer, own))
         )
 
+    def by_name(
+        self, segment: Segment, rule: str, problem: str, expected: str, seen: str
+    ) -> Finding:
+        source = self._rules.source_of(rule)
+        return Finding(segment.frame, self._index, *source, problem, expected, seen)
+
     def describe(
-        self, segment: Segment, problem: str, shadow: Shadow, attempt: Callable[[], object]
+        self, segment: Segment, problem: str, simulated: SimulatedEnd, attempt: Callable[[], object]
     ) -> Finding:
         """Run `attempt`, and name the rule that sent its last segment, or else acted last."""
         fired: list[tuple[str, str, int]] = []
-        host, before, sent = shadow.host, shadow.save(), shadow.sent
+        host, before, sent = simulated.host, simulated.save(), simulated.sent
         host.rule = lambda name, file, line: fired.append((name, f"{file}:{line}", len(sent)))
         sent.clear()
-        shadow.tracing = True
+        simulated.tracing = True
         attempt()
-        shadow.tracing = False
+        simulated.tracing = False
         expected = [self.show(*each[:4]) for each in sent]
         if sent:
             fired = [firing for firing in fired if firing[2] < len(sent)]
-        shadow.restore(before)
-        spec = shadow.rules.spec
+        simulated.restore(before)
+        spec = simulated.rules.spec
         name, place, _ = fired[-1] if fired else (spec.name, spec.files[0].name, 0)
-        step = shadow.rules.steps.get(name)
+        step = simulated.rules.steps.get(name)
         if len(expected) > 2:
             expected[1:-1] = ["..."]
-        state = spec.states[shadow.tcb.state]
+        state = spec.states[simulated.tcb.state]
         return Finding(
             segment.frame,
             self._index,

@@ -13,8 +13,9 @@ from tcpspec.conform.segment import (
     FIN,
     HALF,
     MASK,
+    RST,
     SYN,
-    Offer,
+    Options,
     Segment,
     signed,
 )
@@ -22,13 +23,13 @@ from tcpspec.conform.segment import (
 LONGEST = 65_535
 """The most text that the rules take or send at once."""
 _PIECE = 32_768  # Leaves room for a FIN in RFC 793's largest window.
-_STAMP = 1  # Timestamps are not judged, so every segment has the same.
+_STAMP = 1  # One for every segment, so that PAWS never minds the order in which they are replayed.
 
 Snapshot = tuple[tuple[int, ...], tuple[int, ...]]
 """The values of the TCB, and the states passed through."""
 
 
-class Shadow:
+class SimulatedEnd:
     def __init__(self, rules: Rules, peer: Flow, ipv6: bool) -> None:
         self.rules, self.peer = rules, peer
         self.tcb = rules.new_tcb()
@@ -70,7 +71,7 @@ class Shadow:
 
     # What arrives
 
-    def open(self, mode: int, iss: int, offer: Offer) -> None:
+    def open(self, mode: int, iss: int, offer: Options) -> None:
         host = self.host
         host.new_iss = self._iss = iss & MASK
         host.offer_timestamps, host.offer_sack = offer.timestamps, offer.sack
@@ -86,7 +87,7 @@ class Shadow:
         data = min(segment.data, LONGEST)
         self.arrive(segment.ctl & CONTROL, segment.seq, segment.ack, segment.wnd, data)
 
-    def arrive_syn(self, seq: int, ack: int | None, wnd: int, own: Offer) -> None:
+    def arrive_syn(self, seq: int, ack: int | None, wnd: int, own: Options) -> None:
         """The peer's SYN with its options. An end that offers no scaling ignores the peer's."""
         offer, syn = self.peer.offer, self.rules.new_arrival()
         syn.ctl, syn.seq, syn.wnd = SYN, seq & MASK, wnd
@@ -135,6 +136,36 @@ class Shadow:
             self.acknowledge(peer.acks_at_fin[1], edge, ACK | FIN)
 
     # What leaves
+
+    def latest_fields(self) -> dict[str, Any] | None:
+        """The further fields of the latest segment that the rules sent, or of one more ACK."""
+        if self.sent and self.sent[-1][0] & (SYN | RST | ACK) == ACK:
+            return self.sent[-1][4]
+        return self.fields_of_an_ack()
+
+    def fields_of_an_ack(self) -> dict[str, Any] | None:
+        """An old duplicate draws one. None if the rules send none."""
+        before = self.save()
+        self.sent.clear()
+        self.arrive(ACK, self.tcb.rcv_nxt - 1, self.tcb.snd_una)
+        self.output()
+        acks = [sent[4] for sent in self.sent if sent[0] == ACK]
+        self.restore(before)
+        return acks[-1] if acks else None
+
+    def echoes(self) -> bool:
+        """Whether the rules send back the timestamp that they were given."""
+        if self.sent and self.sent[-1][0] & ACK and not self.sent[-1][0] & RST:
+            return self.sent[-1][4].get("tsecr") == _STAMP
+        return (self.fields_of_an_ack() or {}).get("tsecr") == _STAMP
+
+    def largest_shift(self) -> int:
+        """The scale that the rules read into a SYN that asks for too much."""
+        other = SimulatedEnd(self.rules, self.peer, self.host.ipv6)
+        other.open(self.rules.passive, 0, self.peer.offer)
+        other._arrival.ws = 255
+        other.arrive(SYN, 0, 0)
+        return int(getattr(other.tcb, "snd_shift", 255))
 
     def write(self, length: int, edge: int, probing: bool) -> bool:
         """SEND. Whether the rules then send just that, with the peer's window at `edge`."""

@@ -1,0 +1,58 @@
+"""SYNs that meet an older connection, and SYN-ACKs that do not agree with each other."""
+
+from collections.abc import Callable, Sequence
+
+from tcpspec.conform.concerns.kinds import Concerns
+from tcpspec.conform.flow import Flow
+from tcpspec.conform.segment import ACK, RST, SYN, Segment, signed
+
+_CHALLENGES = 3
+_RETRANSMISSION = 0.9
+
+
+def judge_challenges(
+    concerns: Concerns, exchange: Sequence[Segment], draws_reset: Callable[[Segment], bool]
+) -> None:
+    """`exchange`: a's SYNs, and all else that went on these ports until b sent a SYN.
+
+    `draws_reset`: whether the rules, in SYN-SENT, answer that segment with a RST.
+    """
+    route, asked = next(each.route for each in exchange if each.ctl & SYN), False
+    challenges: list[Segment] = []
+    for segment in exchange:
+        ctl = segment.ctl & (SYN | ACK | RST)
+        if segment.route == route:
+            asked = ctl == SYN
+            if ctl & RST and challenges and segment.seq == challenges[-1].ack:
+                challenges = []
+        elif ctl == ACK and asked and draws_reset(segment):
+            asked = False
+            challenges.append(segment)
+        if ctl == ACK and segment.route != route:
+            concerns.pop((1, "silent"), None)
+    if len(challenges) >= _CHALLENGES:
+        evidence = f"{len(challenges)} SYNs draw an ACK of the old connection, and no RST follows"
+        concerns.add("ignores-challenge", 0, challenges[0].frame, evidence)
+
+
+def judge_reset_on_syn(
+    concerns: Concerns, end: int, own: Flow, peer: Flow, syn: Segment, reset: Segment
+) -> None:
+    """Without the connection, its answer to the SYN would have had SEQ 0."""
+    is_open = own.begun and peer.begun and own.fin is None and not (own.reset or peer.reset)
+    in_window = 0 <= signed(syn.seq - own.high_ack) < own.edge - own.high_ack
+    if is_open and in_window and reset.seq and not signed(reset.seq - own.reach):
+        evidence = f"the SYN in frame {syn.frame} should draw a challenge ACK, not this RST"
+        concerns.add("resets-on-syn", end, reset.frame, evidence)
+
+
+def judge_syn_acks(concerns: Concerns, end: int, own: Flow, peer: Flow) -> None:
+    """With SYN cookies each SYN may draw another ISS, but a retransmission keeps its own."""
+    if peer.reset or not peer.syns:
+        return
+    for before, answer in zip(own.syns, own.syns[1:], strict=False):
+        is_moved = answer.ctl & before.ctl & ACK and answer.ack == before.ack
+        unprompted = answer.time - peer.syns[-1].time > _RETRANSMISSION
+        if is_moved and answer.seq != before.seq and unprompted:
+            evidence = f"the SYN-ACK in frame {before.frame} had another, and no SYN came between"
+            concerns.add("syn-ack-moves", end, answer.frame, evidence)
