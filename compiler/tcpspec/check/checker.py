@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from tcpspec.check.proofs import idle_parts
 from tcpspec.check.proofs.failed_step import show_failed_step
 from tcpspec.check.proofs.induction import Proof, prove, survey
+from tcpspec.check.proofs.keepable import unkeepable_contract
 from tcpspec.check.proofs.last_event import Reached, forge
 from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.proofs.vacuity import empty_proofs
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.runs.monitor import Monitor
 from tcpspec.check.runs.scenarios import ancestry, run_scenario
@@ -75,7 +77,7 @@ class _Check:
     def run(self) -> Report:
         for scope in self.scopes:
             prove(self.workers, scope, self.proof, self.options.only)
-        warnings = [] if self.options.only else self._idle_parts()
+        warnings = self._doubts() or ([] if self.options.only else self._idle_parts())
         unproved = {claim.property for claim in self.proof.dropped}
         searched = {
             name for name, owner in self.spec.properties.items() if owner.scope == "searched"
@@ -84,7 +86,6 @@ class _Check:
         self._scenarios(sought)
         if sought and not self.options.quick:
             self._search(sought)
-            warnings += self._idle_liveness()
         self._failed_steps()
         return self._with_trials(self._report(warnings))
 
@@ -95,6 +96,22 @@ class _Check:
             raise UsageError(f"`{untried[0].trials[0]}` cannot be run: {untried[0].reason}")
         return replace(report, results=(*report.results, *tried), untried=tuple(untried))
 
+    def _doubts(self) -> list[Diagnostic]:
+        """Finds the proofs that may be empty. Returns a contract that is to blame for all."""
+        spec, proof = self.spec, self.proof
+        failed = {claim.property for claim in proof.dropped if not claim.convention}
+        proved = [
+            owner
+            for name, owner in spec.properties.items()
+            if owner.scope in self.scopes and name in self.wanted and name not in failed
+        ]
+        if proved and (contract := unkeepable_contract(self.workers, proof.dropped)):
+            proof.doubts = {owner.name: contract.message for owner in proved}
+            return [replace(contract, severity="warning")]
+        if spec.assumptions and (pair := [owner.name for owner in proved if owner.scope == "pair"]):
+            proof.doubts = empty_proofs(self.workers, proof, pair)
+        return []
+
     def _idle_parts(self) -> list[Diagnostic]:
         for scope in self.scopes:
             survey(self.workers, scope, self.proof)
@@ -103,7 +120,6 @@ class _Check:
         return [
             *idle_parts.dead_branches(self.spec, self.proof),
             *idle_parts.vacuous_clauses(self.spec, self.proof, self.scopes),
-            *idle_parts.unkeepable_contracts(self.workers.bench),
         ]
 
     def _note(self, violations: dict[Unmet, Trace]) -> None:
@@ -131,6 +147,8 @@ class _Check:
                 # Whatever its lines say, a run in which an event never ends has not happened.
                 self.evidence.scenarios[name] = next(endless, trace)
                 self._note(simulation.violations)
+                if simulation.broken_contract:
+                    self.evidence.broken_contracts[name] = simulation.broken_contract
 
     def _search(self, sought: frozenset[str]) -> None:
         jobs = [SearchJob(name, sought, self.options.bounds) for name in self.spec.searches]
@@ -171,17 +189,6 @@ class _Check:
             first.setdefault(claim.property, (claim, steps[0]))
         traces = self.workers.map("explaining", show_failed_step, list(first.values()))
         self.evidence.failed_steps = dict(zip(first, traces, strict=True))
-
-    def _idle_liveness(self) -> list[Diagnostic]:
-        searches = self.evidence.searches
-        exercised = {name for findings in searches for name in findings.exercised}
-        return [
-            idle_parts.warning(
-                owner.span, f"`{name}` holds only vacuously: no search gets to its premise"
-            )
-            for name, owner in self.spec.liveness.items()
-            if name in self.wanted and name not in exercised and searches
-        ]
 
     def _report(self, warnings: list[Diagnostic]) -> Report:
         names, searches = self.spec.states, self.evidence.searches

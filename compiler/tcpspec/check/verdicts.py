@@ -21,6 +21,8 @@ class Evidence:
     violations: dict[Unmet, Trace] = field(default_factory=dict)
     failed_steps: dict[str, Trace] = field(default_factory=dict)
     scenarios: dict[str, Trace] = field(default_factory=dict)
+    broken_contracts: dict[str, str] = field(default_factory=dict)
+    """The scenarios that give an input a value that no runtime could, each with that input."""
     searches: list[Findings] = field(default_factory=list)
 
 
@@ -36,18 +38,23 @@ def results(spec: Spec, evidence: Evidence) -> Iterator[Result]:
         if liveness.leads_to:
             yield _searched(replace(result, assumptions=FAIRNESS), evidence, fair)
         else:
-            yield _silence(_searched(result, evidence, evidence.searches), evidence)
+            yield _searched(result, evidence, evidence.searches)
     for name in evidence.scenarios:
-        yield _scenario(spec, spec.scenarios[name], evidence.scenarios)
+        yield _scenario(spec, spec.scenarios[name], evidence)
 
 
-def _scenario(spec: Spec, scenario: Scenario, runs: dict[str, Trace]) -> Result:
+def _scenario(spec: Spec, scenario: Scenario, evidence: Evidence) -> Result:
     """If one that it comes after fails, that one says whether this is wrong or only different."""
-    name, trace = scenario.name, runs[scenario.name]
+    name, runs = scenario.name, evidence.scenarios
+    trace = runs[name]
     words = scenario.span.comment
     result = Result(
         name, "scenario", Verdict.BOUNDED, words, scenario.cite, detail="one run", trace=trace
     )
+    if trace.failure is None and (given := evidence.broken_contracts.get(name)):
+        return replace(
+            result, verdict=Verdict.UNKNOWN, detail=f"its run breaks the contract of `{given}`"
+        )
     if trace.failure is None:
         return result
     first = next(s for s in (*ancestry(spec, scenario.prelude), scenario) if runs[s.name].failure)
@@ -55,14 +62,6 @@ def _scenario(spec: Spec, scenario: Scenario, runs: dict[str, Trace]) -> Result:
         result = replace(result, detail=f'it comes after "{first.name}"')
     is_free = first.convention and trace.failure.property != OUTPUT_RESTS
     return replace(result, verdict=Verdict.CHANGED if is_free else Verdict.VIOLATED)
-
-
-def _silence(result: Result, evidence: Evidence) -> Result:
-    stormy = next((found.summary for found in evidence.searches if found.storm), None)
-    if stormy is None or not result.verdict.passed:
-        return result
-    detail = f'search "{stormy.name}": segments go on arriving beyond the bound of --in-flight'
-    return replace(result, verdict=Verdict.UNKNOWN, detail=detail)
 
 
 def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
@@ -73,6 +72,8 @@ def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
         return _searched(result, evidence, evidence.searches)
     result = replace(result, assumptions=tuple(_assumptions(spec, scope, proof)))
     required = _clauses(result, evidence, convention=False)
+    if required.verdict.passed and name in proof.doubts:
+        return replace(result, verdict=Verdict.UNKNOWN, detail=proof.doubts[name])
     return _clauses(result, evidence, convention=True) if required.verdict.passed else required
 
 
@@ -121,14 +122,22 @@ def _assumptions(spec: Spec, scope: str, proof: Proof) -> Iterator[str]:
             f"{name}: {assumption.words} ({clauses})" if assumption.words else f"{name}: {clauses}"
         )
     if scope == "pair":
-        yield "each segment that arrives was sent by the peer"
-        if any(claim.property == IN_RANGE for claim in proof.dropped):
-            yield "each field of a segment that arrives is within its type"
+        yield "each segment that arrives was sent by the peer, and neither end crashes"
+    if any(claim.property == IN_RANGE for claim in proof.dropped):
+        yield f"the compiled rules do as the spec says, though {IN_RANGE} is not proved"
 
 
 def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> Result:
-    if violated := _violated(result, evidence, False) or _violated(result, evidence, True):
+    if violated := _violated(result, evidence, convention=False):
         return violated
+    covered, changed = _coverage(result, searches), _violated(result, evidence, convention=True)
+    # A requirement beside a convention that changed must still have been searched.
+    return (
+        changed if changed and (covered.verdict.passed or result.scope == "liveness") else covered
+    )
+
+
+def _coverage(result: Result, searches: list[Findings]) -> Result:
     summaries = [found.summary for found in searches]
     if stopped := next((summary for summary in summaries if not summary.complete), None):
         return replace(
@@ -138,5 +147,7 @@ def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> R
         return replace(
             result, verdict=Verdict.UNKNOWN, detail="the spec has no search that applies"
         )
+    if result.name != OUTPUT_RESTS and not any(result.name in s.exercised for s in searches):
+        return replace(result, verdict=Verdict.UNKNOWN, detail="no search gets to its premise")
     detail = f"{sum(s.states for s in summaries):,} states in {len(summaries)} of the searches"
     return replace(result, verdict=Verdict.BOUNDED, detail=detail)

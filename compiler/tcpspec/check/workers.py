@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -90,6 +90,7 @@ class Workers:
     ) -> None:
         self.bench = bench
         self._progress = progress or (lambda phase, done, total: None)
+        self._jobs = jobs
         self._others = set(multiprocessing.active_children())
         self._pool = None
         if (count := jobs or min(available_cores(), MAX_WORKERS)) > 1:
@@ -97,6 +98,10 @@ class Workers:
             count = min(count, WINDOWS_LIMIT) if sys.platform == "win32" else count
             fresh = Workbench(bench.spec, bench.compiled, bench.timeout)
             self._pool = ProcessPoolExecutor(count, context, _start_worker, (fresh,))
+
+    def with_spec(self, spec: Spec) -> Workers:
+        """As many more, for the same rules with other properties."""
+        return Workers(replace(self.bench, spec=spec, witnessed=set()), self._jobs, self._progress)
 
     def __enter__(self) -> Workers:
         return self

@@ -38,7 +38,9 @@ def check(
     ] = 0,
     in_flight: Annotated[
         int,
-        typer.Option(min=1, metavar="N", help="The most segments that a search queues each way."),
+        typer.Option(
+            min=1, metavar="N", help="The most segments that a search lets one event send."
+        ),
     ] = 6,
     max_states: Annotated[
         int, typer.Option(min=1, metavar="N", help="Give up on a search beyond this many states.")

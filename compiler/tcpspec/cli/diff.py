@@ -18,21 +18,17 @@ def diff(
 
     Example: tcpspec diff tcp793 tcp793-as-published
     """
-    from tcpspec.check.comparison.behaviour import Contender, compare
-    from tcpspec.check.proofs.induction import Proof, prove
+    from tcpspec.check.comparison.behaviour import compare, contender
     from tcpspec.check.workers import Workbench, Workers
     from tcpspec.cli.specs import load_spec
     from tcpspec.cli.terminal import progress
     from tcpspec.render.comparison import comparison_text
 
     specs = load_spec(first), load_spec(second, amendments)
-    proofs = Proof(), Proof()
     with progress() as show:
         with Workers(Workbench(specs[1]), progress=show) as workers:
-            prove(workers, "endpoint", proofs[1])
+            other = contender(workers)
         with Workers(Workbench(specs[0]), progress=show) as workers:
-            prove(workers, "endpoint", proofs[0])
-            contenders = [Contender(s, p.dropped) for s, p in zip(specs, proofs, strict=True)]
-            comparison = compare(workers, *contenders)
+            comparison = compare(workers, contender(workers), other)
     print(comparison_text(specs, comparison))
     raise typer.Exit(comparison.exit_status)

@@ -11,12 +11,15 @@ from typing import NamedTuple, cast
 
 from tcpspec.check.comparison.declarations import declaration_differences
 from tcpspec.check.comparison.runtime import same_runtime
+from tcpspec.check.proofs.induction import Proof, prove
+from tcpspec.check.proofs.keepable import unkeepable_contract
 from tcpspec.check.proofs.obligations import Claim, invariants, unbounded_fields
 from tcpspec.check.smt.encoding import Encoder, Execution, Frame, Guarded, Store, constant
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import ZERO, Formula, Sum, Term, Terms
 from tcpspec.check.smt.witness import plain_witness, read_changes, read_witness, types_in
 from tcpspec.check.workers import Workbench, Workers
+from tcpspec.errors import SpecError
 from tcpspec.model import interpreter
 from tcpspec.model import statements as st
 from tcpspec.model.differences import Case, Comparison, Difference
@@ -29,6 +32,15 @@ class Contender(NamedTuple):
     spec: Spec
     dropped: frozenset[Claim]
     """The clauses of its invariants that are not proved, and so cannot be assumed."""
+
+
+def contender(workers: Workers) -> Contender:
+    """The workers' spec. With a contract that cannot be kept, it would equal any other."""
+    proof = Proof()
+    prove(workers, "endpoint", proof)
+    if contract := unkeepable_contract(workers, proof.dropped):
+        raise SpecError([contract])
+    return Contender(workers.bench.spec, proof.dropped)
 
 
 def compare(workers: Workers, first: Contender, second: Contender) -> Comparison:
@@ -80,7 +92,7 @@ class Duel:
         spec, dropped = contender
         event = spec.events[self._event]
         fields = encoder.fresh_fields(0, spec.states.index(self._state), unbounded_fields(dropped))
-        frame = encoder.fresh_frame(event, fields)
+        frame = encoder.fresh_frame(event, fields, unbounded_fields(dropped))
         if other is not None:
             frame = _shared(spec, event, frame, other)
         conditions = [

@@ -4,12 +4,8 @@ from collections.abc import Collection, Iterator
 
 from tcpspec.check.proofs.induction import Proof
 from tcpspec.check.proofs.obligations import claim_of
-from tcpspec.check.smt.encoding import Encoder, constant
-from tcpspec.check.smt.solver import Solver, Undecided
-from tcpspec.check.workers import Workbench
 from tcpspec.errors import Diagnostic
 from tcpspec.model import statements as st
-from tcpspec.model.expr import Expr, Scope
 from tcpspec.model.properties import NEVER_IMPOSSIBLE
 from tcpspec.model.spec import Spec
 from tcpspec.source import Span
@@ -54,26 +50,3 @@ def vacuous_clauses(spec: Spec, proof: Proof, scopes: Collection[str]) -> list[D
         if claim_of(name, clause) not in proof.possible
         and claim_of(name, clause) not in proof.dropped
     ]
-
-
-def unkeepable_contracts(bench: Workbench) -> list[Diagnostic]:
-    """A contract that no value can keep would make proofs vacuous. Examples show that one can."""
-    spec = bench.spec
-    encoder = Encoder(spec, bench.anchors)
-    fields = encoder.fresh_fields()
-    examples = {
-        name: constant(given.examples[0], given.type) for name, given in spec.inputs.items()
-    }
-    solver, frame = (
-        Solver(encoder.terms, bench.timeout),
-        {Scope.FIELD: fields, Scope.INPUT: examples},
-    )
-
-    def is_doubtful(contract: Expr) -> bool:
-        try:
-            return solver.possible(encoder.terms.negate(encoder.formula(contract, frame)))
-        except Undecided:
-            return True
-
-    message = "the example can break this contract; proofs assume that some value keeps it"
-    return [warning(i.span, message) for i in spec.inputs.values() if is_doubtful(i.contract)]

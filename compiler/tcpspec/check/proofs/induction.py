@@ -4,11 +4,13 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from tcpspec.check.proofs.obligations import Claim, InductiveStep, Obligation, claim_of
+from tcpspec.check.proofs.queries import Refuter
 from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
+from tcpspec.model.properties import IN_RANGE
 from tcpspec.model.spec import STATE, Spec
 
 STATES_AT_ONCE = 12
@@ -24,6 +26,8 @@ class Proof:
     """Branches (`Span`), edges, and the clauses (`Claim`) that say something about some step."""
     surveyed: bool = True
     """Whether `possible` is complete."""
+    doubts: dict[str, str] = field(default_factory=dict)
+    """The properties whose proof may be empty, each with the reason."""
 
     @property
     def dropped(self) -> frozenset[Claim]:
@@ -42,19 +46,27 @@ class Proof:
         return "its proof rests on a convention that changed"
 
 
-def obligations(spec: Spec, scope: str, dropped: frozenset[Claim]) -> list[Obligation]:
+def obligations(
+    spec: Spec, scope: str, dropped: frozenset[Claim], trusted: frozenset[str] = frozenset()
+) -> list[Obligation]:
     """An arriving segment is the hard case, and is split by state; it also goes first."""
     events = sorted(spec.events.values(), key=lambda event: event.source != "network")
     states = range(len(spec.states))
     batches = [states[first : first + STATES_AT_ONCE] for first in states[::STATES_AT_ONCE]]
     return [
-        Obligation(scope, event.name, state, dropped)
+        Obligation(scope, event.name, state, dropped, trusted)
         for event in events
         for state in (states if event.source == "network" else batches)
     ]
 
 
-def prove(workers: Workers, scope: str, proof: Proof, only: frozenset[str] = frozenset()) -> None:
+def prove(
+    workers: Workers,
+    scope: str,
+    proof: Proof,
+    only: frozenset[str] = frozenset(),
+    trusted: frozenset[str] = frozenset(),
+) -> None:
     """Adds the verdicts on this scope's properties. Those of a pair rest on an endpoint's.
 
     If `only` some matter, it stops once all of those have failed, and then proves nothing.
@@ -62,15 +74,20 @@ def prove(workers: Workers, scope: str, proof: Proof, only: frozenset[str] = fro
     spec = workers.bench.spec
     proof.broken |= {claim: [] for claim in _false_at_start(spec, scope)}
     while not only or not only <= {c.property for c in proof.broken if not c.convention}:
-        jobs = obligations(spec, scope, proof.dropped)
+        jobs = obligations(spec, scope, proof.dropped, trusted)
         answers = workers.map(f"proving {scope} properties", _attempt, jobs)
         for job, (broken, undecided) in zip(jobs, answers, strict=True):
             for claim in broken:
                 proof.broken.setdefault(claim, []).append(job)
             proof.undecided.update(undecided)
         proof.undecided -= set(proof.broken)
-        if not jobs or proof.dropped == jobs[0].dropped:
+        if not jobs or not any(is_assumed(spec, c) for c in proof.dropped - jobs[0].dropped):
             return
+
+
+def is_assumed(spec: Spec, claim: Claim) -> bool:
+    """Whether other proofs may lean on it. None does on a clause about a step."""
+    return claim.property == IN_RANGE or spec.properties[claim.property].events is None
 
 
 def survey(workers: Workers, scope: str, proof: Proof) -> None:
@@ -91,6 +108,9 @@ def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep,
 
 def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
     start = {Scope.FIELD: spec.initial, Scope.PEER: spec.initial}
+    assumed = [c for owner in spec.assumptions.values() if owner.about_states for c in owner.clauses]
+    if scope == "pair" and not all(evaluate(clause.condition, start) for clause in assumed):
+        return
     for name, owner in spec.properties.items():
         for clause in owner.clauses if owner.scope == scope and owner.about_states else ():
             if not evaluate(clause.condition, start):
@@ -99,15 +119,10 @@ def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
 
 def _attempt(bench: Workbench, obligation: Obligation) -> tuple[list[Claim], list[Claim]]:
     """The clauses that this step can break, and those on which Z3 gave up."""
-    step, solver = solver_for(bench, obligation)
-    failures = {claim: step.encoder.terms.negate(goal) for claim, goal in step.goals.items()}
-    broken: set[Claim] = set()
-    try:
-        for batch in solver.each_possible(failures):
-            broken.update(batch)
-    except Undecided:
-        return [c for c in failures if c in broken], [c for c in failures if c not in broken]
-    return [claim for claim in failures if claim in broken], []
+    step = InductiveStep(bench, obligation)
+    refuter = Refuter(step, bench.timeout)
+    broken = {claim for claims, _ in refuter.refutations() for claim in claims}
+    return [claim for claim in step.goals if claim in broken], list(refuter.open)
 
 
 def _survey(bench: Workbench, obligation: Obligation) -> list[Hashable] | None:

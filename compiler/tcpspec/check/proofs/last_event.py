@@ -7,11 +7,13 @@ from tcpspec.check.proofs.obligations import Claim, Obligation
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Undecided
+from tcpspec.check.smt.terms import Sum
 from tcpspec.check.smt.witness import plain_witness
 from tcpspec.check.workers import Workbench
 from tcpspec.model.expr import Scope
 from tcpspec.model.spec import STATE
 from tcpspec.model.trace import Move
+from tcpspec.model.types import Int
 
 Reached = tuple[int, Endpoint, list[Move]]
 """An end, its state, and the moves from the very start that lead there."""
@@ -36,6 +38,11 @@ def forge(
         for _, endpoint, _ in candidates
     ]
     solver.assume(step.execution.inputs.steady())  # As they are in a run.
+    for name, term in step.frame[
+        Scope.SEGMENT
+    ].items():  # Even a forger has only the header's bits.
+        if isinstance(term, Sum) and isinstance(type_ := bench.spec.segment.slots[name], Int):
+            solver.assume([terms.within(term, type_)])
     runs = []
     try:
         for claim in claims:

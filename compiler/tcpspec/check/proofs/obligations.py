@@ -13,14 +13,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, cast
 
+from tcpspec.check.relevance import matters
 from tcpspec.check.smt.encoding import Encoder, Frame, Store
 from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.check.workers import Workbench
 from tcpspec.model import statements as st
-from tcpspec.model.expr import FALSE, TRUE, Each, Expr, Op, Scope, all_of
+from tcpspec.model.expr import Expr, Scope
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import IN_RANGE, Clause, Property
-from tcpspec.model.spec import Spec
+from tcpspec.model.segments import SegmentField
+from tcpspec.model.spec import Field, Spec
 from tcpspec.model.types import Int
 from tcpspec.source import Span
 
@@ -44,6 +46,10 @@ def claim_of(name: str, clause: Clause) -> Claim:
     return Claim(name, clause.span.one_line, str(clause.span), None, clause.convention)
 
 
+def range_claim(name: str, field: Field | SegmentField) -> Claim:
+    return Claim(IN_RANGE, f"{name} stays in {field.type}", str(field.span), name)
+
+
 def invariants(spec: Spec, dropped: frozenset[Claim]) -> list[Expr]:
     """What is known of any state of one endpoint."""
     return [
@@ -56,7 +62,7 @@ def invariants(spec: Spec, dropped: frozenset[Claim]) -> list[Expr]:
 
 
 def unbounded_fields(dropped: frozenset[Claim]) -> set[str]:
-    """Fields that may leave their range, so that not even their type can be assumed."""
+    """Fields, a segment's too, that may leave their range: not even their type can be assumed."""
     return {claim.bounds for claim in dropped if claim.bounds}
 
 
@@ -69,6 +75,8 @@ class Obligation:
     """One state, or several at once."""
     dropped: frozenset[Claim] = frozenset()
     """Clauses that failed, and so are neither assumed nor tried again."""
+    trusted: frozenset[str] = frozenset()
+    """Properties that are already proved, and so are assumed and not tried."""
 
 
 class Demand(NamedTuple):
@@ -88,17 +96,19 @@ class InductiveStep:
         self.spec, self.obligation = spec, obligation
         self.encoder = encoder = Encoder(spec, bench.anchors)
         self.event = spec.events[obligation.event]
-        unbounded = unbounded_fields(obligation.dropped)
+        self._unbounded = unbounded = unbounded_fields(obligation.dropped)
         self.before = encoder.fresh_fields(0, obligation.state, unbounded)
-        self.frame = encoder.fresh_frame(self.event, self.before)
+        self.frame = encoder.fresh_frame(self.event, self.before, unbounded)
         self.execution = encoder.run(self.event, self.frame, bench.watched)
         self.after = self.execution.fields
         self.hypotheses = [encoder.can_occur(self.event, self.frame)]
-        self.hypotheses += self.execution.inputs.contracts_kept()
         self._assume_states("endpoint", {Scope.FIELD: self.before})
         if obligation.scope == "pair":
             self.frame[Scope.PEER] = encoder.fresh_fields(1, None, unbounded)
             self._assume_pair(self.frame[Scope.PEER])
+        self.at_start = list(self.hypotheses)
+        """All the hypotheses but those about inputs that change on the way."""
+        self.hypotheses += self.execution.inputs.contracts_kept()
 
     @cached_property
     def goals(self) -> dict[Claim, Formula]:
@@ -121,19 +131,29 @@ class InductiveStep:
             yield Claim(require.property, require.clause, str(require.span), bounds), met
         # An assignment has no check if its types fit. Once one range is left, that means nothing.
         if any(claim.property == IN_RANGE for claim in self.obligation.dropped):
-            unbounded = unbounded_fields(self.obligation.dropped)
-            for name, field in self.spec.fields.items():
-                if isinstance(field.type, Int) and name not in unbounded:
-                    claim = Claim(IN_RANGE, f"{name} stays in {field.type}", str(field.span), name)
-                    yield claim, self.encoder.terms.within(cast(Sum, self.after[name]), field.type)
+            yield from (item for item in self._ranges() if item[0].bounds not in self._unbounded)
+
+    def _ranges(self) -> Iterator[tuple[Claim, Formula]]:
+        terms = self.encoder.terms
+        for name, field in self.spec.fields.items():
+            if isinstance(field.type, Int):
+                yield (
+                    range_claim(name, field),
+                    terms.within(cast(Sum, self.after[name]), field.type),
+                )
+        for name, part in self.spec.segment.fields.items():
+            for effect in self.execution.effects:
+                if effect.name == st.SEND and isinstance(part.type, Int):
+                    fits = terms.within(cast(Sum, effect.arguments[name]), part.type)
+                    yield range_claim(f"SEG.{name}", part), terms.implies(effect.guard, fits)
 
     def relevance(self) -> dict[Claim, Formula]:
         """For each clause, the condition under which it says anything about this step."""
         terms, effects = self.encoder.terms, self.execution.effects
         cases: dict[Claim, list[Formula]] = defaultdict(list)
         for claim, condition, frame, given in self._demands:
-            matters = self.encoder.formula(_matters(condition), frame, effects)
-            cases[claim].append(terms.all_of((given, matters)))
+            arises = self.encoder.formula(matters(condition), frame, effects)
+            cases[claim].append(terms.all_of((given, arises)))
         return {claim: terms.any_of(formulas) for claim, formulas in cases.items()}
 
     def _clauses(self, scope: str) -> Iterator[tuple[Property, Claim, Expr]]:
@@ -143,6 +163,11 @@ class InductiveStep:
                 for clause in owner.clauses:
                     if (claim := claim_of(name, clause)) not in self.obligation.dropped:
                         yield owner, claim, clause.condition
+
+    def _untried(self, scope: str) -> Iterator[tuple[Property, Claim, Expr]]:
+        return (
+            item for item in self._clauses(scope) if item[0].name not in self.obligation.trusted
+        )
 
     def _assume_states(self, scope: str, frame: Frame) -> None:
         conditions = [c for owner, _, c in self._clauses(scope) if owner.about_states]
@@ -162,10 +187,10 @@ class InductiveStep:
     def _demands(self) -> list[Demand]:
         step = {**self.frame, Scope.FIELD: self.after, Scope.OLD: self.before}
         if self.obligation.scope == "endpoint":
-            return [Demand(claim, c, step) for _, claim, c in self._clauses("endpoint")]
+            return [Demand(claim, c, step) for _, claim, c in self._untried("endpoint")]
         peer, demands = self.frame[Scope.PEER], []
         segments = list(self._segments_in_flight(peer))
-        for owner, claim, condition in self._clauses("pair"):
+        for owner, claim, condition in self._untried("pair"):
             if owner.in_flight:
                 demands += [Demand(claim, condition, frame, given) for frame, given in segments]
             else:
@@ -178,7 +203,7 @@ class InductiveStep:
     def _segments_in_flight(self, peer: Store) -> Iterator[tuple[Frame, Formula]]:
         """After the step: an arbitrary old one each way, and each new one; and when they exist."""
         before, after, encoder = self.before, self.after, self.encoder
-        ours, theirs = encoder.fresh_segment(1), encoder.fresh_segment(0)
+        ours, theirs = (encoder.fresh_segment(end, self._unbounded) for end in (1, 0))
         for earlier, frame in (
             (_pair(before, peer, ours), _pair(after, peer, ours)),
             (_pair(peer, before, theirs), _pair(peer, after, theirs)),
@@ -186,7 +211,8 @@ class InductiveStep:
             yield frame, encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame)))
         for effect in self.execution.effects:
             if effect.name == st.SEND:
-                yield _pair(after, peer, effect.arguments), effect.guard
+                frame = _pair(after, peer, effect.arguments)
+                yield frame, encoder.terms.all_of((effect.guard, self._assumed(frame)))
 
     def _assumed(self, frame: Frame) -> Formula:
         """The assumptions about a pair, or about a segment in flight if the frame has one."""
@@ -214,13 +240,3 @@ class InductiveStep:
 def _pair(own: Store, peer: Store, segment: Store | None = None) -> Frame:
     frame = {Scope.FIELD: own, Scope.PEER: peer}
     return frame if segment is None else frame | {Scope.SEGMENT: segment}
-
-
-def _matters(condition: Expr) -> Expr:
-    """Its premises hold, and there is an effect for it to speak of."""
-    match condition:
-        case Op("implies", (premise, conclusion)):
-            return all_of([premise, _matters(conclusion)])
-        case Each(every=True, body=body) if body != FALSE:
-            return Each(False, condition.effect, condition.text, _matters(body))
-    return TRUE

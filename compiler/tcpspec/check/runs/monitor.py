@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from tcpspec.check.relevance import is_put_to_the_test
+from tcpspec.check.runs.breaches import Breaches
 from tcpspec.check.runs.endpoint import Transition
-from tcpspec.model.expr import Scope
-from tcpspec.model.interpreter import evaluate
+from tcpspec.check.runs.predicates import holds
+from tcpspec.model.expr import Scope, variables
 from tcpspec.model.outcome import Environment, Happening, Unmet, Values
 from tcpspec.model.properties import Liveness, Property
 from tcpspec.model.segments import Segment
@@ -20,8 +22,18 @@ class Monitor:
         self.alone = [owner for owner in watched if owner.scope == "endpoint"]
         self.together = [owner for owner in watched if owner.scope != "endpoint"]
         self.assumptions = [owner for owner in spec.assumptions.values() if not owner.in_flight]
-        self._lifetimes = [owner for owner in spec.assumptions.values() if owner.in_flight]
-        self._inputs = spec.inputs
+        self.lifetimes = [owner for owner in spec.assumptions.values() if owner.in_flight]
+        self._scopes = dict.fromkeys(self.names, "endpoint") | {p.name: p.scope for p in watched}
+        self.has_pair = any(owner.scope == "pair" for owner in watched)
+        self.untested = {p.name: is_put_to_the_test(p) for p in watched if p.scope == "searched"}
+        """The `searched` properties whose case has not yet arisen, each with that case."""
+        self._breaches = Breaches(spec)
+        self._inputs_watched: dict[str, set[str]] = {}
+        for owner in watched:
+            read = (v for clause in owner.clauses for v in variables(clause.condition))
+            inputs = {v.name for v in read if v.scope in (Scope.INPUT, Scope.INPUT_THEN)}
+            for event in owner.events or ():
+                self._inputs_watched.setdefault(event, set()).update(inputs)
 
     def of_endpoint(self, transitions: Iterable[Transition]) -> Iterator[Unmet]:
         for transition in transitions:
@@ -35,7 +47,7 @@ class Monitor:
             for owner in self.together:
                 if owner.events is not None and transition.event in owner.events:
                     values = {**_step_values(transition), Scope.PEER: peer}
-                    yield from _broken(owner, values, transition.outcome.effects)
+                    yield from self._of_both(owner, values, transition.outcome.effects)
 
     def of_start(self, fields: Values) -> Iterator[Unmet]:
         for owner in self.alone:
@@ -45,7 +57,14 @@ class Monitor:
     def of_pair(self, own: Values, peer: Values) -> Iterator[Unmet]:
         for owner in self.together:
             if owner.about_states:
-                yield from _broken(owner, {Scope.FIELD: own, Scope.PEER: peer})
+                yield from self._of_both(owner, {Scope.FIELD: own, Scope.PEER: peer}, [])
+
+    def _of_both(
+        self, owner: Property, values: Environment, effects: list[Happening]
+    ) -> Iterator[Unmet]:
+        if owner.name in self.untested and holds(self.untested[owner.name], values, effects):
+            del self.untested[owner.name]
+        return _broken(owner, values, effects)
 
     def of_flight(self, sender: Values, receiver: Values, segment: Segment) -> Iterator[Unmet]:
         for owner in self.together:
@@ -54,19 +73,17 @@ class Monitor:
 
     def alive(self, sender: Values, receiver: Values, segment: Segment) -> bool:
         """Whether the assumptions let this segment be in flight."""
-        return _all_hold(self._lifetimes, _flight_values(sender, receiver, segment))
+        return _all_hold(self.lifetimes, _flight_values(sender, receiver, segment))
 
-    def keeps_contracts(self, transition: Transition) -> bool:
-        contracts = (self._inputs[name].contract for name in transition.inputs_read)
-        return all(evaluate(contract, transition.before) for contract in contracts)
+    def broken_contract(self, transition: Transition) -> str | None:
+        return self._breaches.of(transition, self._inputs_watched.get(transition.event, ()))
 
     def assumed(self, own: Values, peer: Values) -> bool:
         return _all_hold(self.assumptions, {Scope.FIELD: own, Scope.PEER: peer})
 
     def counting(self, unmet: Iterable[Unmet], excused: Collection[str]) -> list[Unmet]:
         """Leaves out the scopes whose assumptions the run has left behind."""
-        names = {owner.name for owner in (*self.alone, *self.together) if owner.scope in excused}
-        return [clause for clause in unmet if clause.property not in names]
+        return [clause for clause in unmet if self._scopes[clause.property] not in excused]
 
 
 def _flight_values(sender: Values, receiver: Values, segment: Segment) -> Environment:
@@ -82,7 +99,7 @@ def _broken(
     owner: Property, values: Environment, effects: list[Happening] | None = None
 ) -> Iterator[Unmet]:
     for clause in owner.clauses:
-        if not evaluate(clause.condition, values, effects or ()):
+        if not holds(clause.condition, values, effects or ()):
             yield Unmet(owner.name, clause.span.one_line, str(clause.span), clause.convention)
 
 

@@ -1,6 +1,7 @@
 """Scenarios, run line by line on the compiled rules."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.model import runs
@@ -32,26 +33,33 @@ def run_scenario(simulation: Simulation, scenario: runs.Scenario) -> Trace:
 
 
 class Player:
-    def __init__(self, simulation: Simulation) -> None:
+    """A `lenient` one makes the calls and deliveries of the lines, whatever comes of them."""
+
+    def __init__(self, simulation: Simulation, lenient: bool = False) -> None:
+        self._lenient = lenient
         self.simulation, self.spec = simulation, simulation.spec
         self._shown = [0, 0]
         self._signals: list[list[str]] = [[], []]
 
     def play(self, lines: Iterable[runs.Line]) -> None:
         for line in lines:
-            match line:
-                case runs.Setting():
-                    self.simulation.set_input(line.end, line.input, line.value)
-                case runs.Perform():
-                    self._perform(line)
-                case runs.Rung():
-                    self._rung(line)
-                case runs.Told():
-                    self._told(line)
-                case runs.Expect():
-                    own, peer = self.simulation.fields
-                    if not evaluate(line.condition, {Scope.FIELD: own, Scope.PEER: peer}):
-                        raise Mismatch(line.span.one_line, line.span)
+            with suppress(*[Mismatch] * self._lenient):
+                self._line(line)
+
+    def _line(self, line: runs.Line) -> None:
+        match line:
+            case runs.Setting():
+                self.simulation.set_input(line.end, line.input, line.value)
+            case runs.Perform():
+                self._perform(line)
+            case runs.Rung():
+                self._rung(line)
+            case runs.Told():
+                self._told(line)
+            case runs.Expect():
+                own, peer = self.simulation.fields
+                if not evaluate(line.condition, {Scope.FIELD: own, Scope.PEER: peer}):
+                    raise Mismatch(line.span.one_line, line.span)
 
     def require_all_shown(self, span: Span) -> None:
         for end, name in enumerate(runs.END_NAMES):
@@ -103,7 +111,7 @@ class Player:
             )
         if shown == len(sent):
             raise Mismatch(f"{name} sends nothing here", rung.span)
-        if not _matches(format_, rung, sent[shown]):
+        if not self._lenient and not _matches(format_, rung, sent[shown]):
             raise Mismatch(f"{name} sends {format_.notation(sent[shown], whole=True)}", rung.span)
         self._shown[rung.sender] += 1
         return sent[shown]

@@ -26,7 +26,8 @@ class Simulation:
         self._arrived: set[tuple[int, int]] = set()
         self._dead: set[tuple[int, int]] = set()
         """Segments that once broke an assumption, and so are gone for good."""
-        self._contracts_kept = True
+        self.broken_contract: str | None = None
+        """The first input that was read with a value that the runtime could not have given."""
         self._settings: list[dict[str, int]] = [{}, {}]
         self._note([*monitor.of_start(self.spec.initial), *self._of_pair(*self.fields)])
 
@@ -75,29 +76,37 @@ class Simulation:
             return None
         ordinal = max(equal, key=lambda index: ((sender, index) not in self._arrived, index))
         self._arrived.add((sender, ordinal))
-        self.assumed = self.assumed and any((sender, i) not in self._dead for i in equal)
         return ordinal
 
     def _watch(self, actor: int, activity: Activity) -> None:
         """Event by event, as the proofs do."""
         monitor, peer = self.monitor, self.fields[1 - actor]
+        flying = [len(sent) for sent in self.sent]
+        flying[actor] -= len(activity.sent)
         for step in activity.transitions:
-            self._contracts_kept = self._contracts_kept and monitor.keeps_contracts(step)
+            self.broken_contract = self.broken_contract or monitor.broken_contract(step)
             if self.spec.events[step.event].has_segment:
-                own, segment = step.before[Scope.FIELD], step.before[Scope.SEGMENT]
-                self.assumed = self.assumed and monitor.alive(peer, own, segment)
+                segment = step.before[Scope.SEGMENT]
+                self.assumed = self.assumed and self._is_alive(1 - actor, segment)
             of_step = [*monitor.of_endpoint([step]), *monitor.of_pair_step([step], peer)]
-            self._note([*of_step, *self._of_pair(step.outcome.fields, peer)])
-        self._note([*self._of_pair(*self.fields), *self._of_flights(0), *self._of_flights(1)])
+            own = step.outcome.fields
+            flying[actor] += len(step.outcome.sent)
+            self._note([*of_step, *self._of_pair(own, peer)])
+            self._note([*self._of_flights(actor, flying[actor], own, peer)])
+            self._note([*self._of_flights(1 - actor, flying[1 - actor], peer, own)])
+        self._note([*self._of_pair(*self.fields)])
+
+    def _is_alive(self, sender: int, segment: Segment) -> bool:
+        sent = enumerate(self.sent[sender])
+        return any(same == segment and (sender, index) not in self._dead for index, same in sent)
 
     def _of_pair(self, one: Values, other: Values) -> Iterator[Unmet]:
         for own, peer in ((one, other), (other, one)):
             self.assumed = self.assumed and self.monitor.assumed(own, peer)
             yield from self.monitor.of_pair(own, peer)
 
-    def _of_flights(self, sender: int) -> Iterator[Unmet]:
-        own, peer = self.fields[sender], self.fields[1 - sender]
-        for index, segment in enumerate(self.sent[sender]):
+    def _of_flights(self, sender: int, count: int, own: Values, peer: Values) -> Iterator[Unmet]:
+        for index, segment in enumerate(self.sent[sender][:count] if self.monitor.has_pair else ()):
             if not self.monitor.alive(own, peer, segment):
                 self._dead.add((sender, index))
             if (sender, index) not in self._dead:
@@ -105,7 +114,7 @@ class Simulation:
 
     def _note(self, unmet: list[Unmet]) -> None:
         excused = [] if self.assumed else ["pair"]
-        excused += [] if self._contracts_kept else ["endpoint", "pair"]
+        excused += ["endpoint", "pair", "searched"] if self.broken_contract else []
         for failure in self.monitor.counting(unmet, excused):
             if failure not in self.violations:
                 self.violations[failure] = self.trace(failure)

@@ -36,13 +36,14 @@ class Response:
     unmet: list[Unmet]
     watched: list[Transition]
     """The events that a property of the pair has to see."""
+    broken_contract: str | None
 
 
 class Catalogue:
     def __init__(self, machine: Machine, monitor: Monitor) -> None:
         self._machine, self._monitor = machine, monitor
         self._watched_events = {e for owner in monitor.together for e in owner.events or ()}
-        if any(owner.about_states for owner in monitor.together):
+        if monitor.has_pair or any(owner.about_states for owner in monitor.together):
             self._watched_events = set(machine.spec.events)
         self.endpoints: Numbered[Endpoint] = Numbered()
         self.segments: Numbered[Segment] = Numbered()
@@ -75,6 +76,7 @@ class Catalogue:
                 tuple(map(self.segment, activity.sent)),
                 list(self._monitor.of_endpoint(activity.transitions)),
                 watched,
+                next(filter(None, map(self._monitor.broken_contract, activity.transitions)), None),
             )
         return response
 
@@ -85,10 +87,10 @@ class Catalogue:
 class View(dict[int, int]):
     """Numbers endpoints alike if they agree on every field that some expressions read."""
 
-    def __init__(self, catalogue: Catalogue, expressions: Iterable[Expr], scope: Scope) -> None:
+    def __init__(self, catalogue: Catalogue, expressions: Iterable[Expr], *scopes: Scope) -> None:
         self._catalogue = catalogue
         self._names = sorted(
-            {v.name for e in expressions for v in variables(e) if v.scope is scope}
+            {v.name for e in expressions for v in variables(e) if v.scope in scopes}
         )
         self._numbers: dict[tuple[int, ...], int] = {}
 
@@ -110,10 +112,6 @@ class PairTest(Generic[T]):
             View(catalogue, reads, Scope.PEER),
         )
         self._known: dict[tuple[int, int], T] = {}
-
-    def view(self, endpoint: int) -> tuple[int, int]:
-        """Equal for endpoints that it cannot tell apart, on either side."""
-        return self._own[endpoint], self._peer[endpoint]
 
     def __call__(self, own: int, peer: int) -> T:
         key = self._own[own], self._peer[peer]

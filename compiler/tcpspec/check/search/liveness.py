@@ -1,15 +1,16 @@
 """Fair runs that never reach their goal: a way to a dead end, or to a cycle."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from tcpspec.check.runs.predicates import holds
 from tcpspec.check.search.catalogue import PairTest
-from tcpspec.check.search.graph import Edge, Graph, Parent, Parents, moves_along
-from tcpspec.check.search.world import FAULT, Label
+from tcpspec.check.search.cycles import Edges, components
+from tcpspec.check.search.graph import Graph, Parent, Parents, moves_along
+from tcpspec.check.search.world import FAULT, Edge, Label
 from tcpspec.model.expr import Expr, Scope
-from tcpspec.model.interpreter import evaluate
 from tcpspec.model.properties import Liveness
 
 FAIRNESS = (
@@ -18,7 +19,6 @@ FAIRNESS = (
     "each user makes the calls that the search says it will, or keeps making",
 )
 
-Edges = Callable[[int], list[Edge]]
 _ELSEWHERE = -1
 """Stands for any state that the runs in question do not reach."""
 
@@ -87,7 +87,7 @@ class LivenessSearch:
     @cached_property
     def _cyclic(self) -> set[int]:
         graph = self._graph
-        return set().union(*_components(range(len(graph.edges)), graph.edges.__getitem__))
+        return set().union(*components(range(len(graph.edges)), graph.edges.__getitem__))
 
     def counterexample(self, liveness: Liveness) -> Lasso | None:
         runs = _Runs(self._graph, liveness.without)
@@ -101,20 +101,20 @@ class LivenessSearch:
         def arrivals(state: int) -> list[Edge]:
             return [edge for edge in self._graph.edges[state] if edge[0].kind == "queue"]
 
-        component = min(_components(self._cyclic & runs.states, arrivals), key=min, default=None)
+        component = min(components(self._cyclic & runs.states, arrivals), key=min, default=None)
         if component is None:
             return None
         return Lasso(runs.moves_to(min(component)), _tour(min(component), component, arrivals))
 
     def _where(self, condition: Expr, end: int, states: Iterable[int]) -> set[int]:
         graph = self._graph
-        holds = PairTest(
+        test = PairTest(
             graph.catalogue,
             [condition],
-            lambda own, peer: evaluate(condition, {Scope.FIELD: own, Scope.PEER: peer}),
+            lambda own, peer: holds(condition, {Scope.FIELD: own, Scope.PEER: peer}),
         )
         pairs = ((number, graph.states[number][:2]) for number in states)
-        return {number for number, ends in pairs if holds(ends[end], ends[1 - end])}
+        return {number for number, ends in pairs if test(ends[end], ends[1 - end])}
 
     def _unmet_goal(
         self, runs: _Runs, name: str, claim: tuple[Expr, Expr], end: int
@@ -122,11 +122,13 @@ class LivenessSearch:
         graph, edges, owed, (premise, goal) = self._graph, runs.edges, runs.owed, claim
         pending = runs.states - self._where(goal, end, runs.states)
         starts = self._where(premise, end, pending)
+        if starts or (name not in self.exercised and self._where(premise, end, runs.states)):
+            self.exercised.add(name)
         if not starts:
             return None
-        self.exercised.add(name)
-        traps: dict[int, set[int]] = {n: set() for n in pending - graph.cut_off if not owed(n)}
-        for component in _fair_components(pending & self._cyclic, owed):
+        known = pending - graph.cut_off
+        traps: dict[int, set[int]] = {n: set() for n in known if not owed(n)}
+        for component in _fair_components(known & self._cyclic, owed):
             traps |= dict.fromkeys(component, component)
         way = _way(sorted(starts), pending, edges, lambda edge: edge[2] in traps) if traps else None
         stuck = min(starts & traps.keys(), default=None)
@@ -140,7 +142,7 @@ class LivenessSearch:
 
 def _fair_components(states: set[int], edges: Edges) -> Iterator[set[int]]:
     """Cycles that take a step of every label that any of their states enables."""
-    for component in _components(states, edges):
+    for component in components(states, edges):
         taken = _labels_within(component, edges)
         content = {state for state in component if all(edge[0] in taken for edge in edges(state))}
         if content == component:
@@ -185,37 +187,3 @@ def _way(
                 ways[target] = start, longer
                 queue.append(target)
     return None
-
-
-def _components(states: Collection[int], edges: Edges) -> list[set[int]]:
-    """The strongly connected components that have a cycle (Tarjan's, without recursion)."""
-    found: list[set[int]] = []
-    low: dict[int, int] = {}
-    stack: list[int] = []
-    finished = len(states)
-    for root in sorted(states):
-        if root in low:
-            continue
-        low[root] = len(stack)
-        work = [(root, len(stack), iter(edges(root)))]
-        stack.append(root)
-        while work:
-            state, depth, remaining = work[-1]
-            for _, _, target in remaining:
-                if target in low:
-                    low[state] = min(low[state], low[target])
-                elif target in states:
-                    low[target] = len(stack)
-                    work.append((target, len(stack), iter(edges(target))))
-                    stack.append(target)
-                    break
-            else:
-                work.pop()
-                if low[state] < depth:
-                    low[work[-1][0]] = min(low[work[-1][0]], low[state])
-                    continue
-                members, stack[depth:] = stack[depth:], []
-                low |= dict.fromkeys(members, finished)
-                if len(members) > 1 or any(edge[2] == state for edge in edges(state)):
-                    found.append(set(members))
-    return found

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from tcpspec.check.proofs.last_event import Reached
 from tcpspec.check.runs.monitor import Monitor, liveness_unmet
-from tcpspec.check.runs.scenarios import Mismatch, Player
+from tcpspec.check.runs.scenarios import Mismatch, Player, ancestry, run_scenario
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.catalogue import Catalogue
 from tcpspec.check.search.graph import Bounds, Graph
@@ -21,6 +21,7 @@ from tcpspec.model.results import SearchSummary
 from tcpspec.model.runs import Search
 from tcpspec.model.spec import STATE
 from tcpspec.model.trace import Move, Trace
+from tcpspec.source import Span
 
 SAMPLES_FOR_EACH_STATE = 6
 
@@ -38,10 +39,9 @@ class Findings:
     summary: SearchSummary
     violations: dict[Unmet, Trace] = field(default_factory=dict)
     exercised: set[str] = field(default_factory=set)
+    """The properties whose premise, or case, it got to."""
     edges: set[tuple[int, int, str]] = field(default_factory=set)
     samples: list[Reached] = field(default_factory=list)
-    storm: bool = False
-    """Whether segments keep coming where a run was cut off. If they multiply, there is no cycle."""
 
 
 def is_fair(search: Search) -> bool:
@@ -66,32 +66,36 @@ def run_search(bench: Workbench, job: SearchJob) -> Findings:
     spec, search = bench.spec, bench.spec.searches[job.name]
     monitor = Monitor(spec, job.sought)
 
+    failed, is_free = _first_failure(bench, search)
+    if failed and not is_free:
+        reason = f"cannot start, as its scenario fails at {failed}"
+        return Findings(SearchSummary(job.name, reason, 0, complete=False))
+
     def replay(moves: list[Move]) -> Simulation:
         simulation = Simulation(bench.machine, monitor)
-        Player(simulation).play(search.prelude)
+        Player(simulation, lenient=bool(failed)).play(search.prelude)
         for move in moves:
             simulation.play(move)
         return simulation
 
-    try:
-        start = replay([])
-    except Mismatch as mismatch:
-        reason = f"cannot start, as its scenario fails at {mismatch.span}"
+    start = replay([])
+    if start.broken_contract:
+        reason = f"cannot start, as its scenario breaks the contract of `{start.broken_contract}`"
         return Findings(SearchSummary(job.name, reason, 0, complete=False))
     catalogue = Catalogue(bench.machine, monitor)
+    moves, violations = catalogue.moves.items, dict(start.violations)
+
+    def confirm(clause: Unmet, path: list[int]) -> bool:
+        if clause not in violations:
+            violations.update(replay([moves[move] for move in path]).violations | violations)
+        if clause not in violations:
+            assert spec.properties[clause.property].scope == "pair", "nothing else is excused"
+        return clause in violations
+
     faults = search.faults + job.bounds.extra_faults
-    world = World(catalogue, search, start, faults)
-    graph = Graph(catalogue, world, monitor, job.bounds)
-    moves = catalogue.moves.items
-    findings = Findings(_summary(search, graph, faults, job.bounds), edges=catalogue.edges)
-    findings.violations |= start.violations
-    for clause, path in graph.violations.items():
-        # Only the replay holds a run to all that a proof assumes: contracts, and segment lifetimes.
-        replayed = replay([moves[move] for move in path]).violations
-        if clause in replayed:
-            findings.violations[clause] = replayed[clause]
-        else:
-            assert spec.properties[clause.property].scope != "searched", "nothing excuses it"
+    graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, job.bounds, confirm)
+    summary = _summary(search, graph, faults, job.bounds, differently=bool(failed))
+    findings = Findings(summary, violations, edges=catalogue.edges)
     liveness_search = LivenessSearch(graph)
     for name, liveness in spec.liveness.items():
         applies = name in job.sought and (is_fair(search) or liveness.leads_to is None)
@@ -99,18 +103,41 @@ def run_search(bench: Workbench, job: SearchJob) -> Findings:
             simulation = replay([moves[move] for move in lasso.stem])
             trace = _close_lasso(simulation, liveness, lasso, moves)
             findings.violations[liveness_unmet(liveness)] = replace(trace, search=search.name)
-    findings.exercised = liveness_search.exercised
+    searched = {owner.name for owner in monitor.together if owner.scope == "searched"}
+    findings.exercised = liveness_search.exercised | (searched - monitor.untested.keys())
     findings.samples = _samples(graph, start)
-    if any(not owner.leads_to for name, owner in spec.liveness.items() if name in job.sought):
-        findings.storm = not all(world.dies_down(graph.states[n]) for n in sorted(graph.cut_off))
     return findings
 
 
-def _summary(search: Search, graph: Graph, faults: int, bounds: Bounds) -> SearchSummary:
+def _first_failure(bench: Workbench, search: Search) -> tuple[Span | None, bool]:
+    """Where the search's scenario fails, if it does; and whether that is only a convention."""
+    try:
+        Player(Simulation(bench.machine, Monitor(bench.spec, ()))).play(search.prelude)
+    except Mismatch as mismatch:
+        for scenario in ancestry(bench.spec, search.prelude):
+            if run_scenario(Simulation(bench.machine, Monitor(bench.spec, ())), scenario).failure:
+                return mismatch.span, scenario.convention
+        return mismatch.span, False
+    return None, False
+
+
+def _summary(
+    search: Search, graph: Graph, faults: int, bounds: Bounds, differently: bool
+) -> SearchSummary:
     parts = [f"at most {faults} fault{'s' * (faults != 1)}"]
-    if graph.cut_off:
-        parts.append(f"cut off at {bounds.in_flight} segments in flight each way")
-    if not graph.complete:
+    if differently:
+        parts.append("after a scenario that changed")
+    if graph.crowded:
+        parts.append(f"users wait at {bounds.in_flight} segments in flight")
+    if graph.room_needed:
+        parts.append(
+            f"cut off for its segments in flight: raise --in-flight to {graph.room_needed} or more"
+        )
+    if graph.broken_contract:
+        parts.append(
+            f"cut off where its value of an input breaks the contract of `{graph.broken_contract}`"
+        )
+    if len(graph.edges) < len(graph.states):
         parts.append(f"stopped at the limit of {bounds.states:,} states")
         parts.append(f"`{_most_varied(graph)}` took the most values")
     return SearchSummary(search.name, ", ".join(parts), len(graph.states), graph.complete)

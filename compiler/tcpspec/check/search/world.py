@@ -16,16 +16,16 @@ from tcpspec.model.runs import CRASH, Perform, Search
 from tcpspec.model.spec import running
 from tcpspec.model.trace import Move
 
+Dead = tuple[int, ...] | None
+"""The arrivals that an assumption has ended; None once the run has left the assumptions behind."""
 State = tuple[
-    int, int, tuple[int, ...], tuple[int, ...], tuple[int, ...], tuple[int, ...], int, bool
+    int, int, tuple[int, ...], tuple[int, ...], tuple[int, ...], tuple[int, ...], int, Dead
 ]
-"""A; B; the arrivals queued for A; for B; those delayed; each plan's place; faults left; assumed.
+"""A; B; the arrivals queued for A; for B; those delayed; each plan's place; faults left; the dead.
 
-Plain tuples of numbers from the catalogue, as a search makes millions. `assumed` says that there
-was no crash or stray segment, and that the spec's assumptions have held.
+Plain tuples of numbers from the catalogue, as a search makes millions.
 """
-ASSUMED: Final = 7
-MAX_ARRIVALS = 200
+DEAD: Final = 7
 
 
 class Label(NamedTuple):
@@ -40,6 +40,8 @@ class Label(NamedTuple):
 FAULT = Label("fault")
 _QUEUES = (Label("queue", end=0), Label("queue", end=1))
 
+Edge = tuple[Label, int | None, int]
+"""A label, the move's number if an end acts, and the number of the state that it leads to."""
 Step = tuple[Label, int | None, Response | None, State]
 """A label, the move's number (None if only the network acts), the response, and the next state."""
 
@@ -68,14 +70,25 @@ class World:
             )
             for index, (repeats, deeds) in enumerate(_errands(search))
         ]
-        strays = [self._arrival(end, catalogue.segment(segment)) for end, segment in search.strays]
+        self.repeated = {label for label, repeats, _ in self._plans if repeats}
+        """The calls that a user keeps making."""
+        strays = [self.arrival(end, catalogue.segment(segment)) for end, segment in search.strays]
         crashes = [n for n, move in enumerate(catalogue.moves.items) if move.event == CRASH]
         self.disturbances = frozenset([*strays, *crashes])
         a, b = map(catalogue.endpoint, start.ends)
         places = (0,) * len(self._plans)
-        self.start: State = (a, b, (), (), tuple(sorted(strays)), places, faults, start.assumed)
+        self.start: State = (
+            a,
+            b,
+            (),
+            (),
+            tuple(sorted(strays)),
+            places,
+            faults,
+            () if start.assumed and start.monitor.has_pair else None,
+        )
 
-    def _arrival(self, end: int, segment: int) -> int:
+    def arrival(self, end: int, segment: int) -> int:
         if (end, segment) not in self._arrivals:
             event = self._spec.event_from("network")
             assert event is not None
@@ -84,50 +97,38 @@ class World:
         return self._arrivals[end, segment]
 
     def steps(self, state: State) -> Iterator[Step]:
-        a, b, to_a, to_b, delayed, places, faults, assumed = state
+        a, b, to_a, to_b, delayed, places, faults, dead = state
         for label, repeats, moves in self._plans:
             index = int(label.which)
             place = places[index]
             for move in moves[place : place + 1]:
                 later = places if repeats else (*places[:index], place + 1, *places[index + 1 :])
                 if self._possible(state, move):
-                    step = self._act(
-                        label, move, (a, b, to_a, to_b, delayed, later, faults, assumed)
-                    )
+                    step = self._act(label, move, (a, b, to_a, to_b, delayed, later, faults, dead))
                     if step[3] != state or (step[2] and (step[2].unmet or step[2].watched)):
                         yield step
         for end, queue in enumerate((to_a, to_b)):
             if queue:
                 queues = (to_a, queue[1:]) if end else (queue[1:], to_b)
                 yield self._act(
-                    _QUEUES[end], queue[0], (a, b, *queues, delayed, places, faults, assumed)
+                    _QUEUES[end], queue[0], (a, b, *queues, delayed, places, faults, dead)
                 )
                 if faults:
                     more = tuple(sorted((*delayed, queue[0])))
-                    held_up: State = (a, b, *queues, more, places, faults - 1, assumed)
-                    yield FAULT, None, None, (a, b, *queues, delayed, places, faults - 1, assumed)
+                    held_up: State = (a, b, *queues, more, places, faults - 1, dead)
+                    yield FAULT, None, None, (a, b, *queues, delayed, places, faults - 1, dead)
                     yield FAULT, None, None, held_up
                     yield self._act(FAULT, queue[0], held_up)
         for index, move in enumerate(delayed):
             fewer = delayed[:index] + delayed[index + 1 :]
             yield self._act(
-                Label("delayed", move), move, (a, b, to_a, to_b, fewer, places, faults, assumed)
+                Label("delayed", move), move, (a, b, to_a, to_b, fewer, places, faults, dead)
             )
         if not to_a and not to_b:
             for end, endpoint in enumerate((a, b)):
                 for label, move, outlasts_segments in self._running(end, endpoint):
                     if not (outlasts_segments and delayed):
                         yield self._act(label, move, state)
-
-    def dies_down(self, state: State) -> bool:
-        """Whether the queues drain if segments only arrive, at each end in turn."""
-        for turn in range(MAX_ARRIVALS):
-            end = turn % 2
-            if state[3] if end else state[2]:
-                state = next(step for step in self.steps(state) if step[0] == _QUEUES[end])[3]
-            if not state[2] and not state[3]:
-                return True
-        return False
 
     def _possible(self, state: State, number: int) -> bool:
         move = self._catalogue.moves.items[number]
@@ -153,16 +154,17 @@ class World:
         return self._timeouts[end, endpoint]
 
     def _act(self, label: Label, move: int, state: State) -> Step:
-        a, b, to_a, to_b, delayed, places, faults, assumed = state
+        a, b, to_a, to_b, delayed, places, faults, dead = state
         if self._catalogue.moves.items[move].end:
             response = self._catalogue.respond(b, move)
             b = response.endpoint
             for segment in response.sent:
-                to_a += (self._arrival(0, segment),)
+                to_a += (self.arrival(0, segment),)
         else:
             response = self._catalogue.respond(a, move)
             a = response.endpoint
             for segment in response.sent:
-                to_b += (self._arrival(1, segment),)
-        assumed = assumed and move not in self.disturbances
-        return label, move, response, (a, b, to_a, to_b, delayed, places, faults, assumed)
+                to_b += (self.arrival(1, segment),)
+        if dead is not None and (move in dead or move in self.disturbances):
+            dead = None
+        return label, move, response, (a, b, to_a, to_b, delayed, places, faults, dead)

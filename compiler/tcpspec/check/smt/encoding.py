@@ -88,10 +88,12 @@ class Encoder:
             return fields | {STATE: self.terms.fresh_int(Int(state[0], state[-1]))}
         return fields if state is None else fields | {STATE: Sum(state)}
 
-    def fresh_segment(self, receiver: int = 0) -> dict[str, Term]:
+    def fresh_segment(self, receiver: int = 0, unbounded: Collection[str] = ()) -> dict[str, Term]:
         format_ = self.spec.segment
         slots = {
-            name: self._fresh(Key(receiver, Scope.SEGMENT, name), type_)
+            name: self._fresh(
+                Key(receiver, Scope.SEGMENT, name), INTEGER if f"SEG.{name}" in unbounded else type_
+            )
             for name, type_ in format_.slots.items()
         }
         for name, part in format_.fields.items():
@@ -105,11 +107,13 @@ class Encoder:
     def fresh_input(self, name: str) -> Term:
         return self._fresh(Key(0, Scope.INPUT, name), self.spec.inputs[name].type)
 
-    def fresh_frame(self, event: Event, fields: Store) -> dict[Scope, Store]:
+    def fresh_frame(
+        self, event: Event, fields: Store, unbounded: Collection[str] = ()
+    ) -> dict[Scope, Store]:
         """The fields, and arbitrary values for all else that the event can read."""
         return {
             Scope.FIELD: fields,
-            Scope.SEGMENT: self.fresh_segment() if event.has_segment else {},
+            Scope.SEGMENT: self.fresh_segment(0, unbounded) if event.has_segment else {},
             Scope.PARAMETER: {
                 p.name: self._fresh(Key(0, Scope.PARAMETER, p.name), p.type)
                 for p in event.parameters

@@ -24,22 +24,27 @@ class Undecided(Exception):
 
 
 class Solver:
-    def __init__(self, terms: Terms, timeout: float = DEFAULT_TIMEOUT) -> None:
+    def __init__(
+        self, terms: Terms, timeout: float = DEFAULT_TIMEOUT, second_opinion: bool = False
+    ) -> None:
+        """For a `second_opinion` Z3 uses its other arithmetic, which is mostly slower."""
         self.terms = terms
         self._context = z3.Context()
+        self._sent = 0
         self._failed = False
-        self._send(
-            f"(set-option :timeout {max(1, min(int(timeout * 1000), 2**31))})"
-            "(set-option :ctrl_c false)"
-            "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)" + _ROW_TYPE
-        )
+        usual = "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)"
+        self._setup = "(set-option :ctrl_c false)" + ("" if second_opinion else usual) + _ROW_TYPE
+        self.set_timeout(timeout)
+
+    def set_timeout(self, seconds: float) -> None:
+        self._send(f"(set-option :timeout {max(1, min(int(seconds * 1000), 2**31))})")
 
     def _send(self, commands: str) -> str:
         """After an error Z3 may have missed a command, so it gives no more answers."""
-        pending, self.terms.commands = self.terms.commands, []
+        script = self._setup + "".join(self.terms.commands[self._sent :]) + commands
+        self._setup, self._sent = "", len(self.terms.commands)
         if not self._failed:
             try:
-                script = "".join(pending) + commands
                 return str(z3.Z3_eval_smtlib2_string(self._context.ref(), script))
             except z3.Z3Exception:
                 self._failed = True
@@ -53,7 +58,14 @@ class Solver:
         if False in formulas:
             return False
         literals = " ".join(f for f in formulas if isinstance(f, str))
-        answer = self._send(f"(check-sat-assuming ({literals}))").strip()
+        return self._decide(f"(check-sat-assuming ({literals}))")
+
+    def possible_with_quantifiers(self) -> bool:
+        """Whether what is assumed can hold. Z3's usual method is incomplete for quantifiers."""
+        return self._decide("(check-sat-using (then simplify qe2 smt))")
+
+    def _decide(self, query: str) -> bool:
+        answer = self._send(query).strip()
         if answer not in ("sat", "unsat"):
             raise Undecided
         return answer == "sat"

@@ -6,12 +6,15 @@ decided here. A `seq` is any sum that is congruent to it modulo 2**32; `wrap` re
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tcpspec.model.types import SEQ_SPACE, Int
 
 MAX_WRAP_CASES = 4
+
+_NAME = re.compile(r"\b[tv]\d+")
 
 Formula = bool | str
 
@@ -78,11 +81,14 @@ class Terms:
             return Sum(range_.low)
         name = self._declare("Int")
         self._ranges[name] = range_
-        if range_.low is not None:
-            self.commands.append(f"(assert (<= {_number(range_.low)} {name}))")
-        if range_.high is not None:
-            self.commands.append(f"(assert (<= {name} {_number(range_.high)}))")
+        self.commands += [f"(assert {limit})" for limit in self._limits(name)]
         return Sum(0, ((name, 1),))
+
+    def _limits(self, name: str) -> Iterator[str]:
+        if (low := self._ranges[name].low) is not None:
+            yield f"(<= {_number(low)} {name})"
+        if (high := self._ranges[name].high) is not None:
+            yield f"(<= {name} {_number(high)})"
 
     def _declare(self, sort: str) -> str:
         self._variables += 1
@@ -126,6 +132,31 @@ class Terms:
 
     def implies(self, premise: Formula, conclusion: Formula) -> Formula:
         return self.any_of((self.negate(premise), conclusion))
+
+    def for_some(self, variables: Iterable[Term], formula: Formula) -> Formula:
+        """That the formula holds for some values of these fresh terms."""
+        if isinstance(formula, bool):
+            return formula
+        bound: dict[str, str] = {}
+        for term in variables:
+            if isinstance(term, str):
+                bound[term] = "Bool"
+            elif isinstance(term, Sum) and term.atoms:  # An anchor is older than the offset.
+                bound[max((atom for atom, _ in term.atoms), key=lambda v: int(v[1:]))] = "Int"
+        # A definition speaks of the free variable, so those that depend on one are made again.
+        dependent = dict.fromkeys(bound, "")
+        for body, name in self._names.items():
+            if not dependent.keys().isdisjoint(_NAME.findall(body)):
+                dependent[name] = body
+        inner, needed = formula, {formula}
+        for name, body in reversed(dependent.items()):
+            if body and name in needed:
+                inner = f"(let (({name} {body})) {inner})"
+                needed.update(_NAME.findall(body))
+        limits = [limit for name in bound if name in self._ranges for limit in self._limits(name)]
+        declared = " ".join(f"({name} {sort})" for name, sort in bound.items())
+        body = f"(exists ({declared}) (and {' '.join(limits)} {inner}))"
+        return self._define("Bool", body) if bound else formula
 
     def _connect(self, name: str, formulas: Iterable[Formula], neutral: bool) -> Formula:
         kept: dict[str, None] = {}
