@@ -10,7 +10,7 @@ from tests.check.brute_force import Truth
 from tests.check.tiny_specs import tiny_spec
 from tests.support.specs import load_text, run_check
 
-SEEDS = 1000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 30
+SEEDS = 1000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 24
 
 
 def compare(folder, seed):

@@ -45,10 +45,10 @@ def test_a_range_that_is_left_spoils_no_others(tmp_path):
     assert claim_in(tmp_path, text, quick=True).verdict is Verdict.PROVED
 
 
-def test_a_pair_proof_says_so_if_a_segment_may_leave_its_types(tmp_path):
+def test_a_proof_says_so_if_the_compiler_relies_on_a_range_that_is_left(tmp_path):
     more = "pair invariant claim: A.state == A.state"
     report = run_check(small(tmp_path, more, ("min(tries + 1, 3)", "tries + 1")), ["claim"])
-    assert "segment that arrives is within its type" in result(report, "claim").assumptions[-1]
+    assert "integers_stay_in_range is not proved" in result(report, "claim").assumptions[-1]
 
 
 def test_old_in_a_def_of_the_peer_is_the_peers(tmp_path):

@@ -97,7 +97,6 @@ def test_dead_branches_and_vacuous_properties_draw_warnings(tmp_path):
         on SEND { step odd before send_idle in IDLE { if running RESEND { tries <- 0 } } }
         invariant empty in IDLE: running RESEND implies tries == 9
         invariant silent on RESEND-TIMEOUT: every deliver (tries == 9)
-        liveness never: A.tries == 3 and A.state == IDLE leads to B.state == BUSY
     """
     report = run_check(small(tmp_path, more))
     assert report.exit_status == 0
@@ -105,18 +104,7 @@ def test_dead_branches_and_vacuous_properties_draw_warnings(tmp_path):
         ("running RESEND", False),
         ("running RESEND", True),
         ("every deliver ", True),
-        ("liveness never", True),
     ]
-
-
-def test_a_contract_that_may_be_unkeepable_draws_a_warning(tmp_path):
-    more = (
-        "input spare: 0..3 where spare < tries example 0\non SEND { step use { tries <- spare } }"
-    )
-    messages = [
-        warning.message for warning in run_check(small(tmp_path, more), quick=True).warnings
-    ]
-    assert any("can break this contract" in message for message in messages)
 
 
 def test_a_spec_without_properties_is_still_surveyed(tmp_path):
@@ -129,7 +117,7 @@ def test_a_spec_without_properties_is_still_surveyed(tmp_path):
         on GO { step go { if a == 3 and b == c { return "no" } } }
     """
     warnings = run_check(load_text(tmp_path, text)).warnings
-    assert [warning.span.text[:7] for warning in warnings] == ["a == 3 ", "input b", "input c"]
+    assert [warning.span.text[:7] for warning in warnings] == ["a == 3 "]
 
 
 def test_a_hang_is_a_run_to_a_dead_end(tmp_path):

@@ -20,13 +20,13 @@ def dead_branches(spec: Spec, proof: Proof) -> list[Diagnostic]:
     return [warning(span, "this branch can never fire") for span in dead]
 
 
-def _dead(block: st.Block, proof: Proof) -> Iterator[Span]:
+def _dead(block: st.Block, proof: Proof, section: Span | None = None) -> Iterator[Span]:
     """The outermost ones. A proc's branch is alive if it can fire for any one caller."""
     for statement in block:
         if isinstance(statement, st.Section):
-            # `stop` and `delete` test a timer by themselves, in an `if` that nobody wrote.
-            yield from () if statement.kind == "stop" else _dead(statement.body, proof)
-        elif isinstance(statement, st.If):
+            yield from _dead(statement.body, proof, statement.span)
+        # `stop` and `send` make tests of their own, in an `if` that nobody wrote.
+        elif isinstance(statement, st.If) and statement.span != section:
             for span, arm in (
                 (statement.span, statement.then),
                 (statement.else_span, statement.otherwise),

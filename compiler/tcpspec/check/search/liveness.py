@@ -122,7 +122,8 @@ class LivenessSearch:
         graph, edges, owed, (premise, goal) = self._graph, runs.edges, runs.owed, claim
         pending = runs.states - self._where(goal, end, runs.states)
         starts = self._where(premise, end, pending)
-        if starts or (name not in self.exercised and self._where(premise, end, runs.states)):
+        everywhere = range(len(graph.edges))
+        if starts or (name not in self.exercised and self._where(premise, end, everywhere)):
             self.exercised.add(name)
         if not starts:
             return None
