@@ -195,7 +195,9 @@ class Run:
         network, now = self.network, self._timers.now
         where = (network.arriving, len(network.sent[end]))
         self.entries.append(Entry(end, now, event, arguments, *where, *outcome))
-        if len(entries := self.entries) > MOST_EVENTS and entries[-MOST_EVENTS].time == now:
+        entries = self.entries
+        first = entries[-MOST_EVENTS] if len(entries) > MOST_EVENTS else None
+        if first and first.time == now and first.arrived is network.arriving:
             unmet = self._unmet(NO_STALL, f"{event} comes again and again, and no time passes")
             self.violation = Failure(unmet, len(entries) - MOST_EVENTS + SHOWN_OF_A_STALL)
 

@@ -124,9 +124,15 @@ class Watcher:
             return lambda tcb, host, *arguments: self._run(event, tcb, host, arguments)
 
         def output(tcb: Any, host: object) -> None:
-            for _ in range(MAX_FIRINGS):
+            """A firing that sends new text does not count: a window may hold any number."""
+            firings, unsent = 0, getattr(tcb, "unsent", 0)
+            while firings < MAX_FIRINGS:
                 if (rule := self._run(event, tcb, host, ())) is None:
                     return
+                if 0 <= (left := getattr(tcb, "unsent", 0)) < unsent:
+                    firings, unsent = 0, left
+                else:
+                    firings += 1
             place = next(str(step.span) for step in event.steps if step.name == rule)
             clause = f"output `{rule}` is no longer enabled after {MAX_FIRINGS} firings"
             self._report(Unmet(OUTPUT_RESTS, clause, place))
