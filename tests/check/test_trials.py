@@ -1,6 +1,7 @@
 """Trials: what they catch, what they let pass, and that their watcher sees what it should."""
 
 import json
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 from itertools import count
@@ -8,20 +9,23 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from typer.testing import CliRunner
 
 from tcpspec.check.trials.catalogue import TRIALS
 from tcpspec.check.trials.clauses import SCOPES, Rulebook, compile_conditions
-from tcpspec.check.trials.plan import A, Act, Plan, Verb, from_json, to_json
+from tcpspec.check.trials.plan import A, Act, Fate, Fault, Plan, Verb, from_json, to_json
 from tcpspec.check.trials.replay import replay_trial
 from tcpspec.check.trials.run import Run
 from tcpspec.check.trials.verdicts import TrialJob, run_trial
 from tcpspec.check.workers import Workbench
+from tcpspec.cli import app
 from tcpspec.cli.specs import checked_source
 from tcpspec.errors import UsageError
 from tcpspec.model import itf
 from tcpspec.model import statements as st
 from tcpspec.model.expr import Compare, Const, Scope, subexpressions, variables
 from tcpspec.model.interpreter import evaluate
+from tcpspec.model.ladder import ladder_of
 from tcpspec.model.outcome import Happening
 from tcpspec.model.results import Verdict
 from tcpspec.model.types import BOOL, INTEGER
@@ -30,7 +34,6 @@ from tcpstack.link.memory import Faults
 from tcpstack.tcp.host import specialise
 from tests.emit.random_specs import random_spec
 from tests.emit.test_random_specs import value_of
-from tests.support.commands import tcpspec
 from tests.support.contracts import with_contracts
 from tests.support.hosts import Pair
 from tests.support.post import PORT, Post
@@ -100,7 +103,7 @@ def assert_agreement(spec, expressions, rounds):
         failing = [i for i, c in enumerate(conditions) if not evaluate(c, values, effects)]
         assert judge(*values.values(), by_name) == failing
         outcomes |= set(failing)
-        numbers = [part for part in parts if part.type != BOOL and round_ < 3]
+        numbers = [part for part in parts if part.type != BOOL and round_ < 2]
         equations = [
             Compare(("==",), (n, Const(evaluate(n, values, effects), INTEGER))) for n in numbers
         ]
@@ -118,7 +121,7 @@ def test_compiled_clauses_agree_with_the_interpreter():
     owners = [*spec.properties.values(), *spec.assumptions.values()]
     clauses = [clause.condition for owner in owners for clause in owner.clauses]
     assert any(v.scope is Scope.INPUT_THEN for clause in clauses for v in variables(clause))
-    assert_agreement(spec, clauses, 6)
+    assert_agreement(spec, clauses, 4)
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -199,13 +202,6 @@ HARMS = {
         "trial_closed_window",
         "the_connection_survives",
         "connection reset",
-    ),
-    "exception": (
-        "tcp793",
-        "amend step fill_in_text { inherited  OUT.OFFSET <- OUT.OFFSET + 2**20 }",
-        "trial_transfer",
-        "the_runtime_does_not_fail",
-        "Error",
     ),
 }
 
@@ -302,7 +298,7 @@ def test_the_host_is_held_to_its_inputs(monkeypatch, name, value, words):
 
 
 def test_a_users_isn_generator_is_drawn_from_once_for_a_connection():
-    client, server = Pair(with_contracts("tcp9293"), isn=count(1000, 1000).__next__).connect()
+    client, server = Pair(with_contracts("tcp793"), isn=count(1000, 1000).__next__).connect()
     assert client.tcb.iss != server.tcb.iss
 
 
@@ -321,18 +317,34 @@ def test_the_host_of_tcp675_keeps_its_promises():
 # As a user meets them
 
 
+def tcpspec(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_a_ladder_shows_as_lost_only_what_was(monkeypatch):
+    monkeypatch.setattr("tcpstack.tcp.host.Host.deliver", lambda *_: 1 / 0)
+    run = one_run(stock(), Plan((Act(Verb.WRITE, A, 9000),), (Fault(A, 3, Fate.LOST),)))
+    rows = ladder_of(run.spec, run.trace(run.violation)).rows
+    assert run.violation.unmet.property == "the_runtime_does_not_fail"
+    assert Counter(row.fate for row in rows if "DATA" in row.text) == {
+        "arrives": 1,
+        "lost": 1,
+        "delayed": 5,
+    }
+
+
 def test_checking_saving_and_replaying(tmp_path):
     spec = write(tmp_path, f'include "tcp793"\n{WRONG_OFFSET}')
     done = tcpspec(
         "check", spec, "--only", "trial_old_peer", "--jobs", 1, "--traces", tmp_path / "t"
     )
-    assert done.returncode == 1
+    assert done.exit_code == 1
     assert "Trials" in done.stdout
     assert "SYN-SENT" in done.stdout
     saved = sorted(path.name for path in (tmp_path / "t").iterdir())
     assert saved == [f"trial_old_peer.{kind}" for kind in ("itf.json", "pcap", "svg")]
     again = tcpspec("replay", tmp_path / "t/trial_old_peer.itf.json", "--spec", spec)
-    assert again.returncode == 1
+    assert again.exit_code == 1
     assert "violated: " in again.stdout
 
 

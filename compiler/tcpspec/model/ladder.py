@@ -107,6 +107,8 @@ class _Builder:
         while waiting and (before is None or waiting[0][0] < before):
             ordinal, text, index = waiting.pop(0)
             fate = "delayed" if (end, ordinal) in self.arriving or index >= open_from else "lost"
+            if trace.lost is not None:
+                fate = "lost" if (end, ordinal) in trace.lost else "delayed"
             yield Row(end, text, self.states, "sent", fate, number=2 * ordinal + end)
 
     def row(self, index: int, step: TraceStep) -> Row:

@@ -55,3 +55,5 @@ class Trace:
     """For a trial: all that decides its run on the real stack, as JSON."""
     conditions: tuple[str, ...] = ()
     """For a trial: its unusual settings, in words."""
+    lost: frozenset[tuple[int, int]] | None = None
+    """For a trial: the sender and ordinal of each lost segment. Others are still on their way."""

@@ -28,6 +28,8 @@ class Network:
         self.stacks = stack.Stacks(plan, rules, self._route)
         self.timers = self.stacks.timers
         self.sent: tuple[list[Packet], list[Packet]] = ([], [])
+        self.lost: set[tuple[int, int]] = set()
+        """The sender and the number of each."""
         self.arriving: Packet | None = None
         self.to_lose = [0, 0]
         self.down_until = [0.0, 0.0]
@@ -41,6 +43,7 @@ class Network:
             octets = stack.marked(octets)
         packet = Packet(octets, number, self._sending(end))
         self.sent[end].append(packet)
+        self.lost.add((end, number))
         if self.to_lose[end]:
             self.to_lose[end] -= 1
         elif fate is Fate.LOST or self.timers.now < self.down_until[end]:
@@ -49,6 +52,7 @@ class Network:
             answer = stack.too_big(end, octets, plan.path_mtu)
             self._post(end, Packet(answer, None, None), plan.delay)
         elif len(octets) <= min(side.mtu for side in plan.sides):
+            self.lost.remove((end, number))
             if fate is not Fate.DELAYED:
                 self._post(1 - end, packet, plan.delay)
             if fate in (Fate.DELAYED, Fate.DUPLICATED):

@@ -101,6 +101,7 @@ class Run:
             failure.unmet if failure else None,
             plan=to_json(self.plan),
             conditions=tuple(self.plan.conditions()),
+            lost=frozenset(self.network.lost),
         )
 
     # The script
