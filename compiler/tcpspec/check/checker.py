@@ -18,7 +18,6 @@ from tcpspec.check.search.graph import Bounds
 from tcpspec.check.search.run import Findings, SearchJob, run_search
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
 from tcpspec.check.trials.catalogue import TRIALS
-from tcpspec.check.trials.verdicts import run_trials
 from tcpspec.check.verdicts import Evidence, results
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import Diagnostic, UsageError, suggest
@@ -90,6 +89,10 @@ class _Check:
         return self._with_trials(self._report(warnings))
 
     def _with_trials(self, report: Report) -> Report:
+        if self.wanted.isdisjoint(TRIALS):
+            return report
+        from tcpspec.check.trials.verdicts import run_trials  # It loads the whole runtime.
+
         changed = frozenset(r.name for r in report.results if r.verdict is Verdict.CHANGED)
         tried, untried = run_trials(self.workers, self.wanted, changed)
         if untried and self.options.only:

@@ -108,7 +108,9 @@ def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep,
 
 def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
     start = {Scope.FIELD: spec.initial, Scope.PEER: spec.initial}
-    assumed = [c for owner in spec.assumptions.values() if owner.about_states for c in owner.clauses]
+    assumed = [
+        c for owner in spec.assumptions.values() if owner.about_states for c in owner.clauses
+    ]
     if scope == "pair" and not all(evaluate(clause.condition, start) for clause in assumed):
         return
     for name, owner in spec.properties.items():

@@ -38,8 +38,6 @@ def run_trials(
     workers: Workers, names: Collection[str], changed: frozenset[str]
 ) -> tuple[list[Result], list[Untried]]:
     spec, chosen = workers.bench.spec, tuple(name for name in TRIALS if name in names)
-    if not chosen:
-        return [], []
     if reason := refusal(workers.bench.machine):
         return [], [Untried(chosen, reason)]
     jobs, untried = [], []
