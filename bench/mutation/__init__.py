@@ -1,1 +1,1 @@
-"""The checker's own test: `python -m bench.mutation` breaks tcp793 in small ways, one at a time."""
+"""The checker's own test: `python -m bench.mutation` breaks a spec in small ways, one at a time."""

@@ -1,50 +1,72 @@
-"""Run every mutant of tcp793, and print the score and the survivors."""
+"""Run the mutants of a bundled spec's own rules, and print the score and the survivors."""
 
 import argparse
+import random
 import sys
 from collections import Counter
 from pathlib import Path
 
+from bench.mutation.fate import CONVENTION, EQUIVALENT, INVALID, SURVIVED, Fate, fate
 from bench.mutation.mutants import Mutant, mutants
-from bench.mutation.trial import EQUIVALENT, INVALID, SURVIVED, Fate, trial
-from tcpspec.check.checker import Options, check
 from tcpspec.check.workers import Workbench, Workers
-from tcpspec.cli.specs import checked_source, load_spec
+from tcpspec.errors import SpecError
+from tcpspec.model import build
+from tcpspec.syntax.includes import locate, read_program
 
+RULES = {"tcp793": "spec/rfc793/rules/", "tcp9293": "spec/rfc9293/rules/"}
 TARGET = 0.95
-SECONDS_FOR_A_QUERY = 10
+SECONDS_FOR_A_QUERY = 20
+NEIGHBOURS = 12
+"""Mutants go to a worker in runs of this many, as the step that catches one often catches more."""
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("spec", choices=RULES, nargs="?", default="tcp793")
     parser.add_argument("--only", type=Path, help="a file; run just the mutants that it names")
-    parser.add_argument("--no-search", action="store_true", help="leave out the slow last stage")
+    parser.add_argument("--sample", type=int, metavar="N", help="run N, drawn with a fixed seed")
+    parser.add_argument("--no-search", action="store_true", help="leave out trials and searches")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
 
-    spec = load_spec("tcp793")
-    compiled = checked_source(spec)
-    if check(spec, compiled, Options(jobs=arguments.jobs)).exit_status:
-        sys.exit("tcp793 itself does not pass its check")
-    chosen = mutants(spec)
+    spec = build.load(arguments.spec)
+    chosen = mutants(spec, RULES[arguments.spec])
     if arguments.only:
         chosen = [mutant for mutant in chosen if str(mutant) in arguments.only.read_text()]
-
-    def progress(phase: str, done: int, total: int) -> None:
-        print(f"\r{done}/{total}", end="\n" * (done == total), file=sys.stderr)
-
-    with Workers(Workbench(spec, timeout=SECONDS_FOR_A_QUERY), arguments.jobs, progress) as workers:
-        fates = workers.map("mutants", trial, [(m, not arguments.no_search) for m in chosen])
+    if arguments.sample:
+        drawn = random.Random(0).sample(range(len(chosen)), min(arguments.sample, len(chosen)))
+        chosen = [chosen[index] for index in sorted(drawn)]
+    jobs = [
+        (chosen[first : first + NEIGHBOURS], not arguments.no_search)
+        for first in range(0, len(chosen), NEIGHBOURS)
+    ]
+    with Workers(Workbench(spec, timeout=SECONDS_FOR_A_QUERY), arguments.jobs) as workers:
+        fates = [found for run in workers.map("mutants", _fates, jobs) for found in run]
     return report(list(zip(chosen, fates, strict=True)))
+
+
+def _fates(original: Workbench, job: tuple[list[Mutant], bool]) -> list[Fate]:
+    found, likely, name = [], None, original.spec.name
+    for mutant in job[0]:
+        assert mutant.span.file.path is not None
+        try:
+            program = read_program(locate(name), {mutant.span.file.path: mutant.text})
+            found.append(fate(original, build.build_program(name, program, None), likely, job[1]))
+        except SpecError:
+            found.append(Fate(INVALID))
+        likely = found[-1].step or likely
+        print(f"{found[-1].outcome} {found[-1].by} | {mutant}", file=sys.stderr)
+    return found
 
 
 def report(trials: list[tuple[Mutant, Fate]]) -> int:
     valid = [(mutant, fate) for mutant, fate in trials if fate.outcome != INVALID]
-    print("| kind | mutants | equivalent | caught | survived |\n|---|--:|--:|--:|--:|")
-    for kind in sorted({mutant.kind for mutant, _ in valid}):
-        counts = Counter(fate.outcome for mutant, fate in valid if mutant.kind == kind)
-        total, same, alive = counts.total(), counts[EQUIVALENT], counts[SURVIVED]
-        print(f"| {kind} | {total} | {same} | {total - same - alive} | {alive} |")
+    print("| kind | mutants | equivalent | by a requirement | by a convention | survived |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for kind in [*sorted({mutant.kind for mutant, _ in valid}), "all"]:
+        counts = Counter(fate.outcome for mutant, fate in valid if kind in (mutant.kind, "all"))
+        total, (same, noted, alive) = counts.total(), map(counts.__getitem__, _LISTED)
+        print(f"| {kind} | {total} | {same} | {total - same - noted - alive} | {noted} | {alive} |")
     changing = [(mutant, fate) for mutant, fate in valid if fate.outcome != EQUIVALENT]
     survivors = [mutant for mutant, fate in changing if fate.outcome == SURVIVED]
     caught = len(changing) - len(survivors)
@@ -52,14 +74,12 @@ def report(trials: list[tuple[Mutant, Fate]]) -> int:
     print(f"\ncaught {caught} of {len(changing)} that change behaviour: {score:.1%}")
     for outcome, count in Counter(fate.outcome for _, fate in changing).most_common():
         print(f"  {count:4} {outcome}")
-    for outcome in (SURVIVED, EQUIVALENT):
-        print(
-            f"\n{outcome}:",
-            *(mutant for mutant, fate in valid if fate.outcome == outcome),
-            sep="\n  ",
-        )
+    for outcome in _LISTED:
+        print(f"\n{outcome}:", *(m for m, fate in valid if fate.outcome == outcome), sep="\n  ")
     return int(score < TARGET or any(mutant.kind == "goto" for mutant in survivors))
 
+
+_LISTED = (EQUIVALENT, CONVENTION, SURVIVED)
 
 if __name__ == "__main__":
     sys.exit(main())

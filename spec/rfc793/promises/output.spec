@@ -9,7 +9,6 @@ invariant segments_describe_their_sender
     every sent (OUT has ACK implies OUT.ACK == RCV.NXT)
     every sent (OUT.LEN == 0 implies OUT.SEQ == SND.NXT)
     every sent (OUT.SYN implies OUT.SEQ == ISS)
-    every sent (OUT.SYN == (OUT has MSS))
     every sent (OUT.URG == (not OUT.SYN and sending_urgent and OUT.SEQ < SND.UP))
 }
 
@@ -35,7 +34,8 @@ invariant the_window_is_offered on any cite "RFC 793 3.7" {
 # A SYN names a segment size that the link takes, and no less than every host must take.
 invariant the_mss_option_is_true on any cite "RFC 1122 4.2.2.6" {
     every sent (OUT has MSS implies min(link_mss, 536) =< OUT.MSS =< link_mss)
-    convention mss_is_the_links: every sent (OUT has MSS implies OUT.MSS == link_mss)
+    every sent (if OUT has MSS then OUT.SYN else not OUT.SYN or link_mss == size_unless_told)
+    convention mss_is_the_links: every sent (OUT.SYN implies OUT has MSS and OUT.MSS == link_mss)
 }
 
 # The rules do not rest while there is an ACK or a FIN that could go.

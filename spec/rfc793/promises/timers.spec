@@ -55,6 +55,7 @@ invariant a_probe_carries_something_new on PERSIST-TIMEOUT cite "RFC 793 3.7" {
 # two minutes an engineering choice; half a minute is the least that we accept.
 invariant time_wait_lasts_two_msl on any cite "RFC 793 3.5" {
     every started TIME-WAIT (milliseconds >= 60_000)
+    lasts_twice_the_stated_msl: every started TIME-WAIT (milliseconds >= 2 * MSL)
     convention msl_is_two_minutes: every started TIME-WAIT (milliseconds == 240_000)
 }
 

@@ -29,27 +29,32 @@ amend invariant a_syn_in_the_window_is_an_error on SEGMENT in synchronized cite 
         will_acknowledge_at_once and every sent (not OUT.RST) and nothing deliver
         and unchanged(state)
 
-# A segment whose ACK is further back than any window was wide delivers nothing, and is challenged.
+# A segment whose ACK is further back than a window can be wide delivers nothing, and is challenged.
 invariant implausible_ack_delivers_nothing on SEGMENT in synchronized cite "RFC 5961 5.2" {
-    every deliver (old(syn_acknowledged implies SND.UNA - MAX.SND.WND =< SEG.ACK =< SND.NXT))
-    old(syn_acknowledged and in_sequence and current and ack_is_too_old and may_challenge)
+    every deliver (old(not (syn_acknowledged and ack_is_implausible)))
+    convention goes_by_the_largest_window:
+        every deliver (old(syn_acknowledged implies SND.UNA - MAX.SND.WND =< SEG.ACK =< SND.NXT))
+    old(syn_acknowledged and in_sequence and current and ack_is_implausible and may_challenge)
         implies will_acknowledge_at_once
 }
 
-# MAX.SND.WND is no less than any window that the peer has offered, and no more than it could.
+# MAX.SND.WND is no less than any window that the peer has offered.
 invariant the_largest_window_is_remembered on any in has_our_syn cite "RFC 5961 5.2" {
     when stays_open {
         MAX.SND.WND >= old(MAX.SND.WND)
         not unchanged(SND.UNA, SND.WND) implies MAX.SND.WND >= SND.WND
-        not unchanged(MAX.SND.WND) implies MAX.SND.WND =< 65_535 << SND.SHIFT
         convention remembers_it_exactly: unchanged(MAX.SND.WND) or MAX.SND.WND == SND.WND
     }
 }
 
+# It is no more than the peer could offer.
+invariant the_largest_window_is_possible cite "RFC 5961 5.2":
+    MAX.SND.WND =< 65_535 << SND.SHIFT
+
 # Challenges keep to the runtime's rate limit, and each counts against it.
 invariant challenges_are_throttled on SEGMENT in synchronized cite "RFC 5961 7" {
     when old(syn_acknowledged and passes_the_table and current and not ack_due)
-        and (SEG.RST or SEG.SYN or SEG has ACK and old(ack_is_too_old))
+        and (SEG.RST or SEG.SYN or SEG has ACK and old(ack_is_implausible))
     {
         ack_due or some sent (not OUT.RST) implies may_challenge and some challenged (true)
     }

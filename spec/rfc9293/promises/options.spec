@@ -56,7 +56,6 @@ def SEG.ASKS_FOR_ECN = SEG.ECE and SEG.CWR == (not SEG has ACK)
 # Options that set a connection up go only on SYNs. A SYN offers nothing that the user has turned
 # off, and a SYN,ACK says just what its sender will use.
 invariant options_are_negotiated_on_syn on any cite "RFC 9293 3.2" {
-    every sent ((OUT has MSS) == OUT.SYN)
     every sent (OUT has WS or OUT.SACK_PERMITTED implies OUT.SYN)
     every sent (OUT has WS implies
         OUT.WS =< 14 and (OUT.WS == 0 or RCV.BUFF >= 1 << min(OUT.WS, 14)))

@@ -32,10 +32,12 @@ amend def current =
     if SEG.SYN then not may_end_time_wait
     else not stamping or SEG has TSval and (not timestamp_is_older or ts_recent_has_expired)
 
-# RFC 5961 5.2.
+# An end may refuse an ACK that is further back than any window was wide, and must refuse one that
+# is further back than any could have been (RFC 5961 5.2).
 amend def ack_is_too_old = SND.NXT - SEG.ACK > sequence_in_flight + MAX.SND.WND
+def ack_is_implausible = SND.NXT - SEG.ACK > sequence_in_flight + (65_535 << SND.SHIFT)
 
-amend def must_be_ignored = inherited or SEG.SYN or fails_paws or ack_is_too_old
+amend def must_be_ignored = inherited or SEG.SYN or fails_paws or ack_is_implausible
 
 # TIME-WAIT ignores resets (RFC 1337).
 amend def heeds_resets = state != TIME-WAIT
