@@ -13,7 +13,7 @@ from typer.main import get_command
 
 from tcpspec.cli import app
 from tcpspec.cli.specs import load_machine
-from tcpspec.cli.transfer import transfer
+from tcpspec.demo.lossy_transfer import transfer
 from tcpstack.link.memory import Faults
 from tests.support.commands import tcpspec
 from tests.support.specs import ROOT, SMALL, write

@@ -6,7 +6,7 @@ import pytest
 from typer.main import get_command
 
 from tcpspec.cli import app
-from tcpspec.cli.transfer import Waiter
+from tcpspec.demo.lossy_transfer import Waiter
 from tcpspec.errors import SpecError
 from tcpstack.link.memory import Wire
 from tests.support.specs import load_text, run_check, write

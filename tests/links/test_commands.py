@@ -12,8 +12,8 @@ from subprocess import DEVNULL, PIPE
 import dpkt
 import pytest
 
-from tcpspec.cli.kernel import talk_to_kernel
-from tcpspec.cli.transfer import transfer
+from tcpspec.demo.kernel_echo import talk_to_kernel
+from tcpspec.demo.lossy_transfer import transfer
 from tests.support.hosts import SPECS, decode
 from tests.support.kernel import KERNEL, OURS, Network
 from tests.support.namespace import Namespace, in_thread, require_tun, unavailable

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from tcpspec.cli import letters
-from tcpspec.cli.letters import can_exchange_letters, exchange_letters
+from tcpspec.demo import exchange_of_1974
+from tcpspec.demo.exchange_of_1974 import can_exchange_letters, exchange_letters
 from tcpstack.generated import tcp675, tcp793
 from tcpstack.link.memory import Faults
 from tests.support.specs import ROOT, bundled
@@ -18,7 +18,7 @@ def test_it_knows_which_machines_it_can_run():
 def test_the_default_run_shows_losses_and_the_interrupt():
     exchange = exchange_letters(bundled("tcp675"), tcp675)
     rows = exchange.ladder.rows
-    assert exchange.intact and exchange.flushed == (letters.RAMBLING,)
+    assert exchange.intact and exchange.flushed == (exchange_of_1974.RAMBLING,)
     assert sum(row.origin == "sent" for row in rows) == exchange.packets
     assert sum(row.fate == "lost" for row in rows) == exchange.lost > 0
     assert any("INT" in row.text and "interrupt to user" in str(row.remarks) for row in rows)

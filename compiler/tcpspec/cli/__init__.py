@@ -13,11 +13,14 @@ from tcpspec.cli import (
     check,
     compiling,
     conform,
+    connect,
     demo,
     diff,
     drawing,
-    network,
+    listen,
+    python,
     replay,
+    serve,
     show,
     site,
     starting,
@@ -37,9 +40,10 @@ _COMMANDS: dict[str, Any] = {
     "diff": diff.diff,
     "replay": replay.replay,
     "conform": conform.conform,
-    "serve": network.serve,
-    "connect": network.connect,
-    "listen": network.listen,
+    "serve": serve.serve,
+    "connect": connect.connect,
+    "listen": listen.listen,
+    "python": python.python,
 }
 
 
@@ -75,6 +79,7 @@ for _name, _command in _COMMANDS.items():
     # The list of commands cuts no summary short, and \b keeps an example on one line.
     app.command(
         _name,
+        context_settings=python.CONTEXT if _command is python.python else None,
         short_help=_help.partition("\n")[0],
         help=inspect.cleandoc(_help).replace("Example:", "\b\nExample:"),
     )(_command)

@@ -42,10 +42,10 @@ class Closing(Alarm):
 
     def advance(self) -> None:
         connection, timers = self.connection, self.connection.timers
-        while connection.inbox.size:
-            self._text_lost = True
-            connection.receive()
         if not self._is_over():
+            while connection.inbox.size:
+                self._text_lost = True
+                connection.receive()
             self._queue.send()
             if self._text_lost and not connection.outbox.size:
                 connection.abort()

@@ -34,7 +34,7 @@ def installed(stack: Stack, driver: Driver) -> Iterator[None]:
     if driver.stopped:
         raise RuntimeError("the stack has stopped")
     with ExitStack() as undo:
-        undo.enter_context(_replaced(driver.register, "abort_resets", False))
+        undo.enter_context(_replaced(driver.register, "as_kernel", True))
         if (loop := driver.loop) is not None:
             rerouting = Rerouting(stack, driver.register, lambda _: stack._running_loop())
             for name in METHODS:

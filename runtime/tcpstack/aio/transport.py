@@ -53,8 +53,9 @@ class Register:
         self.transports: set[Transport] = set()
         self.servers: set[asyncio.AbstractServer] = set()
         self.closings: set[Closing] = set()
-        #: Whether `abort` sends a RST. A socket's transport closes its socket as `close` does.
-        self.abort_resets = True
+        #: Whether to end connections just as a socket's transport does, for programs that do not
+        #: know of the stack. Otherwise `abort` sends a RST, and a late reset is told sooner.
+        self.as_kernel = False
         self.farewells = 0  #: calls of `connection_lost` that are scheduled
         self.stopping = False
         self.cause: OSError | None = None  #: of the stack's end, if that was not asked for
@@ -223,6 +224,8 @@ class Transport(transports._FlowControlMixin):
         if not self._got_eof:
             return self._reading
         # After the end of the stream, a reset waits for the next write, if there can be one.
+        if self._register.as_kernel:
+            return False
         return self._eof_written or error_for(connection).errno != errno.ECONNRESET
 
     def _error(self) -> OSError:
@@ -301,6 +304,8 @@ class Transport(transports._FlowControlMixin):
             return
         self._eof_written = True
         if self._connection.failed:
+            if self._register.as_kernel and not self._queue.size:
+                raise os_error(errno.ENOTCONN)
             self._loop.call_soon(self._connection.wake)
         elif not self._queue.size:
             self._connection.close()
@@ -308,8 +313,8 @@ class Transport(transports._FlowControlMixin):
     # Closing
 
     def is_closing(self) -> bool:
-        if self._got_eof and self._connection.failed:  # Whoever asks wants to know of the reset.
-            self._force_close(self._error())
+        if self._got_eof and self._connection.failed and not self._register.as_kernel:
+            self._force_close(self._error())  # Whoever asks wants to know of the reset.
         return self._lost or self._closing is not None
 
     def close(self) -> None:
@@ -328,7 +333,7 @@ class Transport(transports._FlowControlMixin):
     def _force_close(self, error: BaseException | None) -> None:
         if not self._lost:
             self._queue.clear()
-            self._lose(error, reset=self._register.abort_resets)
+            self._lose(error, reset=not self._register.as_kernel)
 
     def _lose(self, error: BaseException | None, reset: bool = False) -> None:
         self._let_go(reset)

@@ -1,4 +1,4 @@
-"""The services of `tcpspec serve`. Each closes when the peer does."""
+"""The services of `tcpspec serve`, by name. Each closes when the peer does."""
 
 import asyncio
 import os
@@ -7,37 +7,14 @@ from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
-from tcpspec.cli.session import addresses_of, say
-from tcpspec.cli.static_files import serve_files
 from tcpspec.errors import UsageError, suggest
+from tcpspec.services.http import serve_http
+from tcpspec.services.messages import addresses_of, say
+from tcpspec.services.simple import chargen, discard, echo
+from tcpspec.services.static_files import answer
 from tcpstack import Stack
 
 Service = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
-
-CHUNK = 1 << 18
-_PRINTABLE = bytes(range(32, 127))
-_PATTERN = b"".join((_PRINTABLE * 2)[start : start + 72] + b"\r\n" for start in range(95)) * 32
-
-
-async def echo(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-    """RFC 862."""
-    while data := await reader.read(CHUNK):
-        writer.write(data)
-        await writer.drain()
-
-
-async def discard(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-    """RFC 863."""
-    while await reader.read(CHUNK):
-        pass
-
-
-async def chargen(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-    """RFC 864."""
-    ignoring = asyncio.create_task(_guarded(discard, reader, writer))
-    while not ignoring.done():
-        writer.write(_PATTERN)
-        await writer.drain()
 
 
 async def _guarded(
@@ -50,7 +27,7 @@ async def _guarded(
 def parse_services(arguments: list[str], root: Path) -> dict[int, tuple[str, Service]]:
     """The name and handler for each port."""
     known: dict[str, Service] = {"echo": echo, "discard": discard, "chargen": chargen}
-    known["http"] = partial(serve_files, Path(os.path.realpath(root)))
+    known["http"] = partial(serve_http, partial(answer, Path(os.path.realpath(root))))
     services: dict[int, tuple[str, Service]] = {}
     for argument in arguments:
         name, _, digits = argument.partition(":")

@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 from types import ModuleType
 from typing import Literal, NamedTuple
 
-from tcpspec.cli.services import echo
+from tcpspec.services.simple import echo
 from tcpstack import SetupError, Stack
 
 KERNEL, OURS, PORT = "192.0.2.1", "192.0.2.2", 7

@@ -11,11 +11,12 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
-from tcpspec.cli.session import addresses_of, say
 from tcpspec.errors import UsageError
+from tcpspec.services.messages import addresses_of, say
 from tcpstack import Stack
 from tcpstack.address import pack
-from tcpstack.aio.transport import error_for
+from tcpstack.aio.transport import error_for, is_broken
+from tcpstack.tcp.connection import Connection
 
 CHUNK = 1 << 18
 
@@ -34,8 +35,20 @@ def check_host(host: str) -> None:
     raise UsageError(f"{host!r} is not an address or a host name, such as 192.0.2.1 or 2001:db8::1")
 
 
+class _Streams(asyncio.StreamReaderProtocol):
+    """Ends its reader without an error, which would hide the text that the reader still holds."""
+
+    def __init__(self, made: Callable[[asyncio.StreamReader, asyncio.StreamWriter], None]) -> None:
+        super().__init__(asyncio.StreamReader(CHUNK), made)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        super().connection_lost(None)
+
+
 async def connect_and_relay(stack: Stack, host: str, port: int) -> None:
-    await _relay(stack, *await stack.open_connection(host, port))
+    made: list[Streams] = []
+    await stack.create_connection(lambda: _Streams(lambda *pair: made.append(pair)), host, port)
+    await _relay(stack, *made[0])
 
 
 async def listen_and_relay(stack: Stack, port: int) -> None:
@@ -45,7 +58,7 @@ async def listen_and_relay(stack: Stack, port: int) -> None:
         server.close()
         accepted.set_result((reader, writer))
 
-    server = await stack.start_server(accept, port=port)
+    server = await stack.create_server(lambda: _Streams(accept), port=port)
     say(f"listening on port {port} of {addresses_of(stack)}")
     await _relay(stack, *await accepted)
 
@@ -53,41 +66,38 @@ async def listen_and_relay(stack: Stack, port: int) -> None:
 async def _relay(stack: Stack, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
     """Ends when both sides have closed; on a terminal, as soon as the peer has."""
     connection = writer.get_extra_info("connection")
-    download = asyncio.create_task(_download(reader))
+    download = asyncio.create_task(_download(reader, connection))
     upload = asyncio.create_task(_upload(writer))
-    broken = asyncio.create_task(writer.wait_closed())
+    lost = asyncio.create_task(writer.wait_closed())
     try:
-        pending = {download, upload, broken}
-        while not (download.done() and (upload.done() or os.isatty(0))):
+        pending = {download, upload, lost}
+        while not (download.done() and (upload.done() or lost.done() or os.isatty(0))):
             done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
             for task in done:
                 task.result()
         writer.write_eof()
         await stack.drain()
-        if not connection.fin_acknowledged:
+        if is_broken(connection) or not connection.fin_acknowledged:
             raise error_for(connection)
-    except OSError:
-        if connection.failed:  # Write out what had arrived, and name the first cause.
-            await asyncio.wait([download])
-            raise error_for(connection) from None
-        raise
     finally:
-        for task in (download, upload, broken):
+        for task in (download, upload, lost):
             task.cancel()
-        await asyncio.gather(download, upload, broken, return_exceptions=True)
+        await asyncio.gather(download, upload, lost, return_exceptions=True)
 
 
-async def _download(reader: asyncio.StreamReader) -> None:
+async def _download(reader: asyncio.StreamReader, connection: Connection) -> None:
     worker = _Worker()
-    while data := await reader.read(CHUNK):
+    # A write that fails ends the transport, though text may still wait in the connection.
+    while data := await reader.read(CHUNK) or (connection.inbox.size and connection.receive()):
         await worker.call(partial(_write_output, data))
 
 
 async def _upload(writer: asyncio.StreamWriter) -> None:
     worker = _Worker()
-    while data := await worker.call(_read_input):
+    while (data := await worker.call(_read_input)) and not writer.is_closing():
         writer.write(data)
-        await writer.drain()
+        with suppress(ConnectionError):  # The cause is told after the last of the text.
+            await writer.drain()
     writer.write_eof()
 
 

@@ -7,7 +7,7 @@ from itertools import count
 from random import Random
 from types import ModuleType
 
-from tcpspec.cli.transfer import LOSSY, Waiter, is_lost
+from tcpspec.demo.lossy_transfer import LOSSY, Waiter, is_lost
 from tcpspec.model.ladder import Ladder, ladder_of
 from tcpspec.model.segments import Segment, has
 from tcpspec.model.spec import STATE, Spec

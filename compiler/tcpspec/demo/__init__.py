@@ -1,0 +1,1 @@
+"""The traffic of `tcpspec demo`, which needs no privileges."""

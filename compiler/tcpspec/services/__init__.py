@@ -1,0 +1,1 @@
+"""The programs that `serve`, `connect` and `listen` run on a stack."""
