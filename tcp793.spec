@@ -24,6 +24,7 @@ include "spec/rfc793/promises/transfer.spec"
 include "spec/rfc793/promises/output.spec"
 include "spec/rfc793/promises/timers.spec"
 include "spec/rfc793/promises/runtime.spec"
+include "spec/rfc793/promises/wire.spec"
 include "spec/rfc793/promises/lemmas.spec"
 include "spec/rfc793/promises/pair.spec"
 

@@ -28,6 +28,7 @@ def _parser(cpus: list[int]) -> argparse.ArgumentParser:
         names = [entry.name for entry in table]
         listing = f"any of {', '.join(names)} (default: all)"
         add(option, nargs="+", choices=names, default=names, metavar="NAME", help=listing)
+    add("--beside", metavar="COMMIT", help="also run the tcpstack of this commit, and compare")
     add("--duration", type=float, default=2, metavar="SECONDS", help="of one run (default: 2)")
     add("--repeats", type=int, default=3, metavar="N", help="runs for each figure (default: 3)")
     add("--cpu", type=int, choices=cpus, default=cpus[-1], metavar="N", help="the CPU to pin to")
@@ -39,6 +40,8 @@ def _read_plan() -> Plan:
     parser = _parser(sorted(os.sched_getaffinity(0)))
     given = parser.parse_args()
     servers = [server for server in SERVERS if server.name in given.servers]
+    if given.beside:
+        servers += [server.at(given.beside) for server in servers if server.is_ours]
     measures = [measure for measure in MEASURES if measure.name in given.measures]
     if not 0.1 <= given.duration <= 600:
         parser.error("--duration must be from 0.1 to 600 seconds")

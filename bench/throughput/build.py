@@ -28,8 +28,31 @@ def build_server(server: Server, directory: Path) -> list[str]:
     if server is KERNEL:
         return python_command("kernel")
     # Also writes the byte code, so that no start-up time includes compiling it.
-    run("importing tcpstack", [sys.executable, "-c", "from tcpstack import Stack"])
-    return [*python_command("ours"), *server.options]
+    prefix = environment(server, directory)
+    statement = "import tcpstack, tcpstack.generated.tcp9293, tcpstack.link.tun"
+    run("importing tcpstack", [*prefix, sys.executable, "-c", statement])
+    return [*prefix, *python_command("ours"), *server.options]
+
+
+def environment(server: Server, directory: Path) -> list[str]:
+    """What goes in front of a command so that it imports the server's own tcpstack."""
+    if not server.commit:
+        return []
+    archive, tree = directory / "commit.tar", directory / "commit"
+    if not tree.exists():
+        export = [
+            "git",
+            "archive",
+            "-o",
+            str(archive),
+            "--end-of-options",
+            server.commit,
+            "runtime",
+        ]
+        run(f"reading commit {server.commit}", export)
+        tree.mkdir()
+        run("unpacking the commit", ["tar", "-xf", str(archive), "-C", str(tree)])
+    return ["env", f"PYTHONPATH={tree / 'runtime'}"]
 
 
 def lwip_version() -> str:
@@ -48,12 +71,12 @@ def _compile(what: str, source: Path, directory: Path, *flags: str) -> str:
 def _install_pytcp() -> str:
     """Return the interpreter of a cached environment. pmd-pytcp is GPL, so it is kept apart."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tcpspec"
-    environment = cache / f"pmd-pytcp-{PYTCP_VERSION}-{sys.implementation.cache_tag}"
-    python, complete = environment / "bin" / "python", environment / "complete"
+    venv = cache / f"pmd-pytcp-{PYTCP_VERSION}-{sys.implementation.cache_tag}"
+    python, complete = venv / "bin" / "python", venv / "complete"
     if not (complete.exists() and python.exists()):
-        print(f"installing pmd-pytcp into {environment}", file=sys.stderr)
+        print(f"installing pmd-pytcp into {venv}", file=sys.stderr)
         what, requirement = "installing pmd-pytcp", f"pmd-pytcp=={PYTCP_VERSION}"
-        run(what, [sys.executable, "-m", "venv", "--clear", str(environment)], timeout=180)
+        run(what, [sys.executable, "-m", "venv", "--clear", str(venv)], timeout=180)
         run(what, [str(python), "-m", "pip", "install", requirement], timeout=180)
         complete.touch()
     return str(python)

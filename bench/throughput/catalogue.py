@@ -1,6 +1,6 @@
 """What is measured, on which servers, against which targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .network import LOSS_PERCENT, Link
 
@@ -14,6 +14,12 @@ class Server:
     link: Link
     is_ours: bool = False
     options: tuple[str, ...] = ()
+    commit: str = ""
+    """Whose tcpstack it runs, if not the work tree's."""
+
+    def at(self, commit: str) -> "Server":
+        name, title = f"{self.name}@{commit}", f"{self.title}, at {commit}"
+        return replace(self, name=name, title=title, commit=commit)
 
 
 @dataclass(frozen=True)

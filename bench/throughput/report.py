@@ -30,6 +30,7 @@ def render(plan: Plan, results: Results, load_before: float) -> str:
         "Figures": _figures(plan, results),
         "Could not be built or run": _failures(results),
         "Targets": _targets(plan, results),
+        "Beside an earlier commit": _beside(plan, results),
         "Loss on the wire": _losses(plan, results),
         "Method": _method(plan, load_before),
     }
@@ -125,6 +126,17 @@ def _targets(plan: Plan, results: Results) -> str:
         return "Not judged: tcpstack ran under cProfile, which slows it severalfold."
     header = ["measure", "server", "must reach", "result", "aim for", "result"]
     return _table(header, _target_rows(results))
+
+
+def _beside(plan: Plan, results: Results) -> str:
+    """Above 1 the work tree is the faster, in every row."""
+    rows = []
+    for then in (server for server in plan.servers if server.commit):
+        now = next(s for s in plan.servers if not s.commit and s.at(then.commit) == then)
+        for measure in plan.measures:
+            pair = (then, now) if measure is STARTUP else (now, then)
+            rows.append([measure.title, now.title, _times(_ratio(results, *pair, measure))])
+    return _table(["measure", "server", "speed, beside the commit's"], rows)
 
 
 def _share(losses: Sequence[Loss]) -> str:

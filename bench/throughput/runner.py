@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .build import build_client, build_server, python_command
+from .build import build_client, build_server, environment, python_command
 from .catalogue import STARTUP, Measure, Server
 from .commands import BenchError, last_line, run
 from .network import Loss, Namespace, build_network
@@ -32,7 +32,7 @@ class Plan:
     profiles: Path | None
 
     def profile_path(self, server: Server, measure: Measure) -> Path | None:
-        if self.profiles and server.is_ours and measure is not STARTUP:
+        if self.profiles and server.is_ours and not server.commit and measure is not STARTUP:
             return self.profiles / f"{server.name}-{measure.name}.prof"
         return None
 
@@ -69,7 +69,7 @@ def measure_all(plan: Plan, directory: Path) -> Results:
                 continue
             try:
                 if measure is STARTUP:
-                    _time_startup(server, result)
+                    _time_startup(server, directory, result)
                 else:
                     _run_client(plan, client, commands[server], server, measure, result)
             except BenchError as error:
@@ -95,9 +95,10 @@ def _build_servers(plan: Plan, directory: Path, results: Results) -> dict[Server
     return commands
 
 
-def _time_startup(server: Server, result: Result) -> None:
+def _time_startup(server: Server, directory: Path, result: Result) -> None:
+    own = [*environment(server, directory), *python_command("startup"), *server.options]
     with ExitStack() as cleanup:
-        command = [*Namespace(cleanup).enter, *python_command("startup"), *server.options]
+        command = [*Namespace(cleanup).enter, *own]
         result.figures.append(float(run("start-up", command)) * STARTUP.scale)
 
 

@@ -7,6 +7,8 @@ from tcpstack.aio.server import Server
 from tcpstack.aio.stack import Stack
 from tcpstack.aio.transport import Transport
 from tcpstack.errors import SetupError
+from tcpstack.tcp.congestion import Controller
+from tcpstack.tcp.extension import Extension
 from tcpstack.tcp.options import Options
 
-__all__ = ["Options", "Server", "SetupError", "Stack", "Transport"]
+__all__ = ["Controller", "Extension", "Options", "Server", "SetupError", "Stack", "Transport"]

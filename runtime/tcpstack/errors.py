@@ -10,7 +10,11 @@ class LinkError(OSError):
 
 
 class RulesError(Exception):
-    """The rules of a spec that fails its check have left a connection unable to go on."""
+    """A spec that fails its check, or a user's code that serves it, has ended a connection."""
+
+
+class Breach(Exception):
+    """Raised through the rules: what they were given, or have asked for, is against the terms."""
 
 
 class Malformed(Exception):

@@ -236,7 +236,7 @@ def test_an_edited_spec_changes_the_packets(tmp_path):
         options = ["--spec", tmp_path / "my.spec", "--pcap", tmp_path / "x", "--no-offload"]
         start(network, "serve", "echo:7", *options)
         assert converse(dial(network, 7), DATA[:5000]) == DATA[:5000]
-    assert {s.wnd for s in read_capture(tmp_path / "x") if s.ports >> 16 == 7} == {1234}
+    assert {s.wnd for s in read_capture(tmp_path / "x") if s.source_port == 7} == {1234}
 
 
 @pytest.mark.parametrize(

@@ -209,7 +209,7 @@ def test_a_silent_peer_ends_in_the_user_timeout(spec):
     peer.until(lambda: opening.is_closed)
     assert "user timeout" in opening.last_signal
     assert ("excessive retransmissions" in opening.signals) == (spec == "tcp9293")
-    times = [sent.time / SECOND for sent in peer.log if sent.segment.ports & 0xFFFF == PORT]
+    times = [sent.time / SECOND for sent in peer.log if sent.segment.destination_port == PORT]
     assert times == [0, 1, 3, 7, 15, 31, 63, 123, 183, 243]
 
 
@@ -287,7 +287,7 @@ def test_bad_options_are_named(options, message):
 def test_rules_that_want_an_unknown_input_are_refused():
     module = ModuleType("mine")
     vars(module).update(vars(tcp793), INPUTS=tcp793.INPUTS | {"moon": "moon"})
-    with pytest.raises(SetupError, match="the input moon"):
+    with pytest.raises(SetupError, match=r"the input moon.*--input moon=VALUE"):
         Pair(module)
 
 

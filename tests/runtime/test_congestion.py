@@ -7,7 +7,7 @@ from tcpstack.tcp.rto import RoundTrip
 from tcpstack.tcp.scoreboard import Scoreboard
 from tcpstack.wire import icmp, ipv4, tcp
 from tcpstack.wire.tcp import ACK, CWR, ECE
-from tests.support.hosts import B6, PORT, SECOND, A, B, Pair, Scripted, in_ip, packet
+from tests.support.hosts import B6, PORT, SECOND, A, B, Pair, Scripted, in_ip, options_of, packet
 
 DATA = bytes(range(256)) * 1000
 
@@ -54,13 +54,16 @@ def test_cubic_regains_its_window_at_k_and_then_speeds_up():
 
 def test_the_scoreboard_needs_three_segments_above_a_hole():
     board = Scoreboard()
-    board.sacked([(100, 300)], mss=100)
+    board.sacked([(100, 300)])
+    board.presume_losses(3, mss=100)
     assert board.survey(0) == (None, 200)
-    board.sacked([(400, 500)], mss=100)
+    board.sacked([(400, 500)])
+    board.presume_losses(3, mss=100)
     assert board.survey(0) == ((0, 100), 400)
     board.resent(0, 100, sent=800)
     assert board.survey(0) == (None, 300)
-    board.sacked([(400, 900)], mss=100)  # Newer data has overtaken the retransmission.
+    board.sacked([(400, 900)])  # Newer data has overtaken the retransmission.
+    board.presume_losses(3, mss=100)
     assert board.survey(0) == ((0, 100), 900)
     assert not board.acknowledged(900)
 
@@ -104,7 +107,7 @@ SACK_PERMITTED = b"\2\4\3\xe8\1\1\4\2"
 
 
 def sack(ack, *blocks):
-    return packet(ACK, 1, ack, options=tcp.sack_option(blocks, 40))
+    return packet(ACK, 1, ack, options=options_of(sack=blocks[:4]))
 
 
 @pytest.mark.parametrize(

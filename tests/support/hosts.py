@@ -1,13 +1,15 @@
 """Two sans-IO stacks on a wire in memory, and packets made to order."""
 
+import struct
 from typing import NamedTuple
 
 from tcpstack.address import pack, parse_interfaces
+from tcpstack.generated.tcp9293 import Packet
 from tcpstack.ip import IpLayer
 from tcpstack.link.memory import NO_FAULTS, Wire
 from tcpstack.tcp.core import Tcp
 from tcpstack.wire import ipv4, ipv6, tcp
-from tcpstack.wire.checksum import pseudo_header, word_sum
+from tcpstack.wire.checksum import checksum, pseudo_header
 
 SPECS = ["tcp793", "tcp9293"]
 A, B, A6, B6 = "192.0.2.1", "192.0.2.2", "2001:db8::1", "2001:db8::2"
@@ -18,15 +20,18 @@ SECOND = 1000
 class Sent(NamedTuple):
     time: float
     sender: str
-    segment: tcp.Segment
+    segment: Packet
     packet: bytes
 
 
 def decode(packet):
-    segment = tcp.Segment()
-    fields = ipv4.decode(packet, 0)[1:6] if packet[0] >> 4 == 4 else ipv6.decode(packet, 0)[1:]
-    segment.decode(packet, *fields)
-    return segment
+    start, end, addresses, tos = (ipv4 if packet[0] >> 4 == 4 else ipv6).decode(packet, 0)[1:5]
+    return Packet(prc=tos >> 5, ce=tos & 3 == 3).decode(packet, start, end, addresses)
+
+
+def options_of(**fields):
+    """The octets of these options, for `packet`."""
+    return Packet(**fields).pack()[tcp.HEADER_SIZE :]
 
 
 def in_ip(payload, protocol=6, source=A, destination=B, tos=0):
@@ -47,12 +52,12 @@ def packet(
     source=A,
     destination=B,
 ):
-    """A TCP packet with good checksums, by default from A to B."""
+    """A TCP packet with good checksums, by default from A to B. `options` may be any octets."""
     addresses = pack(source) + pack(destination)
-    total = pseudo_header(addresses, 6, 20 + len(options) + len(text)) + word_sum(text)
-    numbers = (ports[0] << 16 | ports[1], seq % 2**32, ack % 2**32)
-    header = tcp.encode(total, *numbers, ctl, wnd, up, options)
-    return in_ip(header + text, 6, source, destination)
+    numbers = (*ports, seq % 2**32, ack % 2**32, 20 + len(options) << 2, ctl, wnd)
+    front, rest = struct.pack("!HHIIBBH", *numbers), up.to_bytes(2) + options + text
+    check = checksum(front + rest, pseudo_header(addresses, 6, 20 + len(options) + len(text)))
+    return in_ip(front + check.to_bytes(2) + rest, 6, source, destination)
 
 
 def drain(connection):

@@ -10,8 +10,8 @@ from tcpstack.ip import IpLayer
 from tcpstack.link.memory import Fate, Faults, MemoryLink, Wire
 from tcpstack.tcp.connection import Connection
 from tcpstack.tcp.core import Tcp
+from tcpstack.tcp.rules import Packet, Rules
 from tcpstack.wire import ipv4
-from tcpstack.wire.tcp import Segment
 
 LOSSY = Faults(loss=0.15, duplication=0.05, reordering=0.05)
 _PATIENCE = 3_600_000  # milliseconds of virtual time, for each thing that a user waits for
@@ -41,7 +41,7 @@ class Crossing:
 
     time: float  #: milliseconds
     sender: str  #: "A", which opens and sends the data, or "B"
-    segment: Segment  #: `str` gives the RFC's notation
+    segment: Packet  #: `str` gives the RFC's notation
     fate: Fate
     states: dict[str, str] = field(default_factory=dict)  #: of "A" and "B"
 
@@ -78,11 +78,11 @@ def transfer(
     a, b = _End("A", wire.a, "192.0.2.1/24"), _End("B", wire.b, "192.0.2.2/24")
     crossings: list[Crossing] = []
     unlabelled: list[Crossing] = []
+    packet_type = Rules(machine).packet_type
 
     def record(link: MemoryLink, packet: bytes, fate: Fate) -> None:
         sender, receiver = (a, b) if link is wire.a else (b, a)
-        segment = Segment()
-        segment.decode(packet, *ipv4.decode(packet, 0)[1:6])
+        segment = packet_type().decode(packet, *ipv4.decode(packet, 0)[1:4])
         crossing = Crossing(wire.timers.now, sender.name, segment, fate)
         crossings.append(crossing)
         unlabelled.append(crossing)

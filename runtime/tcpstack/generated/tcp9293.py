@@ -78,6 +78,7 @@ class Tcb:
         "just_recovered",
         "last_ack_sent",
         "max_snd_wnd",
+        "oldest_timed_out",
         "opened_passively",
         "owed",
         "probe_in_doubt",
@@ -173,12 +174,13 @@ class Tcb:
         self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/rules/timestamps.spec:26)
         self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/rules/timestamps.spec:27)
         self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/rules/timestamps.spec:28)
-        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:29)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:32)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
-        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:39)
-        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:40)
-        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:41)
+        self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:52)
+        self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:53)
+        self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:54)
+        self.oldest_timed_out: bool = False  # oldest_timed_out: bool (spec/rfc9293/rules/congestion.spec:55)
         self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:9)
         self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
         self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
@@ -278,6 +280,15 @@ class Host(Protocol):
     @property
     def listening(self) -> bool: ...
 
+    # replaces_an_incarnation: bool. Whether the incarnation that is opening takes the sockets of
+    # one that was in TIME-WAIT,
+    @property
+    def replaces_an_incarnation(self) -> bool: ...
+
+    # replaced_snd_nxt: seq. and that one's SND.NXT.
+    @property
+    def replaced_snd_nxt(self) -> int: ...
+
     # offer_timestamps: bool.
     @property
     def offer_timestamps(self) -> bool: ...
@@ -293,6 +304,11 @@ class Host(Protocol):
     # offer_sack: bool.
     @property
     def offer_sack(self) -> bool: ...
+
+    # blocks_to_report: 0..4. How many blocks the runtime could list now: a duplicate, and the
+    # ranges that it holds.
+    @property
+    def blocks_to_report(self) -> int: ...
 
     # holding: bool. Whether any segment is held out of order.
     @property
@@ -315,6 +331,11 @@ class Host(Protocol):
     # lost_length: 0..65535, where lost_length == 0 or lost_offset + lost_length =< unacked.
     @property
     def lost_length(self) -> int: ...
+
+    # since_text_was_sent: 0..1152921504606846976. How long ago a segment with text, a SYN or a
+    # FIN was last sent.
+    @property
+    def since_text_was_sent(self) -> int: ...
 
     # pto: 0..240000. The probe timeout; 0 for no probe.
     @property
@@ -410,6 +431,17 @@ class Host(Protocol):
 
     # The segment's first `length` octets came before: say so in the next SACK option (RFC 2883).
     def note_duplicate(self, length: int, /) -> None: ...
+
+    # Count as lost whatever has `threshold` segments reported beyond it (RFC 6675 4).
+    def presume_losses(self, threshold: int, /) -> None: ...
+
+    # A timeout showed a loss: the congestion window falls to one segment, and all that is in
+    # flight counts as lost. Only the `first` timeout of a segment lowers the slow start
+    # threshold.
+    def collapse_congestion_window(self, first: bool, /) -> None: ...
+
+    # Let the congestion window be no larger than it was at first.
+    def restart_congestion_window(self, /) -> None: ...
 
     # A duplicate ACK without SACK blocks: one segment has left the network.
     def note_duplicate_ack(self, /) -> None: ...
@@ -903,6 +935,7 @@ def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
     tcb.duplicate_acks = 0
     tcb.to_recover = 0
     tcb.just_recovered = False
+    tcb.oldest_timed_out = False
     tcb.tail_probed = False
     tcb.probe_in_doubt = False
     tcb.tlp_end = 0
@@ -940,6 +973,7 @@ def _open_in_closed(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in CLOSED."""
+    iss = tcb.iss
     rcv_buff = tcb.rcv_buff
     # open_new (spec/rfc793/rules/calls.spec:25)
     if not host.authorized:
@@ -967,10 +1001,17 @@ def _open_in_closed(
     else:
         # open_actively (spec/rfc793/rules/calls.spec:40)
         # choose_iss (spec/rfc793/rules/calls.spec:17)
-        tcb.iss = host.new_iss
-        tcb.snd_una = tcb.iss
-        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.iss = iss = host.new_iss
+        tcb.snd_una = iss
+        tcb.snd_nxt = (iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
+        if (
+            host.replaces_an_incarnation
+            and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+        ):
+            tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
+            tcb.snd_una = iss
+            tcb.snd_nxt = (iss + 1) & MASK
         tcb.opened_passively = False
         # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
         out_has_tsval = False
@@ -995,7 +1036,7 @@ def _open_in_closed(
         out_has_ece = host.offer_ecn
         out_has_cwr = host.offer_ecn
         host.send(
-            ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss,
+            ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss,
             wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
             tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
         )
@@ -1026,6 +1067,13 @@ def _open_in_listen(
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
+    if (
+        host.replaces_an_incarnation
+        and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+    ):
+        tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
+        tcb.snd_una = iss
+        tcb.snd_nxt = (iss + 1) & MASK
     tcb.opened_passively = False
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_has_tsval = False
@@ -1115,6 +1163,13 @@ def _send_in_listen(
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
     tcb.rcv_wnd = rcv_buff
+    if (
+        host.replaces_an_incarnation
+        and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+    ):
+        tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
+        tcb.snd_una = iss
+        tcb.snd_nxt = (iss + 1) & MASK
     tcb.opened_passively = False
     # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
     out_has_tsval = False
@@ -1168,8 +1223,32 @@ def _send_in_listen(
 def _send_in_syn_sent_etc(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
-    """SEND in SYN-SENT, SYN-RECEIVED, ESTABLISHED, CLOSE-WAIT."""
+    """SEND in SYN-SENT, SYN-RECEIVED."""
     unsent = tcb.unsent
+    # send_queue (spec/rfc793/rules/calls.spec:69)
+    if tcb.close_queued:
+        return "error: connection closing"
+    if host.send_buffer < tcb.unacked + unsent + length:
+        return "error: insufficient resources"
+    host.queue(length)
+    tcb.unsent = unsent = unsent + length
+    if push:
+        tcb.pushed = tcb.unacked + unsent
+    if urgent and length > 0:
+        # mark_urgent (spec/rfc793/rules/calls.spec:79)
+        tcb.snd_up = (tcb.snd_nxt + unsent) & MASK
+        tcb.sending_urgent = True
+    return "ok"
+
+
+def _send_in_established_etc(
+    tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
+) -> str:
+    """SEND in ESTABLISHED, CLOSE-WAIT."""
+    unsent = tcb.unsent
+    # restart_from_idle (spec/rfc9293/rules/congestion.spec:138)
+    if tcb.snd_una == tcb.snd_nxt and host.rto < host.since_text_was_sent:
+        host.restart_congestion_window()
     # send_queue (spec/rfc793/rules/calls.spec:69)
     if tcb.close_queued:
         return "error: connection closing"
@@ -1199,10 +1278,10 @@ SEND: Final = (
     _send_in_listen,  # LISTEN
     _send_in_syn_sent_etc,  # SYN-SENT
     _send_in_syn_sent_etc,  # SYN-RECEIVED
-    _send_in_syn_sent_etc,  # ESTABLISHED
+    _send_in_established_etc,  # ESTABLISHED
     _send_in_fin_wait_1_etc,  # FIN-WAIT-1
     _send_in_fin_wait_1_etc,  # FIN-WAIT-2
-    _send_in_syn_sent_etc,  # CLOSE-WAIT
+    _send_in_established_etc,  # CLOSE-WAIT
     _send_in_fin_wait_1_etc,  # CLOSING
     _send_in_fin_wait_1_etc,  # LAST-ACK
     _send_in_fin_wait_1_etc,  # TIME-WAIT
@@ -1542,6 +1621,7 @@ def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
+    iss = tcb.iss
     rcv_buff = tcb.rcv_buff
     # listen_check_rst (spec/rfc793/rules/segments.spec:32)
     if seg_ctl & RST:
@@ -1560,10 +1640,17 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     # listen_check_syn (spec/rfc793/rules/segments.spec:53)
     if seg_ctl & SYN:
         # choose_iss (spec/rfc793/rules/segments.spec:55)
-        tcb.iss = host.new_iss
-        tcb.snd_una = tcb.iss
-        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.iss = iss = host.new_iss
+        tcb.snd_una = iss
+        tcb.snd_nxt = (iss + 1) & MASK
         tcb.rcv_wnd = rcv_buff
+        if (
+            host.replaces_an_incarnation
+            and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+        ):
+            tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
+            tcb.snd_una = iss
+            tcb.snd_nxt = (iss + 1) & MASK
         # accept_syn (spec/rfc793/rules/segments.spec:56)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
@@ -1646,7 +1733,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=iss, ack=tcb.rcv_nxt, wnd=out_wnd,
             mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
             ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
             tsecr=out_tsecr, sack_permitted=tcb.sacking,
@@ -1763,6 +1850,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -2048,6 +2136,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
+            tcb.oldest_timed_out = False
             tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
@@ -2226,6 +2315,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_2 = 0
                     out_tsval_2 = 0
                     out_tsecr_2 = 0
+                    out_blocks = 0
                     out_report = False
                     out_ect_2 = False
                     out_wnd_2 = rcv_wnd >> tcb.rcv_shift
@@ -2247,6 +2337,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_4 == 0:
                         out_report = tcb.sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -2262,6 +2354,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_2 = True
                             out_has_cwr_2 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                        if out_blocks > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_2 else 0)
                         | (PSH if out_has_psh_2 else 0)
@@ -2272,7 +2369,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                         tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        report=out_report, ect=out_ect_2,
+                        blocks=out_blocks, report=out_report, ect=out_ect_2,
                     )
                     host.resent(0, length_4)
             # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -2297,6 +2394,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
+            tcb.oldest_timed_out = False
             tcb.just_recovered = tcb.to_recover == advance_2 and not tcb.sacking
             if advance_2 < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance_2
@@ -2406,6 +2504,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_4 = 0
                         out_tsval_4 = 0
                         out_tsecr_4 = 0
+                        out_blocks_2 = 0
                         out_report_2 = False
                         out_ect_4 = False
                         out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -2427,6 +2526,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.last_ack_sent = rcv_nxt
                         if length_7 == 0:
                             out_report_2 = tcb.sacking
+                        if out_report_2:
+                            out_blocks_2 = host.blocks_to_report
                         if tcb.owed > 0:
                             tcb.owed = 0
                             if tcb.running_delayed_ack:
@@ -2442,6 +2543,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                                 out_ect_4 = True
                                 out_has_cwr_4 = tcb.cwr_due
                                 tcb.cwr_due = False
+                        out_blocks_2 = (
+                            min(out_blocks_2, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                            if out_blocks_2 > 0
+                            else 0
+                        )
                         host.send(
                             ctl=(FIN if last_4 else 0)
                             | (PSH if out_has_psh_4 else 0)
@@ -2452,7 +2558,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
                             tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                            report=out_report_2, ect=out_ect_4,
+                            blocks=out_blocks_2, report=out_report_2, ect=out_ect_4,
                         )
                         host.resent(0, length_7)
             if duplicate:
@@ -2460,14 +2566,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
                     if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
                                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                        # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                        # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                         tcb.to_recover = (snd_nxt - snd_una) & MASK
                         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                         tcb.probe_in_doubt = False
@@ -2490,6 +2596,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_offset_5 = 0
                         out_tsval_5 = 0
                         out_tsecr_5 = 0
+                        out_blocks_3 = 0
                         out_report_3 = False
                         out_ect_5 = False
                         out_wnd_5 = rcv_wnd >> tcb.rcv_shift
@@ -2511,6 +2618,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.last_ack_sent = rcv_nxt
                         if length_8 == 0:
                             out_report_3 = tcb.sacking
+                        if out_report_3:
+                            out_blocks_3 = host.blocks_to_report
                         if tcb.owed > 0:
                             tcb.owed = 0
                             if tcb.running_delayed_ack:
@@ -2526,6 +2635,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                                 out_ect_5 = True
                                 out_has_cwr_5 = tcb.cwr_due
                                 tcb.cwr_due = False
+                        out_blocks_3 = (
+                            min(out_blocks_3, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
+                            if out_blocks_3 > 0
+                            else 0
+                        )
                         host.send(
                             ctl=(FIN if last_5 else 0)
                             | (PSH if out_has_psh_5 else 0)
@@ -2536,7 +2650,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_5,
                             tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
-                            report=out_report_3, ect=out_ect_5,
+                            blocks=out_blocks_3, report=out_report_3, ect=out_ect_5,
                         )
                         host.resent(0, length_8)
     if state != SYN_RECEIVED:
@@ -2554,9 +2668,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
+        # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
         if seg.blocks > 0 and tcb.sacking:
             host.note_sack()
+    if state != SYN_RECEIVED:
+        # find_losses (spec/rfc9293/rules/congestion.spec:131)
+        if seg.blocks > 0 and tcb.sacking:
+            host.presume_losses(3)
     if state == FIN_WAIT_1:
         # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
@@ -2586,6 +2704,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_up_6 = 0
             out_tsval_6 = 0
             out_tsecr_6 = 0
+            out_blocks_4 = 0
             out_wnd_6 = rcv_wnd >> tcb.rcv_shift
             if out_wnd_6 > 65535:
                 out_wnd_6 = 65535
@@ -2600,6 +2719,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_has_tsval_6 = True
                 out_tsecr_6 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
+            if tcb.sacking:
+                out_blocks_4 = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -2607,11 +2728,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece_6 = tcb.echoing
+            out_blocks_4 = (
+                min(out_blocks_4, max(38 - (10 if out_has_tsval_6 else 0), 0) // 8)
+                if out_blocks_4 > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0),
                 seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None,
-                tsecr=out_tsecr_6, report=tcb.sacking,
+                tsecr=out_tsecr_6, blocks=out_blocks_4, report=tcb.sacking,
             )
             return
         if seg_data > 0:
@@ -2666,6 +2792,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
+    seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
@@ -2677,7 +2804,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2685,7 +2812,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -2765,7 +2892,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             or (
                 seg_ack == snd_una
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and seg.blocks == 0
+                and seg_blocks == 0
             )
         )
         if came_twice:
@@ -2827,6 +2954,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -2848,6 +2976,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -2863,6 +2993,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -2872,8 +3007,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -2898,6 +3033,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -2974,7 +3110,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
             and tcb.snd_wnd > 0
-            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
@@ -3007,6 +3143,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -3028,6 +3165,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -3043,6 +3182,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -3053,22 +3197,22 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0 and not tcb.just_recovered:
+            if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -3091,6 +3235,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -3112,6 +3257,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -3127,6 +3274,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -3137,7 +3289,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -3153,9 +3305,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
-    if seg.blocks > 0 and sacking:
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    if seg_blocks > 0 and sacking:
         host.note_sack()
+    # find_losses (spec/rfc9293/rules/congestion.spec:131)
+    if seg_blocks > 0 and sacking:
+        host.presume_losses(3)
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
@@ -3178,6 +3333,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
+        out_blocks_4 = 0
         out_wnd_5 = rcv_wnd >> tcb.rcv_shift
         if out_wnd_5 > 65535:
             out_wnd_5 = 65535
@@ -3192,6 +3348,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_tsval_5 = True
             out_tsecr_5 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
+        if sacking:
+            out_blocks_4 = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -3199,10 +3357,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_5 = tcb.echoing
+        out_blocks_4 = (
+            min(out_blocks_4, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
+            if out_blocks_4 > 0
+            else 0
+        )
         host.send(
             ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
             ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=sacking,
+            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, blocks=out_blocks_4,
+            report=sacking,
         )
         return
     if seg_data > 0:
@@ -3249,6 +3413,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_nxt = tcb.snd_nxt
     snd_wnd = tcb.snd_wnd
     max_snd_wnd = tcb.max_snd_wnd
+    seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
@@ -3260,7 +3425,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -3268,7 +3433,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3357,6 +3522,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             tcb.duplicate_acks = 0
+            tcb.oldest_timed_out = False
             tcb.just_recovered = tcb.to_recover == advance and not sacking
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
@@ -3459,7 +3625,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             or (
                 seg_ack == snd_una
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and seg.blocks == 0
+                and seg_blocks == 0
             )
         )
         if came_twice:
@@ -3521,6 +3687,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset_2 = 0
                 out_tsval_2 = 0
                 out_tsecr_2 = 0
+                out_blocks = 0
                 out_report = False
                 out_ect_2 = False
                 out_wnd_2 = rcv_wnd >> tcb.rcv_shift
@@ -3542,6 +3709,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_5 == 0:
                     out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -3557,6 +3726,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect_2 = True
                         out_has_cwr_2 = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last_2 else 0)
                     | (PSH if out_has_psh_2 else 0)
@@ -3567,7 +3741,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
                     prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
                     tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    report=out_report, ect=out_ect_2,
+                    blocks=out_blocks, report=out_report, ect=out_ect_2,
                 )
                 host.resent(0, length_5)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -3592,6 +3766,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance_2 and not sacking
         if advance_2 < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance_2
@@ -3668,7 +3843,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
             and snd_wnd > 0
-            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
@@ -3701,6 +3876,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -3722,6 +3898,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_8 == 0:
                         out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -3737,6 +3915,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -3747,22 +3930,22 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_2, ect=out_ect_4,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_4,
                     )
                     host.resent(0, length_8)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0 and not tcb.just_recovered:
+            if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -3785,6 +3968,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_5 = 0
                     out_tsval_5 = 0
                     out_tsecr_5 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_5 = False
                     out_wnd_5 = rcv_wnd >> tcb.rcv_shift
@@ -3806,6 +3990,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_9 == 0:
                         out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -3821,6 +4007,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_5 = True
                             out_has_cwr_5 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_5 else 0)
                         | (PSH if out_has_psh_5 else 0)
@@ -3831,7 +4022,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_5,
                         tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
-                        report=out_report_3, ect=out_ect_5,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_5,
                     )
                     host.resent(0, length_9)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -3847,9 +4038,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
-    if seg.blocks > 0 and sacking:
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    if seg_blocks > 0 and sacking:
         host.note_sack()
+    # find_losses (spec/rfc9293/rules/congestion.spec:131)
+    if seg_blocks > 0 and sacking:
+        host.presume_losses(3)
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -3876,6 +4070,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_6 = 0
         out_tsval_6 = 0
         out_tsecr_6 = 0
+        out_blocks_4 = 0
         out_wnd_6 = rcv_wnd >> tcb.rcv_shift
         if out_wnd_6 > 65535:
             out_wnd_6 = 65535
@@ -3890,6 +4085,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_tsval_6 = True
             out_tsecr_6 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
+        if sacking:
+            out_blocks_4 = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -3897,10 +4094,16 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_6 = tcb.echoing
+        out_blocks_4 = (
+            min(out_blocks_4, max(38 - (10 if out_has_tsval_6 else 0), 0) // 8)
+            if out_blocks_4 > 0
+            else 0
+        )
         host.send(
             ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt,
             ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, report=sacking,
+            tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, blocks=out_blocks_4,
+            report=sacking,
         )
         return
     if seg_data > 0:
@@ -3944,6 +4147,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
+    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
     tcb_security = tcb.tcb_security
@@ -3962,15 +4166,15 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
+        and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4088,6 +4292,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -4108,7 +4313,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
-                    out_report = tcb.sacking
+                    out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -4124,6 +4331,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -4133,8 +4345,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -4159,10 +4371,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
-        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
+        tcb.oldest_timed_out = False
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
+            if not sacking:
                 # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
@@ -4268,6 +4481,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -4288,7 +4502,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = tcb.sacking
+                        out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4304,6 +4520,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -4314,7 +4535,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -4322,14 +4543,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4352,6 +4573,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -4372,7 +4594,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_tsecr_4 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = tcb.sacking
+                        out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4388,6 +4612,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -4398,7 +4627,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -4436,6 +4665,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         out_up_5 = 0
         out_tsval_5 = 0
         out_tsecr_5 = 0
+        out_blocks_4 = 0
         out_wnd_5 = rcv_wnd >> tcb.rcv_shift
         if out_wnd_5 > 65535:
             out_wnd_5 = 65535
@@ -4450,6 +4680,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             out_has_tsval_5 = True
             out_tsecr_5 = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
+        if sacking:
+            out_blocks_4 = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -4457,10 +4689,16 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_5 = tcb.echoing
+        out_blocks_4 = (
+            min(out_blocks_4, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
+            if out_blocks_4 > 0
+            else 0
+        )
         host.send(
             ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
             ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, report=tcb.sacking,
+            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, blocks=out_blocks_4,
+            report=sacking,
         )
         return
     if seg_data > 0:
@@ -4507,6 +4745,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
+    seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
@@ -4518,7 +4757,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4526,7 +4765,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4606,7 +4845,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             or (
                 seg_ack == snd_una
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and seg.blocks == 0
+                and seg_blocks == 0
             )
         )
         if came_twice:
@@ -4668,6 +4907,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -4689,6 +4929,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -4704,6 +4946,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -4713,8 +4960,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -4739,6 +4986,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -4815,7 +5063,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
             and tcb.snd_wnd > 0
-            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
@@ -4848,6 +5096,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -4869,6 +5118,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4884,6 +5135,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -4894,22 +5150,22 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0 and not tcb.just_recovered:
+            if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -4932,6 +5188,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -4953,6 +5210,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -4968,6 +5227,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -4978,7 +5242,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -4994,9 +5258,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
-    if seg.blocks > 0 and sacking:
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    if seg_blocks > 0 and sacking:
         host.note_sack()
+    # find_losses (spec/rfc9293/rules/congestion.spec:131)
+    if seg_blocks > 0 and sacking:
+        host.presume_losses(3)
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -5012,6 +5279,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
+    seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
@@ -5023,7 +5291,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5031,7 +5299,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -5111,7 +5379,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             or (
                 seg_ack == snd_una
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and seg.blocks == 0
+                and seg_blocks == 0
             )
         )
         if came_twice:
@@ -5173,6 +5441,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -5194,6 +5463,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -5209,6 +5480,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -5218,8 +5494,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -5244,6 +5520,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -5320,7 +5597,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
             and tcb.snd_wnd > 0
-            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
@@ -5353,6 +5630,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -5374,6 +5652,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5389,6 +5669,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -5399,22 +5684,22 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0 and not tcb.just_recovered:
+            if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5437,6 +5722,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -5458,6 +5744,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5473,6 +5761,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -5483,7 +5776,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -5499,9 +5792,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
-    if seg.blocks > 0 and sacking:
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    if seg_blocks > 0 and sacking:
         host.note_sack()
+    # find_losses (spec/rfc9293/rules/congestion.spec:131)
+    if seg_blocks > 0 and sacking:
+        host.presume_losses(3)
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -5524,6 +5820,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
+    seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
@@ -5535,7 +5832,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -5543,7 +5840,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -5623,7 +5920,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             or (
                 seg_ack == snd_una
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and seg.blocks == 0
+                and seg_blocks == 0
             )
         )
         if came_twice:
@@ -5685,6 +5982,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -5706,6 +6004,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -5721,6 +6021,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -5730,8 +6035,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -5756,6 +6061,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -5832,7 +6138,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
             and tcb.snd_wnd > 0
-            and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
@@ -5865,6 +6171,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -5886,6 +6193,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5901,6 +6210,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -5911,22 +6225,22 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
-            if seg.blocks == 0 and not tcb.just_recovered:
+            if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -5949,6 +6263,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -5970,6 +6285,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -5985,6 +6302,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -5995,7 +6317,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -6011,9 +6333,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:44)
-    if seg.blocks > 0 and sacking:
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    if seg_blocks > 0 and sacking:
         host.note_sack()
+    # find_losses (spec/rfc9293/rules/congestion.spec:131)
+    if seg_blocks > 0 and sacking:
+        host.presume_losses(3)
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -6037,7 +6362,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
-    # accept_new_incarnation (spec/rfc9293/rules/time_wait.spec:26)
+    # accept_new_incarnation (spec/rfc9293/rules/time_wait.spec:42)
     if (
         seg_ctl & SYN
         and not seg_ctl & RST
@@ -6051,7 +6376,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         and host.listening
     ):
-        _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/time_wait.spec:28
+        _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/time_wait.spec:44
         max_snd_wnd = tcb.max_snd_wnd
         stamping = tcb.stamping
         ts_recent = tcb.ts_recent
@@ -6067,7 +6392,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:38)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -6075,7 +6400,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:40)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -6186,6 +6511,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 out_offset = 0
                 out_tsval = 0
                 out_tsecr = 0
+                out_blocks = 0
                 out_report = False
                 out_ect = False
                 out_wnd = rcv_wnd >> tcb.rcv_shift
@@ -6207,6 +6533,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.last_ack_sent = rcv_nxt
                 if length_3 == 0:
                     out_report = tcb.sacking
+                if out_report:
+                    out_blocks = host.blocks_to_report
                 if tcb.owed > 0:
                     tcb.owed = 0
                     if tcb.running_delayed_ack:
@@ -6222,6 +6550,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
                 host.send(
                     ctl=(FIN if last else 0)
                     | (PSH if out_has_psh else 0)
@@ -6231,8 +6564,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     | (CWR if out_has_cwr else 0),
                     seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                    ect=out_ect,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_3)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -6257,6 +6590,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
         tcb.duplicate_acks = 0
+        tcb.oldest_timed_out = False
         tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
@@ -6366,6 +6700,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_3 = False
                     out_wnd_3 = rcv_wnd >> tcb.rcv_shift
@@ -6387,6 +6722,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
                         out_report_2 = tcb.sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -6402,6 +6739,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_3 else 0)
                         | (PSH if out_has_psh_3 else 0)
@@ -6412,7 +6754,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_2, ect=out_ect_3,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -6420,14 +6762,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:78)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
                     tcb.probe_in_doubt = False
@@ -6450,6 +6792,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     out_offset_4 = 0
                     out_tsval_4 = 0
                     out_tsecr_4 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_4 = False
                     out_wnd_4 = rcv_wnd >> tcb.rcv_shift
@@ -6471,6 +6814,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
                         out_report_3 = tcb.sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -6486,6 +6831,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             out_ect_4 = True
                             out_has_cwr_4 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(FIN if last_4 else 0)
                         | (PSH if out_has_psh_4 else 0)
@@ -6496,7 +6846,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
                         tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        report=out_report_3, ect=out_ect_4,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -6745,6 +7095,7 @@ def _icmp_error_in_syn_sent_etc(
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_report = False
             out_ect = False
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -6766,6 +7117,8 @@ def _icmp_error_in_syn_sent_etc(
                 tcb.last_ack_sent = tcb.rcv_nxt
             if length == 0:
                 out_report = tcb.sacking
+            if out_report:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -6781,6 +7134,11 @@ def _icmp_error_in_syn_sent_etc(
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=(FIN if last else 0)
                 | (PSH if out_has_psh else 0)
@@ -6790,8 +7148,8 @@ def _icmp_error_in_syn_sent_etc(
                 | (CWR if out_has_cwr else 0),
                 seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                ect=out_ect,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
             )
             host.resent(0, length)
         return
@@ -6853,6 +7211,7 @@ def _icmp_error_in_established_etc(
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_report = False
             out_ect = False
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -6874,6 +7233,8 @@ def _icmp_error_in_established_etc(
                 tcb.last_ack_sent = tcb.rcv_nxt
             if length == 0:
                 out_report = tcb.sacking
+            if out_report:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -6889,6 +7250,11 @@ def _icmp_error_in_established_etc(
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=(FIN if last else 0)
                 | (PSH if out_has_psh else 0)
@@ -6898,8 +7264,8 @@ def _icmp_error_in_established_etc(
                 | (CWR if out_has_cwr else 0),
                 seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                ect=out_ect,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
             )
             host.resent(0, length)
         return
@@ -7060,6 +7426,7 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         out_offset = 0
         out_tsval_2 = 0
         out_tsecr_2 = 0
+        out_blocks = 0
         out_report = False
         out_ect = False
         out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7081,6 +7448,8 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
             tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
+        if out_report:
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -7096,6 +7465,11 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+            if out_blocks > 0
+            else 0
+        )
         host.send(
             ctl=(FIN if last else 0)
             | (PSH if out_has_psh else 0)
@@ -7105,8 +7479,8 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
             | (CWR if out_has_cwr else 0),
             seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length,
             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report,
-            ect=out_ect,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, blocks=out_blocks,
+            report=out_report, ect=out_ect,
         )
         host.resent(0, length)
     host.start_retransmission(host.rto)
@@ -7120,11 +7494,12 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    syn_acknowledged = tcb.syn_acknowledged
     snd_una = tcb.snd_una
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:102)
-    if tcb.syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/rules/congestion.spec:103)
+    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:117)
+    if syn_acknowledged and tcb.snd_wnd > 0:
+        # begin_recovery (spec/rfc9293/rules/congestion.spec:118)
         tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
         tcb.just_recovered = False
         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7134,9 +7509,15 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
             tcb.cwr_due = True
             tcb.reduced_for = ((tcb.snd_nxt - snd_una) & MASK) + 1
+    # take_timeout_as_congestion (spec/rfc9293/rules/congestion.spec:122)
+    if syn_acknowledged and tcb.snd_wnd > 0:
+        # collapse_congestion_window(not oldest_timed_out) (spec/rfc9293/rules/congestion.spec:124)
+        first = not tcb.oldest_timed_out
+        host.collapse_congestion_window(first)
+        tcb.oldest_timed_out = True
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
-    if not tcb.syn_acknowledged:
+    if not syn_acknowledged:
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
         out_has_tsval = False
@@ -7189,6 +7570,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_offset = 0
         out_tsval_2 = 0
         out_tsecr_2 = 0
+        out_blocks = 0
         out_report = False
         out_ect = False
         out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7210,6 +7592,8 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
+        if out_report:
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -7225,6 +7609,11 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+            if out_blocks > 0
+            else 0
+        )
         host.send(
             ctl=(FIN if last else 0)
             | (PSH if out_has_psh else 0)
@@ -7234,8 +7623,8 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             | (CWR if out_has_cwr else 0),
             seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc,
             security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, report=out_report,
-            ect=out_ect,
+            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, blocks=out_blocks,
+            report=out_report, ect=out_ect,
         )
         host.resent(0, length)
     host.start_retransmission(host.rto)
@@ -7291,6 +7680,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_offset = 0
         out_tsval = 0
         out_tsecr = 0
+        out_blocks = 0
         out_report = False
         out_ect = False
         out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7312,6 +7702,8 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
+        if out_report:
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -7323,6 +7715,9 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+        )
         host.send(
             ctl=(PSH if out_has_psh else 0)
             | ACK
@@ -7331,8 +7726,8 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             | (CWR if out_has_cwr else 0),
             seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
             security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-            ect=out_ect,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+            report=out_report, ect=out_ect,
         )
         tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
         tcb.unsent = unsent = unsent - length
@@ -7409,6 +7804,7 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_up_3 = 0
         out_tsval_3 = 0
         out_tsecr_3 = 0
+        out_blocks_2 = 0
         out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
         if out_wnd_3 > 65535:
             out_wnd_3 = 65535
@@ -7423,6 +7819,8 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_has_tsval_3 = True
             out_tsecr_3 = tcb.ts_recent
             tcb.last_ack_sent = tcb.rcv_nxt
+        if tcb.sacking:
+            out_blocks_2 = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
@@ -7430,11 +7828,16 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 host.stop_delayed_ack()
         if tcb.ecn:
             out_has_ece_3 = tcb.echoing
+        out_blocks_2 = (
+            min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+            if out_blocks_2 > 0
+            else 0
+        )
         host.send(
             ctl=FIN | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0),
             seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, prc=tcb.tcb_prc,
             security=tcb.tcb_security, tsval=out_tsval_3 if out_has_tsval_3 else None,
-            tsecr=out_tsecr_3, report=tcb.sacking,
+            tsecr=out_tsecr_3, blocks=out_blocks_2, report=tcb.sacking,
         )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
@@ -7557,6 +7960,7 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     out_offset = 0
     out_tsval = 0
     out_tsecr = 0
+    out_blocks = 0
     out_report = False
     out_ect = False
     out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7578,6 +7982,8 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         tcb.last_ack_sent = tcb.rcv_nxt
     if length == 0:
         out_report = tcb.sacking
+    if out_report:
+        out_blocks = host.blocks_to_report
     if tcb.owed > 0:
         tcb.owed = 0
         if tcb.running_delayed_ack:
@@ -7593,6 +7999,9 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
     host.send(
         ctl=(FIN if last else 0)
         | (PSH if out_has_psh else 0)
@@ -7602,7 +8011,7 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         | (CWR if out_has_cwr else 0),
         seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
         security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
-        tsecr=out_tsecr, report=out_report, ect=out_ect,
+        tsecr=out_tsecr, blocks=out_blocks, report=out_report, ect=out_ect,
     )
     host.resent(offset, length)
 
@@ -7647,6 +8056,7 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     out_up = 0
     out_tsval = 0
     out_tsecr = 0
+    out_blocks = 0
     out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
     if out_wnd > 65535:
         out_wnd = 65535
@@ -7661,6 +8071,8 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_has_tsval = True
         out_tsecr = tcb.ts_recent
         tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.sacking:
+        out_blocks = host.blocks_to_report
     if tcb.owed > 0:
         tcb.owed = 0
         if tcb.running_delayed_ack:
@@ -7668,10 +8080,14 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             host.stop_delayed_ack()
     if tcb.ecn:
         out_has_ece = tcb.echoing
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
     host.send(
         ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=out_seq,
         ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=tcb.sacking,
+        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+        report=tcb.sacking,
     )
     host.start_keep_alive(host.keep_alive if host.keep_alive < 75000 else 75000)
     tcb.running_keep_alive = True
@@ -7709,6 +8125,7 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
@@ -7723,6 +8140,8 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -7730,11 +8149,16 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
                 seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, report=tcb.sacking,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -7750,7 +8174,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:107)
+        # lost_text (spec/rfc9293/rules/congestion.spec:143)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -7758,14 +8182,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:113)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:149)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -7776,7 +8200,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:114)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:150)
             last = tcb.fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
@@ -7789,6 +8213,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_report = False
             out_ect = False
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7810,6 +8235,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tcb.last_ack_sent = tcb.rcv_nxt
             if length == 0:
                 out_report = tcb.sacking
+            if out_report:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -7825,6 +8252,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=(FIN if last else 0)
                 | (PSH if out_has_psh else 0)
@@ -7834,12 +8266,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 | (CWR if out_has_cwr else 0),
                 seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                ect=out_ect,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:107)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:143)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -7879,6 +8311,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_offset_2 = 0
                     out_tsval_2 = 0
                     out_tsecr_2 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_2 = False
                     out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7900,6 +8333,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.last_ack_sent = tcb.rcv_nxt
                     if length_2 == 0:
                         out_report_2 = tcb.sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -7911,6 +8346,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             out_ect_2 = True
                             out_has_cwr_2 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(PSH if out_has_psh_2 else 0)
                         | ACK
@@ -7920,7 +8360,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                         tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        report=out_report_2, ect=out_ect_2,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_2,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
@@ -7962,6 +8402,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_3 = False
                     out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -7983,6 +8424,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.last_ack_sent = tcb.rcv_nxt
                     if length_3 == 0:
                         out_report_3 = tcb.sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
@@ -7994,6 +8437,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(PSH if out_has_psh_3 else 0)
                         | ACK
@@ -8003,7 +8451,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_3, ect=out_ect_3,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_3,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
@@ -8037,6 +8485,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
+            out_blocks_4 = 0
             out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd_4 > 65535:
                 out_wnd_4 = 65535
@@ -8051,6 +8500,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_has_tsval_4 = True
                 out_tsecr_4 = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
+                out_blocks_4 = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -8058,11 +8509,16 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece_4 = tcb.echoing
+            out_blocks_4 = (
+                min(out_blocks_4, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                if out_blocks_4 > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
                 seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
-                tsecr=out_tsecr_4, report=tcb.sacking,
+                tsecr=out_tsecr_4, blocks=out_blocks_4, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8112,12 +8568,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     fin_sent = tcb.fin_sent
     snd_up = tcb.snd_up
     rcv_nxt = tcb.rcv_nxt
+    sacking = tcb.sacking
     owed = tcb.owed
     snd_wnd = tcb.snd_wnd
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:107)
+        # lost_text (spec/rfc9293/rules/congestion.spec:143)
         if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
             offset = host.lost_offset
             length = host.lost_length
@@ -8125,14 +8582,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if limit < length:
                 length = limit
             if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:113)
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:149)
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:58)
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
                 tcb.to_recover = (snd_nxt - snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
@@ -8143,7 +8600,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                 host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:114)
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:150)
             last = fin_sent and offset + length == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
@@ -8156,6 +8613,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_report = False
             out_ect = False
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
@@ -8176,7 +8634,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if length == 0:
-                out_report = tcb.sacking
+                out_report = sacking
+            if out_report:
+                out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
@@ -8188,6 +8648,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=(FIN if last else 0)
                 | (PSH if out_has_psh else 0)
@@ -8197,12 +8662,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 | (CWR if out_has_cwr else 0),
                 seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, report=out_report,
-                ect=out_ect,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:107)")
+                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:143)")
             continue
         # text (spec/rfc9293/rules/small_segments.spec:24)
         if unsent > 0:
@@ -8235,6 +8700,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_offset_2 = 0
                     out_tsval_2 = 0
                     out_tsecr_2 = 0
+                    out_blocks_2 = 0
                     out_report_2 = False
                     out_ect_2 = False
                     out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -8255,7 +8721,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_tsecr_2 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_2 == 0:
-                        out_report_2 = tcb.sacking
+                        out_report_2 = sacking
+                    if out_report_2:
+                        out_blocks_2 = host.blocks_to_report
                     if owed > 0:
                         tcb.owed = owed = 0
                         if tcb.running_delayed_ack:
@@ -8267,6 +8735,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_ect_2 = True
                             out_has_cwr_2 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_2 = (
+                        min(out_blocks_2, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                        if out_blocks_2 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(PSH if out_has_psh_2 else 0)
                         | ACK
@@ -8276,7 +8749,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
                         tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        report=out_report_2, ect=out_ect_2,
+                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_2,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
@@ -8318,6 +8791,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_offset_3 = 0
                     out_tsval_3 = 0
                     out_tsecr_3 = 0
+                    out_blocks_3 = 0
                     out_report_3 = False
                     out_ect_3 = False
                     out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
@@ -8338,7 +8812,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_tsecr_3 = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_3 == 0:
-                        out_report_3 = tcb.sacking
+                        out_report_3 = sacking
+                    if out_report_3:
+                        out_blocks_3 = host.blocks_to_report
                     if owed > 0:
                         tcb.owed = owed = 0
                         if tcb.running_delayed_ack:
@@ -8350,6 +8826,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_ect_3 = True
                             out_has_cwr_3 = tcb.cwr_due
                             tcb.cwr_due = False
+                    out_blocks_3 = (
+                        min(out_blocks_3, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
+                        if out_blocks_3 > 0
+                        else 0
+                    )
                     host.send(
                         ctl=(PSH if out_has_psh_3 else 0)
                         | ACK
@@ -8359,7 +8840,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
                         tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        report=out_report_3, ect=out_ect_3,
+                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_3,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
@@ -8391,6 +8872,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_4 = 0
             out_tsval_4 = 0
             out_tsecr_4 = 0
+            out_blocks_4 = 0
             out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd_4 > 65535:
                 out_wnd_4 = 65535
@@ -8405,6 +8887,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_tsval_4 = True
                 out_tsecr_4 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
+            if sacking:
+                out_blocks_4 = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
@@ -8412,11 +8896,16 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece_4 = tcb.echoing
+            out_blocks_4 = (
+                min(out_blocks_4, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
+                if out_blocks_4 > 0
+                else 0
+            )
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
                 seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
-                tsecr=out_tsecr_4, report=tcb.sacking,
+                tsecr=out_tsecr_4, blocks=out_blocks_4, report=sacking,
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = fin_sent = True
@@ -8453,6 +8942,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up_5 = 0
             out_tsval_5 = 0
             out_tsecr_5 = 0
+            out_blocks_5 = 0
             out_wnd_5 = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd_5 > 65535:
                 out_wnd_5 = 65535
@@ -8467,6 +8957,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_tsval_5 = True
                 out_tsecr_5 = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
+            if sacking:
+                out_blocks_5 = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
@@ -8474,11 +8966,16 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece_5 = tcb.echoing
+            out_blocks_5 = (
+                min(out_blocks_5, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
+                if out_blocks_5 > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0),
                 seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None,
-                tsecr=out_tsecr_5, report=tcb.sacking,
+                tsecr=out_tsecr_5, blocks=out_blocks_5, report=sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8495,7 +8992,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             not tcb.running_loss_probe
             and snd_una != snd_nxt
             and not tcb.tail_probed
-            and tcb.sacking
+            and sacking
             and tcb.syn_acknowledged
             and snd_wnd > 0
             and host.pto > 0
@@ -8521,6 +9018,7 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
@@ -8535,6 +9033,8 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -8542,11 +9042,16 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
                 seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, report=tcb.sacking,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8586,6 +9091,7 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
+            out_blocks = 0
             out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
@@ -8600,6 +9106,8 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
@@ -8607,11 +9115,16 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
                     host.stop_delayed_ack()
             if tcb.ecn:
                 out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
                 seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, report=tcb.sacking,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8723,6 +9236,7 @@ FIELDS: Final[dict[str, str]] = {
     "duplicate_acks": "duplicate_acks",
     "to_recover": "to_recover",
     "just_recovered": "just_recovered",
+    "oldest_timed_out": "oldest_timed_out",
     "tail_probed": "tail_probed",
     "probe_in_doubt": "probe_in_doubt",
     "TLP.END": "tlp_end",
@@ -8769,15 +9283,19 @@ INPUTS: Final[dict[str, str]] = {
     "ipv6": "ipv6",
     "may_challenge": "may_challenge",
     "listening": "listening",
+    "replaces_an_incarnation": "replaces_an_incarnation",
+    "replaced_snd_nxt": "replaced_snd_nxt",
     "offer_timestamps": "offer_timestamps",
     "clock": "clock",
     "timestamp_offset": "timestamp_offset",
     "offer_sack": "offer_sack",
+    "blocks_to_report": "blocks_to_report",
     "holding": "holding",
     "cwnd": "cwnd",
     "pipe": "pipe",
     "lost_offset": "lost_offset",
     "lost_length": "lost_length",
+    "since_text_was_sent": "since_text_was_sent",
     "pto": "pto",
     "no_delay": "no_delay",
     "offer_ecn": "offer_ecn",
@@ -8796,6 +9314,9 @@ ACTIONS: Final[dict[str, str]] = {
     "reopen": "reopen",
     "note_sack": "note_sack",
     "note_duplicate": "note_duplicate",
+    "presume_losses": "presume_losses",
+    "collapse_congestion_window": "collapse_congestion_window",
+    "restart_congestion_window": "restart_congestion_window",
     "note_duplicate_ack": "note_duplicate_ack",
     "congestion_experienced": "congestion_experienced",
     "enter_recovery": "enter_recovery",
@@ -8827,15 +9348,19 @@ INPUT_EXAMPLES: Final[dict[str, int]] = {
     "ipv6": False,
     "may_challenge": True,
     "listening": False,
+    "replaces_an_incarnation": False,
+    "replaced_snd_nxt": 0,
     "offer_timestamps": True,
     "clock": 0,
     "timestamp_offset": 0,
     "offer_sack": True,
+    "blocks_to_report": 0,
     "holding": False,
     "cwnd": 1073741824,
     "pipe": 0,
     "lost_offset": 0,
     "lost_length": 0,
+    "since_text_was_sent": 0,
     "pto": 0,
     "no_delay": False,
     "offer_ecn": False,
@@ -8855,15 +9380,19 @@ INPUT_MAXIMA: Final[dict[str, int]] = {
     "ipv6": 1,
     "may_challenge": 1,
     "listening": 1,
+    "replaces_an_incarnation": 1,
+    "replaced_snd_nxt": 4294967295,
     "offer_timestamps": 1,
     "clock": 1152921504606846976,
     "timestamp_offset": 4294967295,
     "offer_sack": 1,
+    "blocks_to_report": 4,
     "holding": 1,
     "cwnd": 1073741824,
     "pipe": 1073741824,
     "lost_offset": 268435456,
     "lost_length": 65535,
+    "since_text_was_sent": 1152921504606846976,
     "pto": 240000,
     "no_delay": 1,
     "offer_ecn": 1,
@@ -8905,15 +9434,19 @@ INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = 
     "ipv6": ("bool", None, ()),
     "may_challenge": ("bool", None, ("challenged",)),
     "listening": ("bool", None, ()),
+    "replaces_an_incarnation": ("bool", None, ()),
+    "replaced_snd_nxt": ("seq", None, ()),
     "offer_timestamps": ("bool", None, ()),
     "clock": ("0..1152921504606846976", None, ()),
     "timestamp_offset": ("seq", None, ()),
     "offer_sack": ("bool", None, ()),
+    "blocks_to_report": ("0..4", None, None),
     "holding": ("bool", None, ("flush",)),
     "cwnd": ("1..1073741824", None, ("*",)),
     "pipe": ("0..1073741824", None, None),
-    "lost_offset": ("0..268435456", None, ("flush", "acknowledged", "back_off", "note_sack", "resent", "path_shrank")),
-    "lost_length": ("0..65535", None, ("flush", "acknowledged", "back_off", "note_sack", "resent", "path_shrank")),
+    "lost_offset": ("0..268435456", None, ("flush", "acknowledged", "presume_losses", "collapse_congestion_window", "resent", "path_shrank")),
+    "lost_length": ("0..65535", None, ("flush", "acknowledged", "presume_losses", "collapse_congestion_window", "resent", "path_shrank")),
+    "since_text_was_sent": ("0..1152921504606846976", None, ("*",)),
     "pto": ("0..240000", None, None),
     "no_delay": ("bool", None, ()),
     "offer_ecn": ("bool", None, ()),

@@ -1,13 +1,32 @@
 """Congestion controllers. They size the window, in octets; the rules say when there was a loss."""
 
+from collections.abc import Callable
+from functools import partial
 
-class NewReno:
-    """RFC 5681 3.1, counting octets and not ACKs."""
+from tcpstack.errors import Breach
+
+MAX_CWND = 2**30
+
+
+class Controller:
+    """One for each connection. As it stands it is RFC 5681 3.1, counting octets and not ACKs.
+
+    A subclass overrides what it does otherwise. Sizes are in octets and times in milliseconds.
+    Each window that it returns is an integer from 1 up.
+    """
 
     __slots__ = ("_credit",)
 
-    def __init__(self) -> None:
-        self._credit = 0.0
+    def __new__(cls) -> "Controller":
+        controller = super().__new__(cls)
+        controller._credit = 0.0  # Here, so that a subclass's `__init__` has nothing to remember.
+        return controller
+
+    _credit: float
+
+    def slow_start(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
+        """The window after an ACK, while it is below the threshold."""
+        return cwnd + acked
 
     def threshold(self, cwnd: int, flight: int, mss: int, timeout: bool) -> int:
         """The slow start threshold after a sign of congestion."""
@@ -15,7 +34,7 @@ class NewReno:
         return max(min(flight, cwnd) // 2, 2 * mss)
 
     def avoid(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
-        """The window after an ACK in congestion avoidance. Times are in milliseconds."""
+        """The window after an ACK in congestion avoidance."""
         self._credit += acked
         if self._credit < cwnd:
             return cwnd
@@ -26,7 +45,10 @@ class NewReno:
         """The window is not what limits the sender now."""
 
 
-class Cubic(NewReno):
+NewReno = Controller
+
+
+class Cubic(Controller):
     """RFC 9438. Its variables are in segments and seconds."""
 
     __slots__ = ("_elapsed", "_k", "_last_ack", "_prior", "_w_est", "_w_max")
@@ -73,4 +95,47 @@ class Cubic(NewReno):
         self._last_ack = None  # 4.2: such time does not count
 
 
-CONTROLLERS: dict[str, type[NewReno]] = {"cubic": Cubic, "newreno": NewReno}
+class _Checked(Controller):
+    """A user's controller, whose faults end only its own connection."""
+
+    __slots__ = ("_own", "_type")
+
+    def __new__(cls, own_type: type[Controller]) -> "_Checked":
+        return object.__new__(cls)
+
+    def __init__(self, own_type: type[Controller]) -> None:
+        self._type = own_type
+        self._own: Controller | None = None
+
+    def _call(self, method: str, *arguments: float) -> object:
+        try:
+            self._own = self._own or self._type()
+            return getattr(self._own, method)(*arguments)
+        except Exception as error:
+            raise Breach(f"{self._type.__name__}.{method} raised {error!r}") from error
+
+    def _window(self, method: str, *arguments: float) -> int:
+        window = self._call(method, *arguments)
+        if type(window) is not int or window < 1:
+            name = f"{self._type.__name__}.{method}"
+            raise Breach(f"{name} must return an integer from 1 up, not {window!r}")
+        return min(window, MAX_CWND)
+
+    def slow_start(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
+        return self._window("slow_start", cwnd, acked, mss, now, rtt)
+
+    def threshold(self, cwnd: int, flight: int, mss: int, timeout: bool) -> int:
+        return self._window("threshold", cwnd, flight, mss, timeout)
+
+    def avoid(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
+        return self._window("avoid", cwnd, acked, mss, now, rtt)
+
+    def pause(self) -> None:
+        self._call("pause")
+
+
+CONTROLLERS: dict[str, type[Controller]] = {"cubic": Cubic, "newreno": NewReno}
+
+
+def maker_of(choice: str | type[Controller]) -> Callable[[], Controller]:
+    return CONTROLLERS[choice] if isinstance(choice, str) else partial(_Checked, choice)

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from tcpstack.address import show
 from tcpstack.buffers import Bytes
-from tcpstack.errors import RulesError
+from tcpstack.errors import Breach, RulesError
+from tcpstack.tcp.context import Context
+from tcpstack.tcp.host import Host
+from tcpstack.tcp.sockets import Key, Pattern, Socket
+from tcpstack.tcp.terms import Value, arguments_for
 from tcpstack.timers import NEVER
-
-if TYPE_CHECKING:
-    from tcpstack.tcp.core import Key, Socket, Tcp
-    from tcpstack.tcp.listener import Listener, Pattern
 
 MAX_LENGTH = 2**28
 MAX_SIGNALS = 16  # unread ones; a peer can cause any number
 _FAILURES = ("connection reset", "connection refused", "error: ")
+_STACKS_OWN = ("OPEN", "SEND", "RECEIVE", "CLOSE", "ABORT", "ICMP-ERROR", "SOCKETS-WANTED")
 
 
 class CallError(Exception):
@@ -44,11 +46,26 @@ class Status(NamedTuple):
     tcb: dict[str, int]  #: every field, by its name in the spec
 
 
+class Keeper(Protocol):
+    """Whoever has filed a connection under its sockets."""
+
+    @property
+    def refile(self) -> Callable[[Connection], None]: ...
+    def activate(self, connection: Connection, foreign: Socket) -> str: ...
+
+
+class Backlog(Protocol):
+    @property
+    def is_full(self) -> bool: ...
+    def offer(self, connection: Connection) -> None: ...
+
+
 class Connection:
     """Comes from `Tcp.open` or `Listener.accept`. A refused call raises CallError."""
 
     __slots__ = (
-        "_core",
+        "_context",
+        "_keeper",
         "_rules",
         "deferred",
         "dscp",
@@ -58,14 +75,17 @@ class Connection:
         "fin_acknowledged",
         "host",
         "inbox",
+        "is_spawned",
         "key",
         "last_signal",
         "listener",
+        "offered",
         "on_change",
         "outbox",
         "pattern",
         "peer_closed",
         "pushed",
+        "request",
         "signals",
         "tcb",
         "timers",
@@ -73,9 +93,10 @@ class Connection:
         "user_closed",
     )
 
-    def __init__(self, core: Tcp) -> None:
-        self._core, self._rules, self.timers = core, core.rules, core.timers
-        self.host = host = core.host_type(core, self)
+    def __init__(self, context: Context, host_type: type[Host], keeper: Keeper) -> None:
+        self._context, self._keeper = context, keeper
+        self._rules, self.timers = context.rules, context.timers
+        self.host = host = host_type(context, self)
         self.tcb, self.inbox, self.outbox = host.tcb, host.inbox, host.outbox
         #: Called after segments or a timeout, never from within a user call.
         self.on_change: Callable[[], None] | None = None
@@ -89,16 +110,18 @@ class Connection:
         self.user_closed = False
         self.fault: RulesError | None = None  #: why the stack had to end it, if it did
         self.deferred = False  # An output pass is coming anyway.
-        self.dscp = core.options["dscp"]
+        self.dscp = context.options["dscp"]
         self.key: Key | None = None
         self.pattern: Pattern | None = None
-        self.listener: Listener | None = None
+        self.request: tuple[int, ...] = ()  # the arguments of its OPEN, from the precedence on
+        self.listener: Backlog | None = None  # until the handshake is over
+        self.is_spawned = self.offered = False  # by a listener, and to that listener's user
 
     # The user calls. The first OPEN is `Tcp.open`.
 
     def open(self, foreign: Socket = (None, 0)) -> None:
         """An active OPEN on a connection that listens. By default, to its own foreign socket."""
-        self._finish(self._core.activate(self, foreign))
+        self._finish(self._keeper.activate(self, foreign))
 
     def send(self, data: Bytes, push: bool = True, urgent: bool = False) -> None:
         """SEND all of `data`, which must not change afterwards, or none: see `send_room`."""
@@ -109,6 +132,15 @@ class Connection:
         response = self._rules.send[tcb.state](tcb, host, len(data), push, urgent)
         host.offered = b""
         self._finish(response)
+
+    def offer(self, text: bytes) -> str:
+        """SEND alone, for a connection that is being opened."""
+        self.host.offered = text
+        response: str = self._rules.send[self.tcb.state](
+            self.tcb, self.host, len(text), True, False
+        )
+        self.host.offered = b""
+        return response
 
     def receive(self, limit: int = MAX_LENGTH) -> bytes:
         """RECEIVE up to `limit` octets. If there are none yet, try again after `on_change`."""
@@ -143,8 +175,8 @@ class Connection:
         host, tcb = self.host, self.tcb
         response = self._rules.status[tcb.state](tcb, host)
         if response.startswith("error"):
-            raise CallError(response)
-        srtt = host.round_trip.srtt
+            self._finish(response)
+        srtt = host.flight.round_trip.srtt
         return Status(
             response.removeprefix("state = "),
             self.local,
@@ -154,16 +186,31 @@ class Connection:
             self.inbox.size,
             (tcb.rcv_up - tcb.rcv_read) % 2**32 if tcb.urgent_mode else 0,
             tcb.snd_wnd,
-            host.cwnd,
+            host.flight.cwnd,
             srtt and srtt / 1000,
-            host.rto / 1000,
+            host.flight.rto / 1000,
             {name: getattr(tcb, field) for name, field in self._rules.module.FIELDS.items()},
         )
+
+    def call(self, event: str, /, **arguments: Value) -> str:
+        """A user call, or a notice from the host, that the spec adds. Returns the reply."""
+        module = self._rules.module
+        if not hasattr(module, "EVENT_TERMS"):
+            raise ValueError(f"{module.NAME} does not list its calls: compile it again")
+        terms = module.EVENT_TERMS.items()
+        known = [n for n, (by, _) in terms if by in ("user", "host") and n not in _STACKS_OWN]
+        if event not in known:
+            raise ValueError(f"{event!r} cannot be called so; {module.NAME} has {', '.join(known)}")
+        values = arguments_for(module, event, arguments)
+        self.timers.refresh()
+        response = self._rules.events[event][self.tcb.state](self.tcb, self.host, *values) or "ok"
+        self._finish(response)
+        return response
 
     def _finish(self, response: str) -> None:
         host = self.host
         if host.ended:
-            self._core.refile(self)
+            self._keeper.refile(self)
         if not self.deferred:
             self._output()
         if response != "ok" and response.startswith("error"):
@@ -174,25 +221,39 @@ class Connection:
         while self.fault is None:
             try:
                 self._rules.output[tcb.state](tcb, self.host)
-                return
+                break
             except self._rules.restless as error:
                 if not sent < tcb.unacked <= self.outbox.size:  # else a very large flight
                     self.break_off(str(error))
                 sent = tcb.unacked
+        if self.host.ended:
+            self._keeper.refile(self)
 
     def break_off(self, reason: str) -> None:
         """End a connection whose rules have gone wrong, and report it."""
-        self.fault = RulesError(f"{self._rules.module.NAME}: {reason}")
-        self._core.counters["broken_off"] += 1
+        fault = self._fail(reason)
+        if self.host.ended:
+            self._keeper.refile(self)
+        self._context.on_error("a connection was ended", fault)
+
+    def breached(self, breach: Breach) -> None:
+        """The same from within an event. Whoever brought that will find that the host has ended."""
+        if self.fault is None:  # Else it is the ABORT below that failed.
+            fault = self._fail(str(breach))
+            fault.__cause__ = breach.__cause__
+            self.timers.after(0, partial(self._context.on_error, "a connection was ended", fault))
+
+    def _fail(self, reason: str) -> RulesError:
+        self.fault = fault = RulesError(f"{self._rules.name}: {reason}")
+        self._context.counters["broken_off"] += 1
         if not self.is_closed:
             self._rules.abort[self.tcb.state](self.tcb, self.host)
-            self.host.ended = False
-            self._core.lose(self)
-        elif self.host.ended:
-            self._core.refile(self)
+            self.host.flush()
+            self.tcb.state = self._rules.closed
+        self.host.stop_timers()
         self.signal(f"error: {reason}")
         self.timers.after(0, self.settle)
-        self._core.on_error("a connection was ended", self.fault)
+        return fault
 
     # What a user may want to know.
 
@@ -217,7 +278,7 @@ class Connection:
     @property
     def acknowledged(self) -> int:
         """How many octets of text the peer has acknowledged."""
-        return self.host.una
+        return self.host.flight.una
 
     @property
     def text_discarded(self) -> bool:
@@ -290,7 +351,7 @@ class Connection:
             self._rules.sockets_wanted[self.tcb.state](self.tcb, self.host)
         if not self.host.ended:
             return False
-        self._core.refile(self)
+        self._keeper.refile(self)
         return True
 
     def hasten(self, timer: str) -> None:
@@ -304,15 +365,8 @@ class Connection:
         host.deadlines[index] = NEVER
         self._rules.timeouts[index][tcb.state](tcb, host)
         if host.ended:
-            self._core.refile(self)
+            self._keeper.refile(self)
 
-    def expire(self) -> None:
-        """Run the timeout that is due, if its timer was not restarted since the alarm was set."""
-        host, deadlines = self.host, self.host.deadlines
-        when = min(deadlines)
-        if when <= self.timers.now:
-            self._time_out(deadlines.index(when))
-            self.settle()
-            when = min(deadlines)
-        if when < host.wake_at:
-            self.timers.schedule(host, when)
+    def expire(self, timer: int) -> None:
+        self._time_out(timer)
+        self.settle()

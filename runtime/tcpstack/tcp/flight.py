@@ -1,114 +1,114 @@
-"""The inputs and actions that concern data in flight: round trips, congestion and losses."""
+"""The sender's estimators: round trips, the congestion window, and what is lost.
+
+The rules say when to act. spec/ says what each input and action means.
+"""
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from tcpstack.tcp.congestion import NewReno
+from tcpstack.tcp.congestion import MAX_CWND, Controller
 from tcpstack.tcp.rto import AFTER_LOST_SYN, RoundTrip
+from tcpstack.tcp.rules import Packet
 from tcpstack.tcp.scoreboard import Scoreboard
-from tcpstack.timers import Alarm, Timers
-from tcpstack.wire.tcp import Segment
+from tcpstack.timers import Timers
 
 MASK = 0xFFFF_FFFF
-MAX_CWND = 2**30
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
 PEER_ACK_DELAY = 50  # milliseconds; what a probe allows for a delayed ACK (RFC 8985 7.2)
-CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
 
 
-class Flight(Alarm):
-    """The sending half of a Host. spec/ says what each public name means."""
+class Settings(NamedTuple):
+    new_controller: Callable[[], Controller]
+    eager: bool  #: whether the controller is needed before the first sign of congestion
+    min_rto: int
+    repairs_holes: bool  #: whether the rules resend more than one segment for a timeout
 
+
+class Flight:
     __slots__ = (
-        "_acked_at",
-        "_challenge_after",
         "_controller",
         "_duplicates",
         "_fast_recovery",
         "_gone",
-        "_opened",
         "_scoreboard",
+        "_segment",
+        "_sent_at",
+        "_settings",
         "_timed",
         "_timed_at",
-        "_timeouts",
         "_used",
         "burst",
         "cwnd",
         "lost_length",
         "lost_offset",
+        "opened",
         "outstanding",
         "round_trip",
         "rto",
-        "segment",
         "ssthresh",
         "tcb",
+        "timeouts",
         "timers",
         "timestamp_offset",
         "una",
     )
 
-    controller_type: ClassVar[type[NewReno]]
-    min_rto: ClassVar[int]
-    repairs_holes: ClassVar[bool]  # whether the rules resend more than one segment for a timeout
-
-    tcb: Any
-    timers: Timers
-    timestamp_offset: int
-    segment: Segment  # the one that the rules are handling
-
-    def _reset_flight(self) -> None:
-        self.round_trip = RoundTrip(self.min_rto)
+    def __init__(self, tcb: Any, timers: Timers, segment: Packet, settings: Settings) -> None:
+        self.tcb, self.timers, self._settings = tcb, timers, settings
+        self._segment = segment  # the one that has just arrived
+        self.round_trip = RoundTrip(settings.min_rto)
         self.rto = self.round_trip.rto
         self.cwnd = self.ssthresh = MAX_CWND
-        self.burst = self.lost_offset = self.lost_length = 0
+        self.burst = self.lost_offset = self.lost_length = self.timestamp_offset = 0
         self.una = 0  # the stream position of the send buffer's first octet
         self.outstanding = 0  # sequence numbers sent and not acknowledged
         self._used = 0  # how many that were when something new was last sent
         self._timed = 0  # from SND.UNA to the end of the segment that is being timed, or 0
-        self._timed_at = self._acked_at = self._challenge_after = 0.0
-        self._timeouts = self._duplicates = self._gone = 0
-        self._opened = self._fast_recovery = False
-        self._controller: NewReno | None = None
+        self._timed_at = self._sent_at = 0.0
+        self.timeouts = self._duplicates = self._gone = 0
+        self.opened = self._fast_recovery = False
+        self._controller = settings.new_controller() if settings.eager else None
         self._scoreboard: Scoreboard | None = None
 
     # Round trips
 
-    def _note_sent(self, end: int) -> bool:
+    def note_sent(self, end: int) -> bool:
         """A segment went out, up to `end` from SND.UNA. Returns whether it was new."""
+        self._sent_at = now = self.timers.now
         if end <= self.outstanding:
             self._timed = 0  # Karn: its ACK would be ambiguous.
             return False
         self.outstanding = self._used = end
         if not self._timed:
-            self._timed, self._timed_at = end, self.timers.now
+            self._timed, self._timed_at = end, now
         return True
 
     def acknowledged(self, length: int) -> None:
         self.outstanding -= length
-        self._acked_at = now = self.timers.now
         if self._timed > length:
             self._timed -= length
         elif self._timed:
             self._timed = 0
-            self.rto = self.round_trip.sample(now - self._timed_at)
-        if not self._opened:
+            self.rto = self.round_trip.sample(self.timers.now - self._timed_at)
+        if not self.opened:
             self._open()
         elif not self._fast_recovery:
             self._grow(length)
-        if self._timeouts:
+        if self.timeouts:
             self._end_back_off()
         if self._scoreboard is not None or self._duplicates:
             self._advance_recovery(length)
 
     def _end_back_off(self) -> None:
-        self._timeouts = 0
-        segment = self.segment
+        self.timeouts = 0
+        segment = self._segment
         rtt = (int(self.timers.now) + self.timestamp_offset - segment.tsecr) & MASK
         if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.rto:
             self.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
-        elif self.outstanding and not self.repairs_holes:
+        elif self.outstanding and not self._settings.repairs_holes:
             # Each further hole would double the timeout again. Otherwise Karn's rule holds: the
             # longer timeout stays until there is a sample (RFC 6298 5).
             self.rto = self.round_trip.undo_back_off()
@@ -116,18 +116,12 @@ class Flight(Alarm):
     def back_off(self) -> None:
         self.rto = self.round_trip.back_off()
         self._timed = 0
-        tcb = self.tcb
-        if self._opened and tcb.snd_wnd:  # An unanswered window probe is no sign of congestion.
-            if not self._timeouts:
-                self._reduce(timeout=True)
-            self.cwnd = tcb.snd_mss  # RFC 5681 3.1
-            self._lose_all()
-        self._timeouts += 1
+        self.timeouts += 1
 
     @property
     def pto(self) -> int:
         srtt = self.round_trip.srtt
-        if srtt is None or self._timeouts:
+        if srtt is None or self.timeouts:
             return 0
         pto = int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else PEER_ACK_DELAY)
         return pto if pto < self.rto else 0
@@ -135,10 +129,10 @@ class Flight(Alarm):
     # The congestion window
 
     def _open(self) -> None:
-        self._opened = True
+        self.opened = True
         self._size_bursts()
         self.cwnd = self._initial_window()
-        if self._timeouts:  # RFC 5681 3.1 and RFC 6298 5.7
+        if self.timeouts:  # RFC 5681 3.1 and RFC 6298 5.7
             self.cwnd = self.tcb.snd_mss
             self.rto = self.round_trip.rto = max(self.rto, AFTER_LOST_SYN)
 
@@ -150,11 +144,20 @@ class Flight(Alarm):
         mss = self.tcb.snd_mss
         self.burst = min(MAX_BURST // mss, MAX_BURST_PACKETS) * mss
 
-    def _restart_if_idle(self) -> None:
-        if self._opened and self.timers.now - self._acked_at > self.rto:  # RFC 5681 4.1
-            self.cwnd = min(self.cwnd, self._initial_window())
-            if self._controller is not None:
-                self._controller.pause()
+    @property
+    def since_text_was_sent(self) -> int:
+        return int(self.timers.now - self._sent_at)
+
+    def restart_congestion_window(self) -> None:
+        self.cwnd = min(self.cwnd, self._initial_window())  # RFC 5681 4.1
+        if self._controller is not None:
+            self._controller.pause()
+
+    def collapse_congestion_window(self, first: bool) -> None:
+        if first:
+            self._reduce(timeout=True)
+        self.cwnd = self.tcb.snd_mss  # RFC 5681 3.1
+        self._lose_all()
 
     def _grow(self, acked: int) -> None:
         cwnd = self.cwnd
@@ -165,7 +168,14 @@ class Flight(Alarm):
             # One ACK may cover a whole burst, so octets are counted; but after a timeout an ACK
             # may cover what arrived long ago (RFC 3465 2.3).
             gain = acked if self._scoreboard is None else min(acked, self.tcb.snd_mss)
-            self.cwnd = min(cwnd + gain, self.ssthresh)
+            if self._controller is None:
+                cwnd += gain
+            else:
+                rtt = self.round_trip.srtt or 0
+                cwnd = self._controller.slow_start(
+                    cwnd, gain, self.tcb.snd_mss, self.timers.now, rtt
+                )
+            self.cwnd = min(cwnd, self.ssthresh)
         elif self._controller is not None:
             rtt = self.round_trip.srtt or 0
             cwnd = self._controller.avoid(cwnd, acked, self.tcb.snd_mss, self.timers.now, rtt)
@@ -173,7 +183,7 @@ class Flight(Alarm):
 
     def _reduce(self, timeout: bool = False) -> None:
         if self._controller is None:
-            self._controller = self.controller_type()
+            self._controller = self._settings.new_controller()
         mss = self.tcb.snd_mss
         self.cwnd = self._controller.threshold(self.cwnd, self.outstanding, mss, timeout)
         self.ssthresh = self.cwnd
@@ -201,12 +211,16 @@ class Flight(Alarm):
 
     def note_sack(self) -> None:
         tcb, blocks = self.tcb, []
-        for left, right in self.segment.sack:
+        for left, right in self._segment.sack:
             start, end = (left - tcb.snd_una) & MASK, (right - tcb.snd_una) & MASK
             if 0 < start < min(end, tcb.unacked) and end <= self.outstanding:
                 blocks.append((self.una + start, self.una + min(end, tcb.unacked)))
         if blocks or self._scoreboard is not None:
-            self._board().sacked(blocks, tcb.snd_mss)
+            self._board().sacked(blocks)
+
+    def presume_losses(self, threshold: int) -> None:
+        if self._scoreboard is not None:
+            self._scoreboard.presume_losses(threshold, self.tcb.snd_mss)
             self._survey()
 
     def resent(self, offset: int, length: int) -> None:
@@ -247,15 +261,6 @@ class Flight(Alarm):
             self.lost_length = 0
         else:
             mss = self.tcb.snd_mss
-            room = max(1, (self.cwnd - self.pipe) // mss) * mss if self._controller else mss
+            room = max(1, (self.cwnd - self.pipe) // mss) * mss if self.ssthresh < MAX_CWND else mss
             self.lost_offset = lost[0] - self.una
             self.lost_length = min(lost[1] - lost[0], room, 65535)
-
-    # Challenge ACKs
-
-    @property
-    def may_challenge(self) -> bool:
-        return self.timers.now >= self._challenge_after
-
-    def challenged(self) -> None:
-        self._challenge_after = self.timers.now + CHALLENGE_INTERVAL

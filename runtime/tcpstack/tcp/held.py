@@ -5,7 +5,8 @@ from operator import itemgetter
 
 from tcpstack.tcp import ranges
 from tcpstack.tcp.ranges import Range
-from tcpstack.wire.tcp import FIN, SYN, Segment
+from tcpstack.tcp.rules import Packet
+from tcpstack.wire.tcp import FIN, SYN
 
 MASK = 0xFFFF_FFFF
 _HALF = 1 << 31
@@ -25,7 +26,7 @@ class HeldSegments:
         self._room = 2 * receive_buffer + 65536
         # Positions are sequence numbers that do not wrap. The anchor is a recent one.
         self._anchor = rcv_nxt
-        self._queue: list[tuple[int, Segment]] = []
+        self._queue: list[tuple[int, Packet]] = []
         self._ranges: list[Range] = []
         self._recent: list[int] = []  # a position in each block that grew lately, newest first
 
@@ -33,12 +34,12 @@ class HeldSegments:
         self._anchor += ((seq - self._anchor + _HALF) & MASK) - _HALF
         return self._anchor
 
-    def has(self, segment: Segment) -> bool:
+    def has(self, segment: Packet) -> bool:
         """Whether all of the segment's text is here already."""
         start = self._position(segment.seq)
         return ranges.covering(self._ranges, start, start + segment.data) is not None
 
-    def add(self, segment: Segment) -> bool:
+    def add(self, segment: Packet) -> bool:
         """Keep a copy, if it brings anything new. Returns False if there is no room."""
         start = self._position(segment.seq + bool(segment.ctl & SYN))
         end = start + segment.data + bool(segment.ctl & FIN)
@@ -57,11 +58,15 @@ class HeldSegments:
     def count(self) -> int:
         return len(self._queue)
 
-    def first(self) -> Segment | None:
+    def first(self) -> Packet | None:
         return self._queue[0][1] if self._queue else None
 
     def drop_first(self) -> None:
         self._room += self._queue.pop(0)[1].data + _OVERHEAD
+
+    def count_blocks(self, rcv_nxt: int) -> int:
+        ranges.drop_below(self._ranges, self._position(rcv_nxt))
+        return len(self._ranges)
 
     def blocks(self, rcv_nxt: int) -> list[Range]:
         """The most recently changed first (RFC 2018 4), then the lowest."""

@@ -5,38 +5,69 @@ Nothing here decides anything about the protocol, and nothing here calls a rule.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from operator import attrgetter
+from types import new_class
+from typing import Any, ClassVar, Protocol
 
 from tcpstack.buffers import Bytes, ReceiveBuffer, SendBuffer
-from tcpstack.tcp.congestion import CONTROLLERS
-from tcpstack.tcp.flight import MASK, Flight
+from tcpstack.driver import Timed
+from tcpstack.errors import Breach
+from tcpstack.tcp.congestion import maker_of
+from tcpstack.tcp.context import Context
+from tcpstack.tcp.flight import MASK, Flight, Settings
 from tcpstack.tcp.held import HeldSegments
-from tcpstack.tcp.options import Options
+from tcpstack.tcp.isn import isn_at
 from tcpstack.tcp.path import Path
-from tcpstack.tcp.rules import Rules
-from tcpstack.timers import NEVER
-from tcpstack.wire import tcp
-from tcpstack.wire.tcp import FIN, RST, SYN, timestamps_option
+from tcpstack.tcp.rules import Packet
+from tcpstack.tcp.sockets import Key
+from tcpstack.wire.tcp import FIN, RST, SYN
 
-if TYPE_CHECKING:
-    from tcpstack.tcp.connection import Connection
-    from tcpstack.tcp.core import Tcp
+CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
 
-_ECN_CAPABLE = 2
+_FLIGHT_INPUTS = (
+    *("rto", "pto", "burst", "cwnd", "ssthresh", "pipe", "lost_offset", "lost_length"),
+    *("since_text_was_sent", "outstanding", "una"),
+)
+_FLIGHT_ACTIONS = (
+    *("acknowledged", "back_off", "resent", "path_shrank", "note_sack", "note_duplicate_ack"),
+    *("presume_losses", "congestion_experienced", "enter_recovery", "leave_recovery"),
+    *("collapse_congestion_window", "restart_congestion_window"),
+)
+
+#: What the stack provides. spec/ says what each means.
+INPUTS = frozenset(_FLIGHT_INPUTS) | {
+    *("new_iss", "replaces_an_incarnation", "replaced_snd_nxt", "link_mss", "ipv6", "clock"),
+    *("room", "listening", "holding", "blocks_to_report", "may_challenge", "no_delay"),
+    *("send_buffer", "receive_buffer", "offer_sack", "offer_timestamps", "offer_ecn"),
+    *("keep_alive", "timestamp_offset", "authorized", "security_allowed", "max_precedence"),
+}
+ACTIONS = frozenset(_FLIGHT_ACTIONS) | {
+    *("queue", "release", "deliver", "take", "discard", "flush"),
+    *("note_duplicate", "reopen", "challenged"),
+}
 
 
-class Host(Flight):
-    """One for each TCB. spec/ says what each public name means."""
+class Owner(Protocol):
+    key: Key | None
+
+    def signal(self, text: str) -> None: ...
+    def expire(self, timer: int) -> None: ...
+
+
+class Host(Timed):
+    """One for each TCB. What concerns data in flight is its `flight`'s to answer."""
 
     __slots__ = (
+        "_challenge_after",
         "_chosen_iss",
         "_duplicate",
+        "_isn_origin",
         "connection",
-        "core",
-        "deadlines",
+        "context",
         "discarded",
         "ended",
+        "face",
+        "flight",
         "held",
         "holding",
         "inbox",
@@ -47,70 +78,74 @@ class Host(Flight):
         "path",
         "reopened",
         "security_allowed",
+        "segment",
         "taken",
+        "timestamp_offset",
     )
 
     # Filled in for each stack by `specialise`.
     send_buffer: ClassVar[int]
     receive_buffer: ClassVar[int]
-    offer_sack: ClassVar[bool]
     offer_timestamps: ClassVar[bool]
-    offer_ecn: ClassVar[bool]
-    max_precedence: ClassVar[int]
+    settings: ClassVar[Settings]
     authorized = True  # A Connection object is the right to use it.
 
     path: Path
     offered: Bytes  # what SEND was called with
     taken: tuple[bytes, bool, bool]  # what RECEIVE got: text, PUSH, more urgent data
 
-    def __init__(self, core: Tcp, connection: Connection) -> None:
-        self.wake_at, self._entry = NEVER, None
-        self.core, self.connection = core, connection
-        self.tcb, self.timers, self.segment = core.rules.new_tcb(), core.timers, core.segment
-        self.deadlines = [NEVER] * len(core.rules.timeouts)
+    def __init__(self, context: Context, connection: Owner) -> None:
+        Timed.__init__(self, context.timers)
+        self.context, self.connection = context, connection
+        self.segment = context.segment  # the one that the rules are handling
         self.outbox, self.inbox = SendBuffer(), ReceiveBuffer()
         self.held: HeldSegments | None = None
         self._duplicate: tuple[int, int] | None = None
-        self._chosen_iss: int | None = None
-        self.timestamp_offset = 0
         self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
-        self.no_delay = core.options["no_delay"]
-        self.keep_alive = round(core.options["keep_alive"] * 1000)
-        self._reset_flight()
+        self.no_delay = context.options["no_delay"]
+        self.keep_alive = round(context.options["keep_alive"] * 1000)
+        self.timestamp_offset = 0
+        self.start_over()
 
-    def wake(self) -> None:
-        self.connection.expire()
-
-    def rule(self, name: str, file: str, line: int) -> None:
-        """Rules that were compiled for tracing report here."""
+    def start_over(self) -> None:
+        """Forget all estimates, and the user's extension, for a TCB that listens again."""
+        self.flight = Flight(self.tcb, self.timers, self.context.segment, self.settings)
+        self.flight.timestamp_offset = self.timestamp_offset
+        self._chosen_iss: int | None = None
+        self._challenge_after = 0.0
+        self.face: Any = None
 
     def aim(self, path: Path) -> None:
-        self.path = path
-        if self.core.rules.has_timestamps and self.offer_timestamps:
-            _, self.timestamp_offset = self._origins()
+        self.path, context = path, self.context
+        self._isn_origin, offset = context.secret.origins(path.addresses + path.ports.to_bytes(4))
+        if context.rules.has_timestamps and self.offer_timestamps:
+            self.timestamp_offset = self.flight.timestamp_offset = offset
 
-    def _origins(self) -> tuple[int, int]:
-        identity = self.path.addresses + self.path.ports.to_bytes(4)
-        return self.core.secret.origins(identity, self.timers.now)
+    def time_out(self, index: int) -> None:
+        self.connection.expire(index)
 
     # Inputs
 
     @property
     def new_iss(self) -> int:
-        core = self.core
-        if (generator := core.options["isn"]) is not None:
-            if self._chosen_iss is None:  # Two readings in one event must agree.
-                self._chosen_iss = generator() & MASK
-            return self._chosen_iss
-        iss, _ = self._origins()
-        if core.iss_floor is not None and not 0 < (iss - core.iss_floor) & MASK < 2**31:
-            iss = (core.iss_floor + 2**16) & MASK  # RFC 9293 3.6.1
-        return iss
+        if (generator := self.context.options["isn"]) is None:
+            return isn_at(self._isn_origin, self.timers.now)
+        if self._chosen_iss is None:  # Two readings in one event must agree.
+            self._chosen_iss = generator() & MASK
+        return self._chosen_iss
+
+    @property
+    def replaces_an_incarnation(self) -> bool:
+        return self.context.replaced_snd_nxt is not None
+
+    @property
+    def replaced_snd_nxt(self) -> int:
+        return self.context.replaced_snd_nxt or 0
 
     @property
     def link_mss(self) -> int:
-        return max(1, self.core.ip.link.mtu - self.path.overhead)
+        return max(1, self.context.ip.link.mtu - self.path.overhead)
 
     @property
     def ipv6(self) -> bool:
@@ -122,57 +157,48 @@ class Host(Flight):
 
     @property
     def room(self) -> bool:
-        return self.core.has_room
+        return self.context.has_room()
 
     @property
     def listening(self) -> bool:
         key = self.connection.key
-        return key is not None and self.core.waiters.match(key) is not None
+        return key is not None and self.context.is_listening(key)
+
+    @property
+    def may_challenge(self) -> bool:
+        return self.timers.now >= self._challenge_after
+
+    def challenged(self) -> None:
+        self._challenge_after = self.timers.now + CHALLENGE_INTERVAL
 
     # Segments
 
-    def send(
-        self,
-        ctl: int = 0,
-        seq: int = 0,
-        ack: int = 0,
-        wnd: int = 0,
-        up: int = 0,
-        data: int = 0,
-        mss: int | None = None,
-        prc: int = 0,
-        security: int = 0,
-        offset: int = 0,
-        ws: int | None = None,
-        tsval: int | None = None,
-        tsecr: int = 0,
-        sack_permitted: bool = False,
-        report: bool = False,
-        ect: bool = False,
-    ) -> None:
-        core, tcb = self.core, self.tcb
+    def transmit(self, packet: Packet) -> None:
+        """The codec's `send` calls this."""
+        context, tcb, data, ctl = self.context, self.tcb, packet.data, packet.ctl
         size = tcb.snd_mss
-        options = b"" if tsval is None else timestamps_option(tsval, tsecr)
-        if ctl & SYN:
-            options = tcp.syn_options(mss, ws, sack_permitted) + options
-        elif report and (self.holding or self._duplicate):
-            options += tcp.sack_option(self._sack_blocks(), tcp.MAX_OPTIONS - len(options))
         packets = -(-data // size) or 1
-        core.segments_sent += packets
+        context.segments_sent += packets
         if data or ctl & (SYN | FIN):
-            end = ((seq - tcb.snd_una) & MASK) + data + (ctl & FIN) + (ctl & SYN and 1)
-            if not self._note_sent(end):
-                core.counters["retransmissions"] += packets
+            end = ((packet.seq - tcb.snd_una) & MASK) + data + (ctl & FIN) + (ctl & SYN and 1)
+            if not self.flight.note_sent(end):
+                context.counters["retransmissions"] += packets
         elif ctl & RST:
-            core.counters["resets_sent"] += 1
-        text = self.outbox.peek(offset, data) if data else b""
-        tos = prc << 5 | _ECN_CAPABLE if ect else prc << 5
-        self.path.send(seq, ack, ctl, wnd, up, options, text, size, tos, security)
+            context.counters["resets_sent"] += 1
+        self.path.send(packet, self.outbox.peek(packet.offset, data) if data else b"", size)
 
-    def _sack_blocks(self) -> list[tuple[int, int]]:
+    @property
+    def blocks_to_report(self) -> int:
+        if self.held is None:
+            return 0 if self._duplicate is None else 1
+        return min(4, self.held.count_blocks(self.tcb.rcv_nxt) + (self._duplicate is not None))
+
+    def list_sack(self, count: int) -> list[tuple[int, int]]:
         blocks = [] if self._duplicate is None else [self._duplicate]
         self._duplicate = None
-        return blocks if self.held is None else blocks + self.held.blocks(self.tcb.rcv_nxt)
+        if self.held is not None:
+            blocks += self.held.blocks(self.tcb.rcv_nxt)
+        return blocks[:count]
 
     def note_duplicate(self, length: int) -> None:
         self._duplicate = (self.segment.seq, (self.segment.seq + length) & MASK)
@@ -183,7 +209,7 @@ class Host(Flight):
         elif self.segment.data and self.held.has(self.segment):
             self.note_duplicate(self.segment.data)
         if not self.held.add(self.segment):
-            self.core.counters["dropped_no_room_to_hold"] += 1
+            self.context.counters["dropped_no_room_to_hold"] += 1
 
     def reopen(self) -> None:
         self.reopened = True
@@ -194,12 +220,10 @@ class Host(Flight):
     # Buffers
 
     def queue(self, length: int) -> None:
-        if not self.outstanding:
-            self._restart_if_idle()
         self.outbox.append(self.offered[:length])
 
     def release(self, length: int) -> None:
-        self.una += length
+        self.flight.una += length
         self.outbox.release(length)
 
     def deliver(self, skip: int, length: int) -> None:
@@ -218,40 +242,43 @@ class Host(Flight):
         self.outbox.release(self.outbox.size)
         self.held = self._duplicate = None
         self.holding, self.ended = False, True
-        self.lost_length = 0
-
-    def start_over(self) -> None:
-        """Forget all estimates, for a TCB that listens again."""
-        self._chosen_iss = None
-        self._reset_flight()
+        self.flight.lost_length = 0
 
 
-def specialise(base: type[Host], rules: Rules, options: Options) -> type[Host]:
-    """A Host class with one stack's options, and with methods for the timers of its rules."""
+for _name in (*_FLIGHT_INPUTS, *_FLIGHT_ACTIONS):
+    setattr(Host, _name, property(attrgetter(f"flight.{_name}")))
+
+
+def _transmit_if_it_fits(host: Host, packet: Packet) -> None:
+    """For rules that may not have been checked."""
+    try:
+        packet.check()
+        packet.pack()
+    except ValueError as error:
+        raise Breach(f"a segment cannot be sent: {error}") from None
+    Host.transmit(host, packet)
+
+
+def specialise(context: Context, more: dict[str, Any]) -> type[Host]:
+    """A Host class with one stack's options and codec, the timers of its rules, and `more`."""
+    rules, options = context.rules, context.options
+    module = rules.module
     members: dict[str, Any] = {
         "__slots__": (),
-        "send_buffer": int(options["send_buffer"]),
-        "receive_buffer": int(options["receive_buffer"]),
+        "send": rules.codec.send,
+        "packet_type": rules.packet_type,
+        "transmit": Host.transmit if rules.is_bundled else _transmit_if_it_fits,
         "offer_sack": options["sack"],
         "offer_timestamps": options["timestamps"],
         "offer_ecn": options["ecn"],
         "max_precedence": options["max_precedence"],
-        "controller_type": CONTROLLERS[options["congestion"]],
-        "min_rto": round(options["min_rto"] * 1000),
-        "repairs_holes": "lost_length" in rules.module.INPUTS,
+        "settings": Settings(
+            maker_of(options["congestion"]),
+            eager=not isinstance(options["congestion"], str),
+            min_rto=round(options["min_rto"] * 1000),
+            repairs_holes="lost_length" in module.INPUTS,
+        ),
     }
-    for index, name in enumerate(rules.module.TIMERS.values()):
-        members[f"start_{name}"], members[f"stop_{name}"] = _timer_methods(index)
-    return type(base.__name__, (base,), members)
-
-
-def _timer_methods(index: int) -> tuple[Callable[[Host, int], None], Callable[[Host], None]]:
-    def start(host: Host, milliseconds: int) -> None:
-        host.deadlines[index] = when = host.timers.now + milliseconds
-        if when < host.wake_at:
-            host.timers.schedule(host, when)
-
-    def stop(host: Host) -> None:
-        host.deadlines[index] = NEVER
-
-    return start, stop
+    sizes = {"send_buffer": options["send_buffer"], "receive_buffer": options["receive_buffer"]}
+    members |= {name: min(int(n), module.INPUT_MAXIMA.get(name, n)) for name, n in sizes.items()}
+    return new_class("Host", (Host,), {"rules": module}, lambda body: body.update(members | more))

@@ -6,6 +6,11 @@ from hashlib import blake2s
 EPHEMERAL_PORTS = range(49152, 65536)
 
 
+def isn_at(origin: int, now: float) -> int:
+    """On a 4 microsecond clock (RFC 6528 3)."""
+    return (origin + int(now * 250)) & 0xFFFFFFFF
+
+
 class Secret:
     """Keyed functions of a connection's identity."""
 
@@ -18,10 +23,10 @@ class Secret:
         state.update(identity)
         return int.from_bytes(state.digest())
 
-    def origins(self, identity: bytes, now: float) -> tuple[int, int]:
-        """The ISN, on a 4 microsecond clock (RFC 6528 3), and an offset for the timestamp clock."""
+    def origins(self, identity: bytes, now: float = 0) -> tuple[int, int]:
+        """The ISN at that time, and an offset for the timestamp clock."""
         value = self._hash(identity)
-        return (value + int(now * 250)) & 0xFFFFFFFF, value >> 32
+        return isn_at(value, now), value >> 32
 
     def ephemeral_ports(self, destination: bytes) -> Iterator[int]:
         """Every ephemeral port once, in the order of RFC 6056 3.3.3."""

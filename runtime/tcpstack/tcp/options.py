@@ -1,16 +1,19 @@
 """What a user can choose about a stack. Times are in seconds and sizes in octets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import TypedDict
 
 from tcpstack.errors import SetupError
-from tcpstack.tcp.congestion import CONTROLLERS
+from tcpstack.tcp.congestion import CONTROLLERS, Controller
+from tcpstack.tcp.terms import Value
 
 
 class Options(TypedDict, total=False):
     spec: str | ModuleType  #: a bundled name, or a module from `tcpspec compile`
-    congestion: str  #: "cubic" or "newreno"
+    inputs: Mapping[str, Value]  #: constant values for the spec's inputs, by their names there
+    host: type | None  #: gives the spec its further inputs and actions: see `Extension`
+    congestion: str | type[Controller]  #: "cubic", "newreno", or a class of the user's
     send_buffer: int
     receive_buffer: int
     no_delay: bool  #: Nagle's algorithm off, as asyncio has it
@@ -33,6 +36,8 @@ class Options(TypedDict, total=False):
 
 DEFAULTS: Options = {
     "spec": "tcp9293",
+    "inputs": {},
+    "host": None,
     "congestion": "cubic",
     "send_buffer": 1 << 20,
     "receive_buffer": 1 << 19,  # 362 packets: a TUN device's queue holds 500 by default.
@@ -81,7 +86,13 @@ def complete(given: Options) -> Options:
     options = DEFAULTS | given
     if len(options["secret"] or b"") > 32:
         raise SetupError("secret must have at most 32 octets")
-    if options["congestion"] not in CONTROLLERS:
+    congestion: object = options["congestion"]
+    is_own = isinstance(congestion, type) and issubclass(congestion, Controller)
+    if not is_own and not (isinstance(congestion, str) and congestion in CONTROLLERS):
         known = " or ".join(CONTROLLERS)
-        raise SetupError(f"congestion must be {known}, not {options['congestion']!r}")
+        raise SetupError(f"congestion must be {known}, or a Controller class, not {congestion!r}")
+    if not isinstance(options["host"], type | None):
+        raise SetupError(f"host must be a class, not {options['host']!r}")
+    if not isinstance(options["inputs"], Mapping):
+        raise SetupError(f"inputs must map names to values, not be {options['inputs']!r}")
     return options

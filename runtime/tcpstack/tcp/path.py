@@ -1,14 +1,18 @@
 """Turning a connection's segments into packets."""
 
+from functools import cache
+from struct import Struct
+
 from tcpstack.buffers import Bytes
 from tcpstack.link.base import Link
-from tcpstack.wire import ipv4, ipv6, tcp
+from tcpstack.tcp.rules import Packet
+from tcpstack.wire import ipv4, ipv6
 from tcpstack.wire.checksum import word_sum
-from tcpstack.wire.tcp import CWR, FIN, HEADER_SIZE, PROTOCOL, PSH, URG
+from tcpstack.wire.tcp import CWR, FIN, HEADER_SIZE, PROTOCOL, PSH, SYN, URG
 
 MASK = 0xFFFF_FFFF
-_pack = tcp.HEADER.pack
-_SECURITY_OPTION_SIZE = len(ipv4.security_option(1))
+_ECN_CAPABLE = 2
+_SEQ, _CHECKSUM = 4, 16  # where they lie in every layout that `Rules` accepts
 
 
 class _Nowhere(Link):
@@ -32,71 +36,72 @@ class Path:
         """Send nothing from now on."""
         self._link = _Nowhere()
 
-    def _ip_header(self, length: int, tos: int, security: int) -> bytes:
-        tos |= self.dscp << 2
+    def _ip_header(self, length: int, packet: Packet) -> bytes:
+        tos = packet.prc << 5 | self.dscp << 2
+        if packet.ect:
+            tos |= _ECN_CAPABLE
         if len(self.addresses) != 8:
             return ipv6.encode(self.addresses, PROTOCOL, length, tos, self._ttl)
-        options = ipv4.security_option(security) if security else b""
+        options = ipv4.security_option(packet.security) if packet.security else b""
         return ipv4.encode(self.addresses, PROTOCOL, length, tos, options, self._ttl)
 
-    def send(
-        self,
-        seq: int,
-        ack: int,
-        ctl: int,
-        wnd: int,
-        up: int,
-        options: bytes,
-        text: Bytes,
-        size: int,
-        tos: int,
-        security: int,
-    ) -> None:
+    def send(self, packet: Packet, text: Bytes, size: int) -> None:
         """Send a segment, in packets with at most `size` octets of text."""
-        link = self._link
-        header_size = HEADER_SIZE + len(options)
-        length = header_size + len(text)
-        if text:  # The link's MTU may have fallen since the rules chose their size.
-            room = link.mtu - self.overhead - len(options) - (security and _SECURITY_OPTION_SIZE)
-            if size > room:
-                size = max(room, 1)
-        # A device would copy the urgent pointer to each packet, where it must count down.
-        if text and link.offload and not ctl & URG:
-            ip = self._ip_header(length, tos, security)
-            partial = (self._pseudo + length) % 0xFFFF
-            header = _pack(self.ports, seq, ack, header_size << 2, ctl, wnd, partial, up)
-            link.write_offloaded(ip + header + options, text, len(ip), size)
-        elif len(text) <= size:
-            total = self._pseudo + length + (word_sum(text) if text else 0)
-            header = tcp.encode(total, self.ports, seq, ack, ctl, wnd, up, options)
-            link.write(self._ip_header(length, tos, security) + header, text)
+        link, length, ports = self._link, len(text), self.ports
+        packet.source_port, packet.destination_port = ports >> 16, ports & 0xFFFF
+        if not length:
+            header = packet.pack(self._pseudo)
+            link.write(self._ip_header(len(header), packet) + header, text)
+            return
+        # A device would copy a SYN to each packet, and the urgent pointer, which must count down.
+        offload = link.offload and not packet.ctl & (URG | SYN)
+        whole = not offload and length <= size
+        header = packet.pack(self._pseudo + length + (word_sum(text) if whole else 0), offload)
+        ip = self._ip_header(len(header) + length, packet)
+        room = link.mtu - len(ip) - len(header)
+        if size > room:  # The link's MTU has fallen since the rules chose their size.
+            size = max(room, 1)
+        if offload:
+            link.write_offloaded(ip + header, text, len(ip), size)
+        elif whole and length <= size:
+            link.write(ip + header, text)
+        elif packet.ctl & SYN:  # The rest will be sent again, as any text on a SYN may have to be.
+            self.send(packet, text[:size], size)
         else:
-            self._cut(seq, ack, ctl, wnd, up, options, memoryview(text), size, tos, security)
+            self._cut(packet.copy(), memoryview(text), size)
 
-    def _cut(
-        self,
-        seq: int,
-        ack: int,
-        ctl: int,
-        wnd: int,
-        up: int,
-        options: bytes,
-        text: memoryview,
-        size: int,
-        tos: int,
-        security: int,
-    ) -> None:
+    def _cut(self, packet: Packet, text: memoryview, size: int) -> None:
         """Do as a device does: CWR stays on the first packet, PSH and FIN on the last."""
-        write, ports = self._link.write, self.ports
-        offset = HEADER_SIZE + len(options) << 2
-        length = HEADER_SIZE + len(options) + size
-        ip = self._ip_header(length, tos, security)
-        common = self._pseudo + length + ports + ack + (offset << 8) + wnd + word_sum(options)
-        last = (len(text) - 1) // size * size
-        for at in range(0, last, size):
-            piece, flags = text[at : at + size], ctl & ~(PSH | FIN)
-            check = -(common + seq + flags + up + word_sum(piece)) % 0xFFFF
-            write(ip + _pack(ports, seq, ack, offset, flags, wnd, check, up) + options, piece)
-            seq = (seq + size) & MASK
-            ctl, up = (ctl & ~CWR, up - size) if up > size else (ctl & ~(CWR | URG), 0)
-        self.send(seq, ack, ctl, wnd, up, options, text[last:], size, tos, security)
+        at, last, ending = 0, (len(text) - 1) // size * size, packet.ctl & (PSH | FIN)
+        packet.ctl ^= ending
+        while at < last and packet.ctl & (CWR | URG):
+            self._write(packet, text[at : at + size])
+            at, packet.seq = at + size, (packet.seq + size) & MASK
+            packet.up = max(packet.up - size, 0)
+            packet.ctl &= ~CWR if packet.up else ~(CWR | URG)
+        if at < last:  # These differ only in their number and their checksum.
+            seq, packet.seq = packet.seq, 0
+            header = packet.pack(self._pseudo + size)
+            front = self._ip_header(len(header) + size, packet) + header[:_SEQ]
+            middle, rest = header[_SEQ + 4 : _CHECKSUM], header[_CHECKSUM + 2 :]
+            blank = int.from_bytes(header[_CHECKSUM : _CHECKSUM + 2])
+            write, splice = self._link.write, _splicer(len(front), len(rest)).pack
+            for start in range(at, last, size):
+                piece = text[start : start + size]
+                write(
+                    splice(front, seq, middle, (blank - seq - word_sum(piece)) % 0xFFFF, rest),
+                    piece,
+                )
+                seq = (seq + size) & MASK
+            packet.seq = seq
+        packet.ctl |= ending
+        self._write(packet, text[last:])
+
+    def _write(self, packet: Packet, text: Bytes) -> None:
+        header = packet.pack(self._pseudo + len(text) + word_sum(text))
+        self._link.write(self._ip_header(len(header) + len(text), packet) + header, text)
+
+
+@cache
+def _splicer(front: int, rest: int) -> Struct:
+    return Struct(f"!{front}sI{_CHECKSUM - _SEQ - 4}sH{rest}s")

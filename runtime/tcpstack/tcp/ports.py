@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tcpstack.ip import IpLayer
-from tcpstack.tcp.listener import Pattern
+from tcpstack.tcp.sockets import Pattern
 
 
 class SharedPorts:

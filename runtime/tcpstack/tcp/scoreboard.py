@@ -3,7 +3,6 @@
 from tcpstack.tcp import ranges
 from tcpstack.tcp.ranges import Range
 
-DUPLICATE_THRESHOLD = 3
 MAX_RANGES = 512  # A peer that reports more islands than this is not believed.
 
 
@@ -24,20 +23,23 @@ class Scoreboard:
         # In the order of sending: start, end, and the end of all that had been sent by then.
         self._resent: list[tuple[int, int, int]] = []
 
-    def sacked(self, blocks: list[Range], mss: int) -> None:
+    def sacked(self, blocks: list[Range]) -> None:
         sacked = self._sacked
         self._duplicates += any(not ranges.covering(sacked, *block) for block in blocks)
         for start, end in blocks:
             if len(sacked) < MAX_RANGES:
                 ranges.add(sacked, start, end)
-        if not sacked:
+
+    def presume_losses(self, threshold: int, mss: int) -> None:
+        """`threshold` is DupThresh."""
+        if not (sacked := self._sacked):
             return
-        if self._duplicates >= DUPLICATE_THRESHOLD:  # 5, step 1: however small the segments
+        if self._duplicates >= threshold:  # 5, step 1: however small the segments
             self._lost_below = max(self._lost_below, sacked[0][0])
         total = 0
         for count, (start, end) in enumerate(reversed(sacked), 1):  # IsLost
             total += end - start
-            if count == DUPLICATE_THRESHOLD or total > (DUPLICATE_THRESHOLD - 1) * mss:
+            if count >= threshold or total > (threshold - 1) * mss:
                 self._lost_below = max(self._lost_below, start)
                 break
         resent = self._resent

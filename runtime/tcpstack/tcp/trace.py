@@ -8,35 +8,24 @@ from typing import Any
 
 from tcpstack.address import show
 from tcpstack.tcp.host import Host
-from tcpstack.tcp.rules import Table
-from tcpstack.wire.tcp import Segment
-
-_SHOWN = ("seq", "ack", "ctl", "wnd", "up", "data", "mss", "ws")
+from tcpstack.tcp.rules import Packet, Table
 
 
 class Tracer:
     def __init__(self, write: Callable[[str], object]) -> None:
         self._write = write
         self._fired: dict[str, str] = {}  # each rule, and the last place that it reached
-        self._sent: list[Segment] = []
+        self._sent: list[str] = []
 
-    def host_type(self) -> type[Host]:
-        tracer = self
+    def traced(self, base: type[Host]) -> type[Host]:
+        def rule(host: Host, name: str, file: str, line: int) -> None:
+            self._fired[name] = f"{file}:{line}"
 
-        class TracedHost(Host):
-            __slots__ = ()
+        def transmit(host: Host, packet: Packet) -> None:
+            base.transmit(host, packet)
+            self._sent.append(str(packet))
 
-            def rule(self, name: str, file: str, line: int) -> None:
-                tracer._fired[name] = f"{file}:{line}"
-
-            def send(self, *_: Any, **fields: Any) -> None:
-                segment = Segment()
-                for name in fields.keys() & _SHOWN:
-                    setattr(segment, name, fields[name])
-                tracer._sent.append(segment)
-                super().send(**fields)
-
-        return TracedHost
+        return type("TracedHost", (base,), {"__slots__": (), "rule": rule, "transmit": transmit})
 
     def wrap(self, event: str, table: Table) -> Table:
         def handle(tcb: Any, host: Host, *arguments: Any) -> Any:
@@ -50,7 +39,7 @@ class Tracer:
 
     def _report(self, event: str, host: Host, before: int, arguments: tuple[Any, ...]) -> None:
         fired, sent, self._fired, self._sent = self._fired, self._sent, {}, []
-        states, after = host.core.rules.states, host.tcb.state
+        states, after = host.context.rules.states, host.tcb.state
         arrived = event in ("SEGMENT", "REASSEMBLE")
         if not (arrived or sent or before != after or event.endswith(("-TIMEOUT", "-ERROR"))):
             return
@@ -64,7 +53,7 @@ class Tracer:
                 self._write(f"{head} out {segment}")
         except Exception as error:
             self._write = lambda _: None
-            host.core.on_error("the `trace` function failed, and is not called again", error)
+            host.context.on_error("the `trace` function failed, and is not called again", error)
 
 
 def _sockets(host: Host) -> str:

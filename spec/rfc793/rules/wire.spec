@@ -27,5 +27,3 @@ wire {
             min(OUT.DATA, SND.MSS) + options_length + (if OUT.SECURITY == 0 then 0 else 12)
                 =< SND.MSS + option_space
 }
-
-include "../promises/wire.spec"

@@ -121,6 +121,41 @@ invariant a_timeout_begins_a_recovery on RETRANSMISSION-TIMEOUT cite "RFC 6582 3
     nothing enter_recovery and nothing congestion_experienced
 }
 
+# A timeout of text that the peer had room for leaves a window of one segment. The first for a
+# segment lowers the threshold, and no later one does. A lost SYN or probe does neither.
+invariant a_timeout_is_congestion on RETRANSMISSION-TIMEOUT cite "RFC 5681 3.1" {
+    when syn_acknowledged and SND.WND > 0 {
+        some collapse_congestion_window (true) and oldest_timed_out
+    }
+    every collapse_congestion_window (syn_acknowledged and first != old(oldest_timed_out))
+    nothing collapse_congestion_window implies unchanged(oldest_timed_out)
+    convention a_lost_probe_is_not_congestion: SND.WND == 0 implies nothing collapse_congestion_window
+}
+
+# Only a timeout does that, and each new oldest segment has its own first one.
+invariant only_a_timeout_collapses_the_window on SEGMENT, OUTPUT, SEND, LOSS-PROBE-TIMEOUT
+    cite "RFC 5681 3.1"
+{
+    nothing collapse_congestion_window
+    stays_synchronized implies oldest_timed_out == (old(oldest_timed_out) and unchanged(SND.UNA))
+}
+
+lemma nothing_has_timed_out_yet: not syn_acknowledged implies not oldest_timed_out
+
+# Text that follows a pause of more than one timeout starts from the restart window. No other does.
+invariant a_pause_restarts_the_window on SEND in ESTABLISHED, CLOSE-WAIT cite "RFC 5681 4.1" {
+    restarts_after_a_pause:
+        succeeds and length > 0 and sequence_in_flight == 0 and since_text_was_sent > rto
+        implies some restart_congestion_window (true)
+    restarts_only_after_a_pause: every restart_congestion_window (since_text_was_sent > rto)
+}
+
+# Blocks that are recorded are judged, by the same three duplicates as ACKs without them.
+invariant three_segments_show_a_loss on SEGMENT cite "RFC 6675 2" {
+    some note_sack (true) implies some presume_losses (true)
+    dup_thresh_is_three: every presume_losses (threshold == 3)
+}
+
 # Nothing else is a sign of congestion, or of its end.
 invariant calls_and_probes_are_not_congestion
     on SEND, RECEIVE, CLOSE, REASSEMBLE, PERSIST-TIMEOUT, DELAYED-ACK-TIMEOUT, LOSS-PROBE-TIMEOUT,

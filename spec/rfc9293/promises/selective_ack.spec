@@ -3,6 +3,8 @@
 # Each bare ACK reports what is held. Blocks beside text would not fit the packet.
 invariant acks_report_what_is_held on any cite "RFC 2018 4" {
     every sent (sacking and OUT has ACK and OUT.LEN == 0 and not OUT.RST implies OUT.REPORT)
+    every sent (OUT.BLOCKS =< (if OUT.REPORT then blocks_to_report else 0))
+    every sent (OUT.REPORT and blocks_to_report > 0 implies OUT.BLOCKS > 0)
     blocks_leave_room_for_text: every sent (OUT.REPORT implies OUT.DATA == 0 and not OUT.SYN)
 }
 

@@ -27,3 +27,11 @@ invariant only_a_newer_syn_ends_time_wait on SEGMENT cite "RFC 6191 2" {
         old(may_end_time_wait and SEG.SEQ > RCV.NXT and (stamping or not SEG has TSval))
         implies some reopen (true)
 }
+
+# The ISS is the clock's, unless that is not beyond the numbers of the incarnation that it replaces.
+amend clause iss_is_fresh: inherited or replaces_an_incarnation and not new_iss > replaced_snd_nxt
+
+# An incarnation that follows TIME-WAIT begins beyond the largest number that the old one used.
+invariant a_reopening_begins_beyond_the_old_numbers on OPEN, SEND, SEGMENT in CLOSED, LISTEN
+    cite "RFC 9293 3.6.1":
+    state in has_our_syn and replaces_an_incarnation implies ISS >= replaced_snd_nxt

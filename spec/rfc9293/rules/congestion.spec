@@ -12,10 +12,23 @@ amendment congestion_control cite "RFC 5681" {
 
     # The next range of the send buffer that is thought lost and was not yet sent again.
     input lost_offset: length example 0
-        changed by note_sack, resent, acknowledged, back_off, path_shrank, flush
+        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank, flush
     input lost_length: 0..65_535 where lost_length == 0 or lost_offset + lost_length =< unacked
         example 0
-        changed by note_sack, resent, acknowledged, back_off, path_shrank, flush
+        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank, flush
+
+    # How long ago a segment with text, a SYN or a FIN was last sent.
+    input since_text_was_sent: 0..2**60 example 0
+
+    # Count as lost whatever has `threshold` segments reported beyond it (RFC 6675 4).
+    action presume_losses(threshold: 0..2**30)
+
+    # A timeout showed a loss: the congestion window falls to one segment, and all that is in flight
+    # counts as lost. Only the `first` timeout of a segment lowers the slow start threshold.
+    action collapse_congestion_window(first: bool)
+
+    # Let the congestion window be no larger than it was at first.
+    action restart_congestion_window
 
     # A duplicate ACK without SACK blocks: one segment has left the network.
     action note_duplicate_ack
@@ -39,6 +52,7 @@ amendment congestion_control cite "RFC 5681" {
         duplicate_acks: 0..DUPLICATE_THRESHOLD = 0
         to_recover: 0..MAX_BUFFER + 2 = 0   # From SND.UNA to the end of the recovery (RFC 6582).
         just_recovered: bool = false        # Without SACK: SND.UNA is where the last recovery ended.
+        oldest_timed_out: bool = false      # The segment at SND.UNA was resent after a timeout.
     }
 
     def recovering = to_recover > 0
@@ -87,6 +101,7 @@ amendment congestion_control cite "RFC 5681" {
         let advance = SEG.ACK - SND.UNA
         inherited
         duplicate_acks <- 0
+        oldest_timed_out <- false
         just_recovered <- to_recover == advance and not sacking
         if to_recover > advance {
             to_recover <- to_recover - advance
@@ -101,6 +116,27 @@ amendment congestion_control cite "RFC 5681" {
         # Duplicate ACKs of what is now sent again must not count as a further loss.
         step recover_from_timeout before retransmit in sending cite "RFC 6582 3.2" {
             if syn_acknowledged and SND.WND > 0 { begin_recovery }
+        }
+
+        # An unanswered probe of a closed window is no sign of congestion.
+        step take_timeout_as_congestion before retransmit in sending cite "RFC 5681 3.1" {
+            if syn_acknowledged and SND.WND > 0 {
+                collapse_congestion_window(not oldest_timed_out)
+                oldest_timed_out <- true
+            }
+        }
+    }
+
+    on SEGMENT {
+        step find_losses after take_sack in sending cite "RFC 6675 4" {
+            if SEG.BLOCKS > 0 and sacking { presume_losses(DUPLICATE_THRESHOLD) }
+        }
+    }
+
+    # After a pause no ACKs pace the text, so a whole window of it would leave at once.
+    on SEND {
+        step restart_from_idle before send_queue in ESTABLISHED, CLOSE-WAIT cite "RFC 5681 4.1" {
+            if all_acknowledged and since_text_was_sent > rto { restart_congestion_window }
         }
     }
 

@@ -4,6 +4,9 @@
 amendment selective_acks cite "RFC 2018" {
     input offer_sack: bool example true changed by nothing
 
+    # How many blocks the runtime could list now: a duplicate, and the ranges that it holds.
+    input blocks_to_report: 0..4 example 0 changed by hold, note_duplicate, send, flush, RCV.NXT
+
     # Enter the segment's SACK blocks in the scoreboard.
     action note_sack
 
@@ -54,6 +57,11 @@ amendment selective_acks cite "RFC 2018" {
             } else if not OUT.RST and OUT.DATA == 0 {
                 OUT.REPORT <- sacking
             }
+        }
+
+        # The layout cuts the list to the room that the other options leave (RFC 2018 3).
+        step count_sack_blocks cite "RFC 2018 4" {
+            if OUT.REPORT { OUT.BLOCKS <- blocks_to_report }
         }
     }
 }

@@ -16,6 +16,22 @@ amendment reopen_from_time_wait cite "RFC 9293 3.6.1" {
     # Present the SYN to that listener.
     action reopen
 
+    # Whether the incarnation that is opening takes the sockets of one that was in TIME-WAIT,
+    input replaces_an_incarnation: bool example false changed by nothing
+
+    # and that one's SND.NXT.
+    input replaced_snd_nxt: seq example 0 changed by nothing
+
+    # The new numbers begin beyond the old ones, even if those ran faster than the clock.
+    amend proc choose_iss cite "RFC 9293 3.6.1" {
+        inherited
+        if replaces_an_incarnation and not ISS > replaced_snd_nxt {
+            ISS <- replaced_snd_nxt + 2**16
+            SND.UNA <- ISS
+            SND.NXT <- ISS + 1
+        }
+    }
+
     def syn_is_newer =
         if stamping and SEG has TSval and SEG.TSval != TS.Recent then SEG.TSval > TS.Recent
         else SEG.SEQ > RCV.NXT

@@ -224,5 +224,6 @@ class Run:
 
     def _decode(self, packet: Packet) -> Segment:
         with suppress(ValueError, stack.Malformed):
-            return self._watchers[A].wire_slots(stack.decode(packet.octets))
+            watcher = self._watchers[A]
+            return watcher.wire_slots(stack.decode(watcher.module, packet.octets))
         return self.spec.segment.example(packet.cut_from or {})

@@ -11,8 +11,9 @@ from tcpstack.ip import IpLayer
 from tcpstack.link.memory import MemoryLink, Wire
 from tcpstack.tcp.connection import CallError, Connection
 from tcpstack.tcp.core import Tcp
+from tcpstack.tcp.rules import Rules
 from tcpstack.timers import NEVER, Timers
-from tcpstack.wire import icmp, ipv4, ipv6, tcp
+from tcpstack.wire import icmp, ipv4, ipv6
 from tcpstack.wire.checksum import checksum
 
 __all__ = ["NEVER", "CallError", "Connection", "Malformed", "Timers"]
@@ -87,13 +88,12 @@ def unread(connection: Connection) -> int:
     return connection.inbox.size
 
 
-def decode(packet: bytes) -> object:
+def decode(rules: ModuleType, packet: bytes) -> object:
     """The segment in a packet, as the rules would be given it."""
-    segment = tcp.Segment()
-    if _is_ipv6(packet):
-        segment.decode(packet, *ipv6.decode(packet, 0)[1:])
-    else:
-        segment.decode(packet, *ipv4.decode(packet, 0)[1:6])
+    start, end, addresses, tos = (ipv6 if _is_ipv6(packet) else ipv4).decode(packet, 0)[1:5]
+    security = 0 if _is_ipv6(packet) else ipv4.decode(packet, 0)[5]
+    segment = Rules(rules).packet_type().decode(packet, start, end, addresses)
+    segment.prc, segment.ce, segment.security = tos >> 5, tos & 3 == 3, security
     return segment
 
 

@@ -57,8 +57,10 @@ class Fitting:
                 most = self._op(
                     "/", self._op("max", left, number(0)), number(octets(option.tail.item))
                 )
-                cut = st.Assign(count, self._op("min", count, most), self.span)
-                yield st.If(self._less(number(0), count), (cut,), (), self.span)
+                some, cut = self._less(number(0), count), self._op("min", count, most)
+                yield st.Assign(
+                    count, arithmetic.choice(some, cut, number(0), self.span), self.span
+                )
                 before.append(option)
 
     def requirements(self) -> Iterator[st.Require]:
