@@ -18,6 +18,7 @@ from tcpspec.cli import (
     diff,
     drawing,
     listen,
+    lsp,
     python,
     replay,
     serve,
@@ -44,6 +45,7 @@ _COMMANDS: dict[str, Any] = {
     "connect": connect.connect,
     "listen": listen.listen,
     "python": python.python,
+    "lsp": lsp.lsp,
 }
 
 
