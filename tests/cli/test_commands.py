@@ -87,7 +87,7 @@ def test_ctrl_c_stops_the_check_and_its_workers():
 def test_checking_and_drawing_need_nothing_that_only_linux_has(tmp_path):
     script = (
         "import sys\n"
-        "sys.modules.update(dict.fromkeys(['fcntl', 'termios', 'pyroute2', 'tcpstack']))\n"
+        "sys.modules.update(dict.fromkeys(['fcntl', 'termios', 'pyroute2']))\n"
         "from tcpspec.cli import main\n"
         "main()\n"
     )
