@@ -39,6 +39,7 @@ from tests.support.hosts import Pair
 from tests.support.post import PORT, Post
 from tests.support.specs import ROOT, bundled, load_text, run_check, small, write
 
+READINGS = count()
 WRONG_OFFSET = "amend step fill_in_text { inherited  OUT.OFFSET <- 0 }"
 
 
@@ -272,8 +273,7 @@ def test_an_input_has_its_value_from_just_before_each_effect(tmp_path):
 
 
 def wavering(host):
-    host.core.counters["readings"] += 1
-    return 1460 - host.core.counters["readings"] % 2
+    return 1460 - next(READINGS) % 2
 
 
 @pytest.mark.parametrize(
