@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from bench.mutation.fate import CONVENTION, EQUIVALENT, INVALID, SURVIVED, Fate, fate
+from bench.mutation.fate import EQUIVALENT, INVALID, PASSES, SURVIVED, Fate, fate
 from bench.mutation.mutants import Mutant, mutants
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.errors import SpecError
@@ -60,26 +60,24 @@ def _fates(original: Workbench, job: tuple[list[Mutant], bool]) -> list[Fate]:
 
 
 def report(trials: list[tuple[Mutant, Fate]]) -> int:
-    valid = [(mutant, fate) for mutant, fate in trials if fate.outcome != INVALID]
+    valid = [(mutant, found) for mutant, found in trials if found.outcome != INVALID]
     print("| kind | mutants | equivalent | by a requirement | by a convention | survived |")
     print("|---|--:|--:|--:|--:|--:|")
     for kind in [*sorted({mutant.kind for mutant, _ in valid}), "all"]:
-        counts = Counter(fate.outcome for mutant, fate in valid if kind in (mutant.kind, "all"))
-        total, (same, noted, alive) = counts.total(), map(counts.__getitem__, _LISTED)
+        counts = Counter(found.outcome for mutant, found in valid if kind in (mutant.kind, "all"))
+        total, (same, noted, alive) = counts.total(), map(counts.__getitem__, PASSES)
         print(f"| {kind} | {total} | {same} | {total - same - noted - alive} | {noted} | {alive} |")
-    changing = [(mutant, fate) for mutant, fate in valid if fate.outcome != EQUIVALENT]
-    survivors = [mutant for mutant, fate in changing if fate.outcome == SURVIVED]
+    changing = [(mutant, found) for mutant, found in valid if found.outcome != EQUIVALENT]
+    survivors = [mutant for mutant, found in changing if found.outcome == SURVIVED]
     caught = len(changing) - len(survivors)
     score = caught / max(len(changing), 1)
     print(f"\ncaught {caught} of {len(changing)} that change behaviour: {score:.1%}")
-    for outcome, count in Counter(fate.outcome for _, fate in changing).most_common():
+    for outcome, count in Counter(found.outcome for _, found in changing).most_common():
         print(f"  {count:4} {outcome}")
-    for outcome in _LISTED:
-        print(f"\n{outcome}:", *(m for m, fate in valid if fate.outcome == outcome), sep="\n  ")
+    for outcome in PASSES:
+        print(f"\n{outcome}:", *(m for m, found in valid if found.outcome == outcome), sep="\n  ")
     return int(score < TARGET or any(mutant.kind == "goto" for mutant in survivors))
 
-
-_LISTED = (EQUIVALENT, CONVENTION, SURVIVED)
 
 if __name__ == "__main__":
     sys.exit(main())

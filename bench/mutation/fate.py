@@ -23,6 +23,8 @@ from tcpspec.model.results import Verdict
 from tcpspec.model.spec import Event, Spec
 
 INVALID, EQUIVALENT, SURVIVED, CONVENTION = "invalid", "equivalent", "survived", "convention"
+PASSES = (EQUIVALENT, CONVENTION, SURVIVED)
+"""The outcomes with which the check exits with 0."""
 
 Step = tuple[str, str]
 """An event and a state."""
@@ -59,14 +61,16 @@ def fate(original: Workbench, spec: Spec, likely: Step | None, whole: bool = Tru
     return _trials_and_searches(bench) if whole else Fate(SURVIVED)
 
 
-def broken(bench: Workbench, scope: str, step: Step, conventions: bool = False) -> str | None:
+def broken(
+    bench: Workbench, scope: str, step: Step, conventions: bool = False, only: str | None = None
+) -> str | None:
     """A property with a requirement, or else a convention, that this step can break."""
     obligation = Obligation(scope, step[0], bench.spec.states.index(step[1]))
     inductive, solver = solver_for(bench, obligation)
     failures = {
         claim: inductive.encoder.terms.negate(goal)
         for claim, goal in inductive.goals.items()
-        if claim.convention == conventions
+        if claim.convention == conventions and only in (None, claim.property)
     }
     with suppress(Undecided):  # A timeout catches nothing.
         for claims in solver.each_possible(failures):
