@@ -35,6 +35,15 @@ invariant further_events_leave_the_stream_alone
     every sent (OUT.RST or OUT has ACK and OUT.ACK == RCV.NXT or state == SYN-SENT)
 }
 
+# Text that was acknowledged outlives even an abrupt end.
+remove clause an_abrupt_end_discards
+
+# Once synchronized, no segment or timeout takes text away from the user: only its calls do.
+invariant only_the_user_gives_up_text
+    on SEGMENT, ICMP-ERROR, USER-TIMEOUT, KEEP-ALIVE-TIMEOUT, TIME-WAIT-TIMEOUT
+    in synchronized cite "RFC 9293 3.10.3":
+    nothing discard and unread >= old(unread)
+
 # The extensions start afresh with each incarnation, and their timers run only with a cause.
 lemma extensions_are_tidy {
     state in (CLOSED, LISTEN, SYN-SENT) implies not (stamping or scaling or sacking or ecn)

@@ -35,3 +35,18 @@ amend clause iss_is_fresh: inherited or replaces_an_incarnation and not new_iss 
 invariant a_reopening_begins_beyond_the_old_numbers on OPEN, SEND, SEGMENT in CLOSED, LISTEN
     cite "RFC 9293 3.6.1":
     state in has_our_syn and replaces_an_incarnation implies ISS >= replaced_snd_nxt
+
+transitions cite "RFC 6191 2" {
+    TIME-WAIT -> CLOSED on SOCKETS-WANTED
+}
+
+def sockets_may_be_reused =
+    state == TIME-WAIT and stamping and offer_timestamps and clock >= ts_recent_at + 1000
+
+# Sockets are given up only from TIME-WAIT, only if both incarnations have timestamps, and only when
+# a second has passed since the peer's last one. The peer hears nothing of it.
+invariant sockets_are_reused_only_when_safe on SOCKETS-WANTED cite "RFC 7323 5.4" {
+    unchanged(state) or old(sockets_may_be_reused)
+    nothing sent and nothing discard
+    convention reuses_sockets_when_it_may: old(sockets_may_be_reused) implies deleted
+}

@@ -18,16 +18,4 @@ amendment reuse_ports cite "RFC 6191 2" {
             return
         }
     }
-
-    transitions cite "RFC 6191 2" {
-        TIME-WAIT -> CLOSED on SOCKETS-WANTED
-    }
-
-    # Sockets are given up only from TIME-WAIT, only if both incarnations have timestamps, and just
-    # when a second has passed since the peer's last one. The peer hears nothing of it.
-    invariant sockets_are_reused_only_when_safe on SOCKETS-WANTED cite "RFC 7323 5.4" {
-        (state != old(state)) ==
-            old(state == TIME-WAIT and stamping and offer_timestamps and clock >= ts_recent_at + 1000)
-        nothing sent and nothing discard
-    }
 }

@@ -177,3 +177,15 @@ scenario "the user is warned before the connection is given up" after "establish
     ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> XXX ESTABLISHED
     A: told "excessive retransmissions"
 }
+
+convention scenario "a reply outlives the reset that follows it"
+    after "established at 100 and 300" cite "RFC 9293 3.10.3"
+{
+    A: SEND
+    ESTABLISHED --> <SEQ=100><ACK=300><DATA=1><CTL=ACK> --> ESTABLISHED
+    A: ABORT
+    CLOSED      --> <SEQ=101><CTL=RST>                  --> CLOSED
+    B: told "connection reset"
+    B: RECEIVE returns "ok"
+    B: RECEIVE returns "error: connection does not exist"
+}
