@@ -5,6 +5,7 @@ import signal
 import socket
 import struct
 import sys
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 from subprocess import DEVNULL, PIPE
@@ -69,6 +70,7 @@ def site(tmp_path_factory):
     (root / "trap").mkdir()
     (root / "big file.bin").write_bytes(DATA)
     (root / "sub" / "<b>.txt").write_text("text")
+    (root / "sub" / "é.txt").write_text("text")
     (outside / "secret").write_text("secret")
     (outside / "root-sibling").write_text("secret")
     (root / "link").symlink_to(outside / "secret")
@@ -122,6 +124,42 @@ def test_http_answers_each_kind_of_request(site):
     assert b'<a href="%3Cb%3E.txt">&lt;b&gt;.txt</a>' in http(network, "GET /sub/")
     assert http(network, "PUT /x").startswith(b"HTTP/1.1 405")
     assert http(network, "nonsense").startswith(b"HTTP/1.1 400")
+
+
+@pytest.mark.parametrize(
+    "target",
+    ["//sub/%3Cb%3E.txt", "/sub/<b>.txt?q=é", "/sub/é.txt#x", "http://any:80/sub/%C3%A9.txt?a//b"],
+)
+def test_http_finds_the_file_of_an_ordinary_target(site, target):
+    assert http(site[0], f"GET {target}").endswith(b"\r\n\r\ntext")
+
+
+@pytest.mark.parametrize(
+    ("fields", "status", "content_range", "part"),
+    [
+        ("Range: bytes=10-19", 206, "10-19", slice(10, 20)),
+        ("Range: bytes=2999990-", 206, "2999990-2999999", slice(-10, None)),
+        ("Range: bytes=2999990-9999999", 206, "2999990-2999999", slice(-10, None)),
+        ("Range: bytes=-5", 206, "2999995-2999999", slice(-5, None)),
+        ("Range: bytes=3000000-", 416, "*", None),
+        ("Range: bytes=-0", 416, "*", None),
+        ("Range: bytes=9-1", 200, None, slice(None)),
+        ("Range: bytes=0-1,5-6", 200, None, slice(None)),
+        ('Range: bytes=0-1\r\nIf-Range: "older"', 200, None, slice(None)),
+    ],
+)
+def test_http_answers_ranges(site, fields, status, content_range, part):
+    request = f"GET /big%20file.bin HTTP/1.1\r\nHost: x\r\n{fields}\r\n\r\n"
+    head, body = converse(dial(site[0], 80), request.encode()).split(b"\r\n\r\n", 1)
+    assert head.startswith(b"HTTP/1.1 %d" % status)
+    assert (f"Content-Range: bytes {content_range}/3000000".encode() in head) == bool(content_range)
+    assert part is None or body == DATA[part]
+
+
+def test_http_refuses_an_upload_without_resetting_it(site):
+    request = b"PUT /x HTTP/1.1\r\nContent-Length: 3000000\r\n\r\n" + DATA
+    answer = converse(dial(site[0], 80), request)
+    assert answer.startswith(b"HTTP/1.1 405") and b"Connection: close" in answer
 
 
 def test_http_serves_nothing_outside_its_root(site):
@@ -213,6 +251,38 @@ def test_a_failed_connection_exits_with_1():
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         assert process.wait(20) == 1
         assert b"Connection reset" in process.stderr.read()
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_connect_prints_a_reply_that_a_reset_follows(spec):
+    def refuse():
+        with server.accept()[0] as sock:
+            sock.recv(1)
+            sock.sendall(b"413")
+
+    with Network("tun") as network, network.peer.call(socket.create_server, ("", 80)) as server:
+        in_thread(refuse)
+        command = [*TCPSPEC, "connect", KERNEL[4], "80", "--spec", spec, *network.arguments]
+        result = network.ours.run(command, input=DATA * 4)
+    assert (result.returncode, result.stdout) == (1, b"413")
+    assert b"Connection reset" in result.stderr
+
+
+def test_a_rule_that_never_rests_is_named_and_the_server_goes_on(tmp_path):
+    edition = 'include "tcp793"\noutput spin in CLOSE-WAIT, LAST-ACK when true { }\n'
+    (tmp_path / "my.spec").write_text(edition)
+    with Network("tun") as network:
+        process = start(network, "serve", "echo:7", "--spec", tmp_path / "my.spec")
+        with dial(network, 7) as bystander:
+            with dial(network, 7) as sock:
+                sock.shutdown(socket.SHUT_WR)
+                with suppress(ConnectionResetError):
+                    sock.recv(1)
+            bystander.sendall(b"x")
+            assert bystander.recv(1) == b"x"
+            process.terminate()
+            assert process.wait(20) == 0
+        assert b"the output rule spin (my.spec:2) still fires" in process.stderr.read()
 
 
 def test_a_transfer_that_is_cut_short_does_not_exit_with_0():

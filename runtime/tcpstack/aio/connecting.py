@@ -38,9 +38,9 @@ async def resolve(
     host: str | bytes | None, port: int | str | None, family: int = 0, flags: int = 0
 ) -> list[Endpoint]:
     """By the system's resolver, unless it is an address already."""
-    if isinstance(host, str) and not isinstance(port, str) and not family:
+    if isinstance(host, str) and family in (0, socket.AF_INET6 if ":" in host else socket.AF_INET):
         with suppress(ValueError):
-            return [(plain_address(host), port or 0)]
+            return [(plain_address(host), int(port or 0))]
     found: list[Any] = await asyncio.get_running_loop().getaddrinfo(
         host, port, family=family, type=socket.SOCK_STREAM, flags=flags
     )

@@ -31,6 +31,7 @@ Original = Callable[..., Any]
 METHODS = (
     *("create_connection", "create_server", "connect_accepted_socket", "sock_connect"),
     *("sock_accept", "sock_recv", "sock_recv_into", "sock_sendall", "_sock_sendfile_native"),
+    "getaddrinfo",
 )
 _LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _TIMEOUTS = ("ssl_handshake_timeout", "ssl_shutdown_timeout")
@@ -58,6 +59,12 @@ class Rerouting:
     def __init__(self, stack: Stack, register: Register, move_to: Callable[[Loop], Any]) -> None:
         self._stack, self._register, self._move_to = stack, register, move_to
         self._accepted: dict[object, Callable[[], Connection | None]] = {}
+
+    async def getaddrinfo(
+        self, loop: Loop, original: Original, host: Any, port: Any, flags: int = 0, **options: Any
+    ) -> Any:
+        """The resolver must not leave out a family because the kernel has no address in it."""
+        return await original(host, port, flags=flags & ~socket.AI_ADDRCONFIG, **options)
 
     async def create_connection(
         self,
