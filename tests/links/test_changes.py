@@ -102,6 +102,20 @@ def test_a_change_that_cannot_be_followed_stops_the_stack_with_its_cause(command
     on_a_new_device(test)
 
 
+def test_a_tun_device_goes_on_in_another_namespace():
+    async def test(stack, namespace):
+        await stack.start_server(lambda _, writer: (writer.write(b"hi"), writer.close()), port=7)
+        with new_namespace() as other:
+            await change(namespace, f"ip link set tun0 netns {other.path}")
+            other.sh(f"ip addr add {KERNEL[4]}/25 dev tun0", "ip link set tun0 up")
+            with other.call(socket.socket, type=socket.SOCK_STREAM) as sock:
+                sock.setblocking(False)
+                await asyncio.get_running_loop().sock_connect(sock, (OURS[4], 7))
+                assert await asyncio.get_running_loop().sock_recv(sock, 9) == b"hi"
+
+    on_a_new_device(test)
+
+
 def test_losing_an_address_that_was_the_kernels_stops_the_stack():
     async def test(stack):
         network.ours.sh("ip -4 addr flush dev wire")

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 from typing import NoReturn
 
 from tcpspec.errors import UsageError
@@ -40,8 +41,10 @@ class Program:
         try:
             if self._is_module:
                 runpy.run_module(self._name, run_name="__main__", alter_sys=True)
-            else:
+            elif Path(self._name).is_dir() or self._name.endswith((".zip", ".pyz", ".pyc")):
                 runpy.run_path(self._name, run_name="__main__")
+            else:
+                _run_script(Path(self._name).absolute())
         except KeyboardInterrupt as error:
             stack.linger = _HASTY_SECONDS
             _report(error)
@@ -52,6 +55,13 @@ class Program:
             _report(error)
             sys.exit(1)
         sys.exit(0)
+
+
+def _run_script(path: Path) -> None:
+    """Unlike runpy's, this `__main__` has an absolute `__file__` and stays for the threads."""
+    main = sys.modules["__main__"] = ModuleType("__main__")
+    main.__file__ = str(path)
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(main))
 
 
 def _has_package(name: str) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
+import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -52,7 +53,7 @@ class Stack:
             self.ip = IpLayer(link, parse_interfaces(address), timers or Timers())
             self.tcp = Tcp(self.ip, **options)
             if pcap is not None:  # last, so that a mistake in the rest costs no file
-                self.ip.attach(RecordedLink(link, pcap))
+                self.ip.attach(RecordedLink(link, pcap, self._capture_clock()))
         except BaseException:
             link.close()
             raise
@@ -61,6 +62,11 @@ class Stack:
         self._driver = Driver(self.tcp)
         self._stopped = asyncio.Event()
         self._driver.on_stop = self._stopped.set
+
+    def _capture_clock(self) -> Callable[[], float]:
+        """A link with no device may run on virtual time, and its capture should show that."""
+        timers, start = self.ip.timers, time.time()
+        return (lambda: start + timers.now / 1000) if self.ip.link.fileno() is None else time.time
 
     @classmethod
     def tun(

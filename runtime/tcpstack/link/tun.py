@@ -111,6 +111,10 @@ class TunLink(WatchedLink):
                 where = f"{show(interface.address)} to {self.name}"
                 raise LinkError(errno.ENETUNREACH, f"the kernel no longer routes {where}")
 
+    def _lose_sight(self) -> None:
+        """Our descriptor works in any namespace, and `poll` tells of a removal."""
+        self.is_up = True
+
     def _is_routed(self, interface: Interface) -> bool:
         return any(route.device == self.name for route in device.routes_to(interface.address))
 

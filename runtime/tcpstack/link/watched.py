@@ -1,6 +1,7 @@
 """A link on a Linux network device, which others may change while the stack uses it."""
 
 import errno
+import os
 import socket
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,6 +20,12 @@ def gone() -> LinkError:
     return LinkError(errno.ENETDOWN, "the link's device has gone")
 
 
+def _network_namespace() -> int | None:
+    with suppress(OSError):
+        return os.stat("/proc/thread-self/ns/net").st_ino  # noqa: PTH116
+    return None
+
+
 class WatchedLink(Link):
     """Netlink says only that something has changed. What that is, we read as at the start."""
 
@@ -28,6 +35,7 @@ class WatchedLink(Link):
         self._addresses = {interface.address for interface in interfaces}
         self._shared = set(filter(device.kernel_owns, self._addresses))
         self._news: socket.socket | None = None
+        self._namespace = _network_namespace()
 
     def _read_device(self) -> None:
         """Once it exists."""
@@ -41,7 +49,7 @@ class WatchedLink(Link):
         return None
 
     def watch(self) -> int | None:
-        if self._news is None:
+        if self._news is None and self._namespace == _network_namespace():
             with suppress(OSError):  # A sandbox may forbid netlink.
                 news = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK)
                 self._news = news
@@ -52,6 +60,8 @@ class WatchedLink(Link):
         with suppress(OSError):  # Nothing more to read, or more than the kernel could keep.
             while self._news and self._news.recv(1):
                 pass
+        if self._namespace != _network_namespace():  # All that we could read is another's.
+            return
         try:
             self.name = socket.if_indextoname(self._index)
             self.is_up, self.mtu = device.is_up(self.name), device.mtu(self.name)
@@ -66,10 +76,15 @@ class WatchedLink(Link):
                 self._adapt()
         except OSError as error:
             if error.errno in (errno.ENXIO, errno.ENODEV):
-                raise gone() from None
-            if isinstance(error, LinkError):
+                self._lose_sight()
+            elif isinstance(error, LinkError):
                 raise
-            self.counters["link_not_read"] += 1  # out of descriptors, say
+            else:
+                self.counters["link_not_read"] += 1  # out of descriptors, say
+
+    def _lose_sight(self) -> None:
+        """The device was removed, or moved to another namespace."""
+        raise gone()
 
     def _adapt(self) -> None:
         """Follow what is particular to this kind of link."""
