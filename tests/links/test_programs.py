@@ -66,7 +66,7 @@ def test_the_libraries_run_unchanged(role, keys, tmp_path, monkeypatch):
         assert done.stdout.splitlines() == [f"{name} {client[2]}" for name in CLIENTS]
         process.terminate()
         assert process.stdout.read() == ""
-    ports = {segment.ports >> 16 for segment in read_capture(tmp_path / "x") if segment.data}
+    ports = {segment.source_port for segment in read_capture(tmp_path / "x") if segment.data}
     assert ports >= {7, 22, 80, 81, 443, 444}
 
 
@@ -153,7 +153,8 @@ def test_sockets_that_the_program_makes_itself(tmp_path):
     with Network("shared") as network, network.peer.call(socket.create_server, ("", 7)) as server:
         in_thread(answer)
         done = run(network, tmp_path, program)
-    assert done.stderr == ""
+    (warning,) = done.stderr.splitlines()
+    assert warning.startswith(f"warning: a socket connects to {KERNEL[4]} without asyncio")
     first, second, third, fourth = done.stdout.splitlines()
     assert (first, second) == ("b'bound'", f"{OURS[4]} b'2000005 bound'")
     assert "connected by the kernel" in third

@@ -5,16 +5,20 @@ import math
 import os
 import runpy
 import signal
+import socket
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from tcpspec.errors import UsageError
+from tcpspec.services.messages import say
 from tcpstack import Stack
+from tcpstack.aio.rerouting import is_this_machine
 
 _HASTY_SECONDS = 0.5
 
@@ -37,6 +41,7 @@ class Program:
         installation.callback(afterwards)
         installation.enter_context(stack.installed())
         atexit.register(_finish, installation)
+        sys.addaudithook(partial(_warn_of_kernel_tcp, set()))
         sys.argv = self._arguments
         try:
             if self._is_module:
@@ -55,6 +60,21 @@ class Program:
             _report(error)
             sys.exit(1)
         sys.exit(0)
+
+
+def _warn_of_kernel_tcp(warned: set[str], event: str, arguments: tuple[Any, ...]) -> None:
+    """asyncio's connections to other hosts never come to a socket's `connect`."""
+    if event != "socket.connect":
+        return
+    sock, address = arguments
+    if sock.family in (socket.AF_INET, socket.AF_INET6) and sock.type == socket.SOCK_STREAM:
+        host = str(address[0])
+        with suppress(ValueError):
+            if is_this_machine(host):
+                return
+        if host not in warned and host not in ("", "localhost"):
+            warned.add(host)
+            say(f"warning: a socket connects to {host} without asyncio, and so through the kernel")
 
 
 def _run_script(path: Path) -> None:

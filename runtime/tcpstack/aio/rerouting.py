@@ -41,7 +41,7 @@ def _is_loopback(address: str | None) -> bool:
     return address is not None and ip_address(plain_address(address)).is_loopback
 
 
-def _is_this_machine(address: str) -> bool:
+def is_this_machine(address: str) -> bool:
     """As a peer's address. The kernel takes a wildcard for loopback."""
     return _is_loopback(address) or plain_address(address) in _LOOPBACK
 
@@ -82,7 +82,7 @@ class Rerouting:
             return await self._attach(loop, sock, protocol_factory, options, name)
         if sock is None and host:
             peers = await resolve(host, port, options.get("family", 0), options.get("flags", 0))
-            if not all(_is_this_machine(address) for address, _ in peers):
+            if not all(is_this_machine(address) for address, _ in peers):
                 self._move_to(loop)
                 options.pop("sock", None)
                 return await self._stack._connect(protocol_factory, host, peers, **options)
@@ -165,7 +165,7 @@ class Rerouting:
         if sock in LOANS:
             raise OSError(errno.EISCONN, "the socket is connected already")
         peer = (await resolve(address[0], address[1], sock.family))[0] if _is_tcp(sock) else None
-        if peer is None or _is_this_machine(peer[0]):
+        if peer is None or is_this_machine(peer[0]):
             await original(sock, address)
             return
         self._move_to(loop)

@@ -35,7 +35,8 @@ class Recorder(asyncio.Protocol):
             self.events.append("data")
 
     def eof_received(self):
-        self.events.append("eof")
+        if "eof" not in self.events:  # A socket's transport says it again after `resume_reading`.
+            self.events.append("eof")
         return self.keeps_open
 
     def connection_lost(self, error):
