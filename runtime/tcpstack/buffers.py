@@ -34,6 +34,8 @@ class SendBuffer:
     def peek(self, offset: int, length: int) -> Bytes:
         """The `length` bytes that lie `offset` from the front. The range must be in the buffer."""
         chunks, ends = self._chunks, self._ends
+        if length == self.size == len(chunks[0]) and len(chunks) == 1:
+            return chunks[0]
         start = self._start + offset
         index = bisect_right(ends, start)
         chunk = chunks[index]

@@ -183,6 +183,10 @@ class Driver(Timed):
 
     # What every spec may ask for.
 
+    @property
+    def outgoing(self) -> Any:
+        return self.packet_type()
+
     def hold(self) -> None:
         self.held.add(self.segment)
 

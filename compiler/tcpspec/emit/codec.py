@@ -32,7 +32,12 @@ _CRC = '''def _crc(octets: bytes) -> int:
 def imports(wire: Wire) -> list[str]:
     crc = ["from binascii import crc_hqx"] if wire.having(Role.CRC16) else []
     kinds = "Callable, Sequence" if wire.repeats else "Callable"
-    return [*crc, f"from collections.abc import {kinds}", "from struct import Struct"]
+    return [
+        *crc,
+        f"from collections.abc import {kinds}",
+        "from struct import Struct",
+        "from struct import error as _CutShort",
+    ]
 
 
 def codec(spec: Spec, wire: Wire, names: Names) -> list[list[str]]:
@@ -168,18 +173,15 @@ def _notation(writer: PacketWriter) -> list[str]:
 def _send(writer: PacketWriter) -> list[str]:
     given = ["ctl", *writer.names.segment.values()]
     body = [
-        '"""The `send` of a host that has `packet_type` and `transmit(packet)`.',
+        '"""The `send` of a host that has `transmit(packet)`, and a packet `outgoing` to fill.',
         "",
         'It gets the items of a list from `host.list_NAME(count)`."""',
-        "seg = object.__new__(host.packet_type)",
+        "seg = host.outgoing",
         *(f"seg.{name} = {name}" for name in given),
     ]
     lists = {writer.attribute(r.name): writer.attribute(r.count) for r in writer.wire.repeats}
-    for name, (_, blank) in writer.attributes.items():
-        if name in lists:
-            body.append(f"seg.{name} = host.list_{name}({lists[name]}) if {lists[name]} else ()")
-        elif name not in given:
-            body.append(f"seg.{name} = {blank}")
-    body += ['seg.frame, seg.start = b"", 0', "host.transmit(seg)"]
+    for name, count in lists.items():
+        body.append(f"seg.{name} = host.list_{name}({count}) if {count} else ()")
+    body.append("host.transmit(seg)")
     header = ["def send(", *indented(["host: Any,", "*,", *_keywords(writer, given)]), ") -> None:"]
     return [*header, *indented(body)]

@@ -36,7 +36,7 @@ _SIGNATURE = '''def decode(
     if end is None:
         end = len(frame)
     body = start + HEADER_SIZE
-    if end < body or len(frame) < body:
+    if end < body:
         raise Malformed("truncated")'''
 
 _OPTION_LOOP = """def _decode_options(seg, frame: bytes, at: int, end: int) -> None:
@@ -53,6 +53,16 @@ _OPTION_LOOP = """def _decode_options(seg, frame: bytes, at: int, end: int) -> N
 
 def _refusal(condition: str, reason: str) -> list[str]:
     return [f"if {condition}:", f"    raise Malformed({string(reason)})"]
+
+
+def _unless_cut_short(lines: Sequence[str]) -> list[str]:
+    """Unlike a test of the frame's length, this costs nothing while all is well."""
+    return [
+        "try:",
+        *indented(lines),
+        "except _CutShort:",
+        '    raise Malformed("truncated") from None',
+    ]
 
 
 def _under(conditions: Sequence[str], lines: Sequence[str]) -> list[str]:
@@ -112,7 +122,7 @@ class Decoder:
             has_flags = any(bits.role is Role.FLAG for bits in word.parts)
             targets.append(word.name if own or has_flags else "_")
             lines += own
-        yield f"{as_tuple(targets)} = _HEADER.unpack_from(frame, start)"
+        yield from _unless_cut_short([f"{as_tuple(targets)} = _HEADER.unpack_from(frame, start)"])
         yield f"seg.ctl = {' | '.join(self._flags(words)) or 0}"
         yield from lines
         if not wire.having(Role.HEADER_LENGTH):
@@ -204,10 +214,13 @@ class Decoder:
             size = option.least_size
             padding = -size % OPTION_ALIGNMENT
             lead = bytes([1] * padding + [option.kind, size])
-            tests = [f"text - body == {padding + size} and len(frame) >= text"]
+            tests = [f"text - body == {padding + size}"]
             tests.append(f'frame[body : body + {len(lead)}] == b"{_escaped(lead)}"')
             yield from indented(
-                _under(tests, [*self._option(option, f"body + {padding}"), "return seg"])
+                _under(
+                    tests,
+                    [*_unless_cut_short(self._option(option, f"body + {padding}")), "return seg"],
+                )
             )
         yield "    seg._decode_options(frame, body, text)"
         yield "return seg"

@@ -95,11 +95,13 @@ class Encoder:
         for option in sorted(self.wire.options, key=lambda each: isinstance(each.tail, Repeat)):
             yield f"if {self._present(option)}:"
             yield from indented(self._option(option))
-        yield "if options:"
-        yield "    options = _PADDING[len(options) & 3] + options"
-        yield f"    if len(options) > {self.wire.option_room}:"
-        message = f"the options take {{len(options)}} octets, and there are {self.wire.option_room}"
-        yield f'        raise ValueError(f"{message}")'
+        yield "room = len(options)"
+        yield "if room & 3:"
+        yield "    options = _PADDING[room & 3] + options"
+        yield "    room += -room & 3"
+        yield f"if room > {self.wire.option_room}:"
+        message = f"the options take {{room}} octets, and there are {self.wire.option_room}"
+        yield f'    raise ValueError(f"{message}")'
 
     def _present(self, option: Option) -> str:
         if isinstance(option.tail, Repeat) and not isinstance(option.presence, Var):
@@ -126,7 +128,7 @@ class Encoder:
     def _header(self) -> Iterator[str]:
         wire, words = self.wire, words_of(self.wire.header)
         checksum = wire.having(Role.INTERNET_CHECKSUM)
-        size = "HEADER_SIZE + len(options)" if wire.options else "HEADER_SIZE"
+        size = f"{wire.size} + room" if wire.options else str(wire.size)
         if wire.having(Role.HEADER_LENGTH) or (checksum and checksum.number is not None):
             yield f"size = {size}"
 

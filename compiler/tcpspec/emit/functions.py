@@ -158,7 +158,11 @@ class FunctionWriter:
         home, value = self._writer.home(statement.target), self._writer.value(statement.value)
         if statement.target.scope is Scope.LOCAL:
             if home not in self._locals:
-                self._locals[home] = self._namer.fresh(home.partition("#")[0].lower())
+                # No two sends overlap, so they share their locals, which keeps the frame small.
+                stem = home.partition("#")[0]
+                key = stem if stem.startswith("OUT.") else home
+                name = self._locals.get(key) or self._namer.fresh(stem.lower())
+                self._locals[home] = self._locals[key] = name
             return f"{self._locals[home]} = {value}"
         if home in self._locals:
             return f"{home} = {self._locals[home]} = {value}"

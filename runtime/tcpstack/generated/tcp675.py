@@ -9,6 +9,7 @@ The host must not call a handler from within one.
 from binascii import crc_hqx
 from collections.abc import Callable
 from struct import Struct
+from struct import error as _CutShort
 from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp675"
@@ -400,11 +401,14 @@ class Packet:
         if end is None:
             end = len(frame)
         body = start + HEADER_SIZE
-        if end < body or len(frame) < body:
+        if end < body:
             raise Malformed("truncated")
-        (w0, w1, w2, seg.seq, w4, seg.wnd, w6, w7, w8, seg.destination_tcp, _, w11, seg.source_tcp, w13, w14, w15) = (
-            _HEADER.unpack_from(frame, start)
-        )
+        try:
+            (w0, w1, w2, seg.seq, w4, seg.wnd, w6, w7, w8, seg.destination_tcp, _, w11, seg.source_tcp, w13, w14, w15) = (
+                _HEADER.unpack_from(frame, start)
+            )
+        except _CutShort:
+            raise Malformed("truncated") from None
         seg.ctl = w6 >> 15 & 1 | w6 >> 9 & 0x28 | w6 >> 12 & 2 | w6 >> 6 & 0x10 | w6 >> 7 & 4
         seg.local_use = w0 >> 6
         raw_format = w0 >> 4 & 3
@@ -540,10 +544,10 @@ def send(
     major: int | None = None,
     offset: int = 0,
 ) -> None:
-    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+    """The `send` of a host that has `transmit(packet)`, and a packet `outgoing` to fill.
 
     It gets the items of a list from `host.list_NAME(count)`."""
-    seg = object.__new__(host.packet_type)
+    seg = host.outgoing
     seg.ctl = ctl
     seg.seq = seq
     seg.ack = ack
@@ -554,14 +558,6 @@ def send(
     seg.cause = cause
     seg.major = major
     seg.offset = offset
-    seg.local_use = 0
-    seg.destination_net = 0
-    seg.destination_tcp = 0
-    seg.source_net = 0
-    seg.source_tcp = 0
-    seg.destination_port = 0
-    seg.source_port = 0
-    seg.frame, seg.start = b"", 0
     host.transmit(seg)
 
 
@@ -2238,10 +2234,10 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
             # send_text(unacked, length) (spec/rfc675/packetizer.spec:53)
             last = tcb.ends_letter and unacked + length == unacked + unsent
             # send <SEQ=SND.LEFT +... (spec/rfc675/packetizer.spec:19)
-            out_seq_2 = (tcb.snd_left + unacked) & MASK
+            out_seq = (tcb.snd_left + unacked) & MASK
             tcb.ack_due = False
             host.send(
-                ctl=(EOL if last else 0) | ACK, seq=out_seq_2, ack=tcb.rcv_left, wnd=tcb.rcv_window,
+                ctl=(EOL if last else 0) | ACK, seq=out_seq, ack=tcb.rcv_left, wnd=tcb.rcv_window,
                 data=length, offset=unacked,
             )
             tcb.snd_next = (tcb.snd_next + length) & MASK

@@ -8,6 +8,7 @@ The host must not call a handler from within one.
 
 from collections.abc import Callable
 from struct import Struct
+from struct import error as _CutShort
 from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp793"
@@ -403,13 +404,16 @@ class Packet:
         if end is None:
             end = len(frame)
         body = start + HEADER_SIZE
-        if end < body or len(frame) < body:
+        if end < body:
             raise Malformed("truncated")
         if not verified and (_word_sum(addresses + frame[start:end]) + 6 + end - start) % 0xFFFF:
             raise Malformed("checksum")
-        (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, seg.wnd, _, seg.up) = (
-            _HEADER.unpack_from(frame, start)
-        )
+        try:
+            (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, seg.wnd, _, seg.up) = (
+                _HEADER.unpack_from(frame, start)
+            )
+        except _CutShort:
+            raise Malformed("truncated") from None
         seg.ctl = w4 & 0x3F
         text = start + (w4 >> 12) * 4
         if not body <= text <= end:
@@ -448,11 +452,13 @@ class Packet:
         options = b""
         if seg.mss is not None:
             options += _OPTION_2.pack(2, 4, seg.mss)
-        if options:
-            options = _PADDING[len(options) & 3] + options
-            if len(options) > 40:
-                raise ValueError(f"the options take {len(options)} octets, and there are 40")
-        size = HEADER_SIZE + len(options)
+        room = len(options)
+        if room & 3:
+            options = _PADDING[room & 3] + options
+            room += -room & 3
+        if room > 40:
+            raise ValueError(f"the options take {room} octets, and there are 40")
+        size = 20 + room
         w0 = seg.source_port
         w1 = seg.destination_port
         w2 = seg.seq
@@ -504,10 +510,10 @@ def send(
     security: int = 0,
     offset: int = 0,
 ) -> None:
-    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+    """The `send` of a host that has `transmit(packet)`, and a packet `outgoing` to fill.
 
     It gets the items of a list from `host.list_NAME(count)`."""
-    seg = object.__new__(host.packet_type)
+    seg = host.outgoing
     seg.ctl = ctl
     seg.seq = seq
     seg.ack = ack
@@ -518,9 +524,6 @@ def send(
     seg.prc = prc
     seg.security = security
     seg.offset = offset
-    seg.source_port = 0
-    seg.destination_port = 0
-    seg.frame, seg.start = b"", 0
     host.transmit(seg)
 
 
@@ -1367,8 +1370,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -1506,26 +1509,26 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_2 = tcb.fin_sent and length_5 == tcb.unacked
                         # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh_2 = False
-                        out_has_urg_2 = False
-                        out_up_2 = 0
-                        out_offset_2 = 0
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_up = 0
+                        out_offset = 0
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset_2 = 0
-                            out_has_psh_2 = 0 < tcb.pushed <= length_5
+                            out_offset = 0
+                            out_has_psh = 0 < tcb.pushed <= length_5
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_2 = (tcb.snd_up - snd_una) & MASK
-                            if out_up_2 > 65535:
-                                out_up_2 = 65535
-                            out_has_urg_2 = True
+                            out_up = (tcb.snd_up - snd_una) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
                         host.send(
                             ctl=(FIN if last_2 else 0)
-                            | (PSH if out_has_psh_2 else 0)
+                            | (PSH if out_has_psh else 0)
                             | ACK
-                            | (URG if out_has_urg_2 else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                            | (URG if out_has_urg else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_5,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                         )
     if state == FIN_WAIT_1:
         # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
@@ -1551,17 +1554,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             host.hold()
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_3 = False
-            out_up_3 = 0
+            out_has_urg = False
+            out_up = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_3 > 65535:
-                    out_up_3 = 65535
-                out_has_urg_3 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             host.send(
-                ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-                up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
+                up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             return
         if seg_data > 0:
@@ -1656,8 +1659,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -1753,26 +1756,26 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset,
                     )
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
@@ -1791,17 +1794,17 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_3 = False
-        out_up_3 = 0
+        out_has_urg = False
+        out_up = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_3 > 65535:
-                out_up_3 = 65535
-            out_has_urg_3 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         host.send(
-            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb_prc, security=tcb_security,
+            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
+            prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -1887,8 +1890,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -2019,26 +2022,26 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_5 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_5 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_5
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_5
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_5,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_5,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset,
                     )
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
@@ -2061,17 +2064,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_3 = False
-        out_up_3 = 0
+        out_has_urg = False
+        out_up = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_3 > 65535:
-                out_up_3 = 65535
-            out_has_urg_3 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         host.send(
-            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb_prc, security=tcb_security,
+            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
+            prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -2163,8 +2166,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -2260,26 +2263,26 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset,
                     )
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
@@ -2298,17 +2301,17 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_3 = False
-        out_up_3 = 0
+        out_has_urg = False
+        out_up = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_3 > 65535:
-                out_up_3 = 65535
-            out_has_urg_3 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         host.send(
-            ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-            up=out_up_3, prc=tcb_prc, security=tcb_security,
+            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
+            prc=tcb_prc, security=tcb_security,
         )
         return
     if seg_data > 0:
@@ -2395,8 +2398,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -2492,26 +2495,26 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
 
 
@@ -2573,8 +2576,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -2670,26 +2673,26 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
@@ -2758,8 +2761,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -2855,26 +2858,26 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
@@ -2944,8 +2947,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
             # send <SEQ=0><ACK=SEG.SEQ +... (spec/rfc793/rules/control.spec:55)
-            out_ack_2 = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
-            host.send(ctl=RST | ACK, ack=out_ack_2, prc=seg_prc, security=seg_security)
+            out_ack = (seg_seq + (seg_data + 1 + (1 if seg_ctl & FIN else 0))) & MASK
+            host.send(ctl=RST | ACK, ack=out_ack, prc=seg_prc, security=seg_security)
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:171
         return
     # require_ack (spec/rfc793/rules/segments.spec:177)
@@ -3041,26 +3044,26 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_up = 0
+                    out_offset = 0
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
+                        | (URG if out_has_urg else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     )
 
 
@@ -3344,17 +3347,17 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     else:
         # send_fin (spec/rfc793/rules/timeouts.spec:38)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-        out_has_urg_2 = False
-        out_up_2 = 0
+        out_has_urg = False
+        out_up = 0
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_2 > 65535:
-                out_up_2 = 65535
-            out_has_urg_2 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         host.send(
-            ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
-            wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            ctl=FIN | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+            wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
         )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
@@ -3517,17 +3520,17 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_2 = False
-            out_up_2 = 0
+            out_has_urg = False
+            out_up = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_2 > 65535:
-                    out_up_2 = 65535
-                out_has_urg_2 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             host.send(
-                ctl=ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
-                wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -3596,17 +3599,17 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-            out_has_urg_2 = False
-            out_up_2 = 0
+            out_has_urg = False
+            out_up = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_2 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_2 > 65535:
-                    out_up_2 = 65535
-                out_has_urg_2 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             host.send(
-                ctl=FIN | ACK | (URG if out_has_urg_2 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
-                wnd=tcb.rcv_wnd, up=out_up_2, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ctl=FIN | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = True
@@ -3637,17 +3640,17 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_3 = False
-            out_up_3 = 0
+            out_has_urg = False
+            out_up = 0
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_3 > 65535:
-                    out_up_3 = 65535
-                out_has_urg_3 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             host.send(
-                ctl=ACK | (URG if out_has_urg_3 else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
-                wnd=tcb.rcv_wnd, up=out_up_3, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")

@@ -8,6 +8,7 @@ The host must not call a handler from within one.
 
 from collections.abc import Callable, Sequence
 from struct import Struct
+from struct import error as _CutShort
 from typing import Any, Final, Protocol, Self
 
 NAME: Final = "tcp9293"
@@ -684,13 +685,16 @@ class Packet:
         if end is None:
             end = len(frame)
         body = start + HEADER_SIZE
-        if end < body or len(frame) < body:
+        if end < body:
             raise Malformed("truncated")
         if not verified and (_word_sum(addresses + frame[start:end]) + 6 + end - start) % 0xFFFF:
             raise Malformed("checksum")
-        (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, w5, seg.wnd, _, seg.up) = (
-            _HEADER.unpack_from(frame, start)
-        )
+        try:
+            (seg.source_port, seg.destination_port, seg.seq, seg.ack, w4, w5, seg.wnd, _, seg.up) = (
+                _HEADER.unpack_from(frame, start)
+            )
+        except _CutShort:
+            raise Malformed("truncated") from None
         seg.ctl = w5
         text = start + (w4 >> 4) * 4
         if not body <= text <= end:
@@ -708,14 +712,13 @@ class Packet:
         seg.blocks = 0
         seg.sack = ()
         if text > body:
-            if (
-                text - body == 12
-                and len(frame) >= text
-                and frame[body : body + 4] == b"\x01\x01\x08\x0a"
-            ):
-                _, _, w0, w1 = _OPTION_8.unpack_from(frame, body + 2)
-                seg.tsval = w0
-                seg.tsecr = w1
+            if text - body == 12 and frame[body : body + 4] == b"\x01\x01\x08\x0a":
+                try:
+                    _, _, w0, w1 = _OPTION_8.unpack_from(frame, body + 2)
+                    seg.tsval = w0
+                    seg.tsecr = w1
+                except _CutShort:
+                    raise Malformed("truncated") from None
                 return seg
             seg._decode_options(frame, body, text)
         return seg
@@ -782,11 +785,13 @@ class Packet:
                 )
             )
             options += _OPTION_5.pack(5, 2 + len(rest)) + rest
-        if options:
-            options = _PADDING[len(options) & 3] + options
-            if len(options) > 40:
-                raise ValueError(f"the options take {len(options)} octets, and there are 40")
-        size = HEADER_SIZE + len(options)
+        room = len(options)
+        if room & 3:
+            options = _PADDING[room & 3] + options
+            room += -room & 3
+        if room > 40:
+            raise ValueError(f"the options take {room} octets, and there are 40")
+        size = 20 + room
         w0 = seg.source_port
         w1 = seg.destination_port
         w2 = seg.seq
@@ -857,10 +862,10 @@ def send(
     ce: bool = False,
     ect: bool = False,
 ) -> None:
-    """The `send` of a host that has `packet_type` and `transmit(packet)`.
+    """The `send` of a host that has `transmit(packet)`, and a packet `outgoing` to fill.
 
     It gets the items of a list from `host.list_NAME(count)`."""
-    seg = object.__new__(host.packet_type)
+    seg = host.outgoing
     seg.ctl = ctl
     seg.seq = seq
     seg.ack = ack
@@ -880,10 +885,7 @@ def send(
     seg.report = report
     seg.ce = ce
     seg.ect = ect
-    seg.source_port = 0
-    seg.destination_port = 0
     seg.sack = host.list_sack(blocks) if blocks else ()
-    seg.frame, seg.start = b"", 0
     host.transmit(seg)
 
 
@@ -1968,11 +1970,11 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.hold()
         # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
         out_has_ws = False
-        out_has_tsval_2 = False
+        out_has_tsval = False
         out_ws = 0
-        out_tsval_2 = 0
-        out_tsecr_2 = 0
-        out_wnd_2 = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+        out_tsval = 0
+        out_tsecr = 0
+        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
         tcb.ack_due = False
         out_mss = host.link_mss
         if tcb.scaling:
@@ -1989,9 +1991,9 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
             out_has_ws = True
         if tcb.stamping:
-            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_2 = True
-            out_tsecr_2 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
@@ -1999,10 +2001,9 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd_2,
+            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd,
             mss=out_mss, prc=tcb.tcb_prc, security=tcb_security, ws=out_ws if out_has_ws else None,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-            sack_permitted=tcb.sacking,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking,
         )
         tcb.state = SYN_RECEIVED
 
@@ -2306,34 +2307,34 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_2 = tcb.fin_sent and length_4 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_has_ece_2 = False
-                    out_has_cwr_2 = False
-                    out_has_tsval_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
-                    out_tsval_2 = 0
-                    out_tsecr_2 = 0
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
                     out_blocks = 0
                     out_report = False
-                    out_ect_2 = False
-                    out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_2 > 65535:
-                        out_wnd_2 = 65535
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_4 > 0:
-                        out_offset_2 = 0
-                        out_has_psh_2 = 0 < tcb.pushed <= length_4
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_4
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_2 = True
-                        out_tsecr_2 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_4 == 0:
                         out_report = tcb.sacking
@@ -2345,31 +2346,31 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_2 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_4 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_2 = True
-                            out_has_cwr_2 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
                     out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh_2 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0)
-                        | (ECE if out_has_ece_2 else 0)
-                        | (CWR if out_has_cwr_2 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        blocks=out_blocks, report=out_report, ect=out_ect_2,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_4)
             # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -2403,32 +2404,32 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if tcb.owed > 0:
                         tcb.owed = 0
@@ -2436,26 +2437,25 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                     )
                     host.resent(0, length_6)
             elif tcb.to_recover > 0:
@@ -2495,70 +2495,70 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_4 = tcb.fin_sent and length_7 == tcb.unacked
                         # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh_4 = False
-                        out_has_urg_4 = False
-                        out_has_ece_4 = False
-                        out_has_cwr_4 = False
-                        out_has_tsval_4 = False
-                        out_up_4 = 0
-                        out_offset_4 = 0
-                        out_tsval_4 = 0
-                        out_tsecr_4 = 0
-                        out_blocks_2 = 0
-                        out_report_2 = False
-                        out_ect_4 = False
-                        out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                        if out_wnd_4 > 65535:
-                            out_wnd_4 = 65535
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> tcb.rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
                         tcb.ack_due = False
                         if length_7 > 0:
-                            out_offset_4 = 0
-                            out_has_psh_4 = 0 < tcb.pushed <= length_7
+                            out_offset = 0
+                            out_has_psh = 0 < tcb.pushed <= length_7
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_4 = (tcb.snd_up - snd_una) & MASK
-                            if out_up_4 > 65535:
-                                out_up_4 = 65535
-                            out_has_urg_4 = True
+                            out_up = (tcb.snd_up - snd_una) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
                         if tcb.stamping:
-                            out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                            out_has_tsval_4 = True
-                            out_tsecr_4 = tcb.ts_recent
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
                             tcb.last_ack_sent = rcv_nxt
                         if length_7 == 0:
-                            out_report_2 = tcb.sacking
-                        if out_report_2:
-                            out_blocks_2 = host.blocks_to_report
+                            out_report = tcb.sacking
+                        if out_report:
+                            out_blocks = host.blocks_to_report
                         if tcb.owed > 0:
                             tcb.owed = 0
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if tcb.ecn:
-                            out_has_ece_4 = tcb.echoing
+                            out_has_ece = tcb.echoing
                             if (
                                 length_7 > 0
                                 and snd_una == snd_nxt
                                 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                             ):
-                                out_ect_4 = True
-                                out_has_cwr_4 = tcb.cwr_due
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        out_blocks_2 = (
-                            min(out_blocks_2, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                            if out_blocks_2 > 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
                             else 0
                         )
                         host.send(
                             ctl=(FIN if last_4 else 0)
-                            | (PSH if out_has_psh_4 else 0)
+                            | (PSH if out_has_psh else 0)
                             | ACK
-                            | (URG if out_has_urg_4 else 0)
-                            | (ECE if out_has_ece_4 else 0)
-                            | (CWR if out_has_cwr_4 else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
-                            tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                            blocks=out_blocks_2, report=out_report_2, ect=out_ect_4,
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
                         )
                         host.resent(0, length_7)
             if duplicate:
@@ -2587,70 +2587,70 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                         last_5 = tcb.fin_sent and length_8 == tcb.unacked
                         # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh_5 = False
-                        out_has_urg_5 = False
-                        out_has_ece_5 = False
-                        out_has_cwr_5 = False
-                        out_has_tsval_5 = False
-                        out_up_5 = 0
-                        out_offset_5 = 0
-                        out_tsval_5 = 0
-                        out_tsecr_5 = 0
-                        out_blocks_3 = 0
-                        out_report_3 = False
-                        out_ect_5 = False
-                        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
-                        if out_wnd_5 > 65535:
-                            out_wnd_5 = 65535
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> tcb.rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
                         tcb.ack_due = False
                         if length_8 > 0:
-                            out_offset_5 = 0
-                            out_has_psh_5 = 0 < tcb.pushed <= length_8
+                            out_offset = 0
+                            out_has_psh = 0 < tcb.pushed <= length_8
                         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up_5 = (tcb.snd_up - snd_una) & MASK
-                            if out_up_5 > 65535:
-                                out_up_5 = 65535
-                            out_has_urg_5 = True
+                            out_up = (tcb.snd_up - snd_una) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
                         if tcb.stamping:
-                            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
-                            out_has_tsval_5 = True
-                            out_tsecr_5 = tcb.ts_recent
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
                             tcb.last_ack_sent = rcv_nxt
                         if length_8 == 0:
-                            out_report_3 = tcb.sacking
-                        if out_report_3:
-                            out_blocks_3 = host.blocks_to_report
+                            out_report = tcb.sacking
+                        if out_report:
+                            out_blocks = host.blocks_to_report
                         if tcb.owed > 0:
                             tcb.owed = 0
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if tcb.ecn:
-                            out_has_ece_5 = tcb.echoing
+                            out_has_ece = tcb.echoing
                             if (
                                 length_8 > 0
                                 and snd_una == snd_nxt
                                 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                             ):
-                                out_ect_5 = True
-                                out_has_cwr_5 = tcb.cwr_due
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        out_blocks_3 = (
-                            min(out_blocks_3, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
-                            if out_blocks_3 > 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
                             else 0
                         )
                         host.send(
                             ctl=(FIN if last_5 else 0)
-                            | (PSH if out_has_psh_5 else 0)
+                            | (PSH if out_has_psh else 0)
                             | ACK
-                            | (URG if out_has_urg_5 else 0)
-                            | (ECE if out_has_ece_5 else 0)
-                            | (CWR if out_has_cwr_5 else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_8,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_5,
-                            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
-                            blocks=out_blocks_3, report=out_report_3, ect=out_ect_5,
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_8,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
                         )
                         host.resent(0, length_8)
     if state != SYN_RECEIVED:
@@ -2698,46 +2698,46 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_6 = False
-            out_has_ece_6 = False
-            out_has_tsval_6 = False
-            out_up_6 = 0
-            out_tsval_6 = 0
-            out_tsecr_6 = 0
-            out_blocks_4 = 0
-            out_wnd_6 = rcv_wnd >> tcb.rcv_shift
-            if out_wnd_6 > 65535:
-                out_wnd_6 = 65535
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_wnd = rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_6 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_6 > 65535:
-                    out_up_6 = 65535
-                out_has_urg_6 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             if tcb.stamping:
-                out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval_6 = True
-                out_tsecr_6 = tcb.ts_recent
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if tcb.sacking:
-                out_blocks_4 = host.blocks_to_report
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
-                out_has_ece_6 = tcb.echoing
-            out_blocks_4 = (
-                min(out_blocks_4, max(38 - (10 if out_has_tsval_6 else 0), 0) // 8)
-                if out_blocks_4 > 0
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0),
-                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval_6 if out_has_tsval_6 else None,
-                tsecr=out_tsecr_6, blocks=out_blocks_4, report=tcb.sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=tcb.sacking,
             )
             return
         if seg_data > 0:
@@ -3042,32 +3042,32 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -3075,26 +3075,25 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -3134,70 +3133,70 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -3226,70 +3225,70 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -3327,45 +3326,43 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_5 = False
-        out_has_ece_5 = False
-        out_has_tsval_5 = False
-        out_up_5 = 0
-        out_tsval_5 = 0
-        out_tsecr_5 = 0
-        out_blocks_4 = 0
-        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
-        if out_wnd_5 > 65535:
-            out_wnd_5 = 65535
+        out_has_urg = False
+        out_has_ece = False
+        out_has_tsval = False
+        out_up = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_blocks = 0
+        out_wnd = rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_5 > 65535:
-                out_up_5 = 65535
-            out_has_urg_5 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         if stamping:
-            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_5 = True
-            out_tsecr_5 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
         if sacking:
-            out_blocks_4 = host.blocks_to_report
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
-            out_has_ece_5 = tcb.echoing
-        out_blocks_4 = (
-            min(out_blocks_4, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
-            if out_blocks_4 > 0
-            else 0
+            out_has_ece = tcb.echoing
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
-            ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, blocks=out_blocks_4,
+            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
             report=sacking,
         )
         return
@@ -3678,34 +3675,34 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
                 out_blocks = 0
                 out_report = False
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if length_5 == 0:
                     out_report = sacking
@@ -3717,31 +3714,31 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                     if out_blocks > 0
                     else 0
                 )
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    blocks=out_blocks, report=out_report, ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
                 )
                 host.resent(0, length_5)
         # advance_una (spec/rfc793/rules/segments.spec:202)
@@ -3775,32 +3772,32 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_3 = tcb.fin_sent and length_7 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_3 = False
-                out_has_urg_3 = False
-                out_has_ece_3 = False
-                out_has_cwr_3 = False
-                out_has_tsval_3 = False
-                out_up_3 = 0
-                out_offset_3 = 0
-                out_tsval_3 = 0
-                out_tsecr_3 = 0
-                out_ect_3 = False
-                out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_3 > 65535:
-                    out_wnd_3 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_7 > 0:
-                    out_offset_3 = 0
-                    out_has_psh_3 = 0 < tcb.pushed <= length_7
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_7
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_3 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_3 > 65535:
-                        out_up_3 = 65535
-                    out_has_urg_3 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if stamping:
-                    out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_3 = True
-                    out_tsecr_3 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -3808,26 +3805,25 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_3 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_7 > 0
                         and snd_una == snd_nxt
                         and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_3 = True
-                        out_has_cwr_3 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_3 else 0)
-                    | (PSH if out_has_psh_3 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_3 else 0)
-                    | (ECE if out_has_ece_3 else 0)
-                    | (CWR if out_has_cwr_3 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_7,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
-                    tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                    ect=out_ect_3,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_7)
         elif tcb.to_recover > 0:
@@ -3867,70 +3863,70 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_8 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_8 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_8
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_8
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_8 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_8 > 0
                             and snd_una == snd_nxt
                             and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_8,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_8,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_8)
         if duplicate:
@@ -3959,70 +3955,70 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_9 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_5 = tcb.fin_sent and length_9 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_5 = False
-                    out_has_urg_5 = False
-                    out_has_ece_5 = False
-                    out_has_cwr_5 = False
-                    out_has_tsval_5 = False
-                    out_up_5 = 0
-                    out_offset_5 = 0
-                    out_tsval_5 = 0
-                    out_tsecr_5 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_5 = False
-                    out_wnd_5 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_5 > 65535:
-                        out_wnd_5 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_9 > 0:
-                        out_offset_5 = 0
-                        out_has_psh_5 = 0 < tcb.pushed <= length_9
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_9
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_5 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_5 > 65535:
-                            out_up_5 = 65535
-                        out_has_urg_5 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_5 = True
-                        out_tsecr_5 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_9 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_5 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_9 > 0
                             and snd_una == snd_nxt
                             and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_5 = True
-                            out_has_cwr_5 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_5 else 0)
-                        | (PSH if out_has_psh_5 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_5 else 0)
-                        | (ECE if out_has_ece_5 else 0)
-                        | (CWR if out_has_cwr_5 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, data=length_9,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_5,
-                        tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_5,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_9,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_9)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -4064,45 +4060,43 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_6 = False
-        out_has_ece_6 = False
-        out_has_tsval_6 = False
-        out_up_6 = 0
-        out_tsval_6 = 0
-        out_tsecr_6 = 0
-        out_blocks_4 = 0
-        out_wnd_6 = rcv_wnd >> tcb.rcv_shift
-        if out_wnd_6 > 65535:
-            out_wnd_6 = 65535
+        out_has_urg = False
+        out_has_ece = False
+        out_has_tsval = False
+        out_up = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_blocks = 0
+        out_wnd = rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_6 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_6 > 65535:
-                out_up_6 = 65535
-            out_has_urg_6 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         if stamping:
-            out_tsval_6 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_6 = True
-            out_tsecr_6 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
         if sacking:
-            out_blocks_4 = host.blocks_to_report
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
-            out_has_ece_6 = tcb.echoing
-        out_blocks_4 = (
-            min(out_blocks_4, max(38 - (10 if out_has_tsval_6 else 0), 0) // 8)
-            if out_blocks_4 > 0
-            else 0
+            out_has_ece = tcb.echoing
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
-            ctl=ACK | (URG if out_has_urg_6 else 0) | (ECE if out_has_ece_6 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_6, up=out_up_6, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_6 if out_has_tsval_6 else None, tsecr=out_tsecr_6, blocks=out_blocks_4,
+            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
             report=sacking,
         )
         return
@@ -4380,32 +4374,32 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -4413,26 +4407,25 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -4472,70 +4465,70 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -4564,70 +4557,70 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -4659,45 +4652,43 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg_5 = False
-        out_has_ece_5 = False
-        out_has_tsval_5 = False
-        out_up_5 = 0
-        out_tsval_5 = 0
-        out_tsecr_5 = 0
-        out_blocks_4 = 0
-        out_wnd_5 = rcv_wnd >> tcb.rcv_shift
-        if out_wnd_5 > 65535:
-            out_wnd_5 = 65535
+        out_has_urg = False
+        out_has_ece = False
+        out_has_tsval = False
+        out_up = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_blocks = 0
+        out_wnd = rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_5 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_5 > 65535:
-                out_up_5 = 65535
-            out_has_urg_5 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         if stamping:
-            out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_5 = True
-            out_tsecr_5 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = rcv_nxt
         if sacking:
-            out_blocks_4 = host.blocks_to_report
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
-            out_has_ece_5 = tcb.echoing
-        out_blocks_4 = (
-            min(out_blocks_4, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
-            if out_blocks_4 > 0
-            else 0
+            out_has_ece = tcb.echoing
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
-            ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval_5 if out_has_tsval_5 else None, tsecr=out_tsecr_5, blocks=out_blocks_4,
+            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
             report=sacking,
         )
         return
@@ -4995,32 +4986,32 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if tcb.stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -5028,26 +5019,25 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -5087,70 +5077,70 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -5179,70 +5169,70 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -5529,32 +5519,32 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if tcb.stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -5562,26 +5552,25 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -5621,70 +5610,70 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -5713,70 +5702,70 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -6070,32 +6059,32 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if tcb.stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = tcb.ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -6103,26 +6092,25 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -6162,70 +6150,70 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -6254,70 +6242,70 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -6599,32 +6587,32 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                 last_2 = tcb.fin_sent and length_5 == tcb.unacked
                 # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh_2 = False
-                out_has_urg_2 = False
-                out_has_ece_2 = False
-                out_has_cwr_2 = False
-                out_has_tsval_2 = False
-                out_up_2 = 0
-                out_offset_2 = 0
-                out_tsval_2 = 0
-                out_tsecr_2 = 0
-                out_ect_2 = False
-                out_wnd_2 = rcv_wnd >> tcb.rcv_shift
-                if out_wnd_2 > 65535:
-                    out_wnd_2 = 65535
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_ect = False
+                out_wnd = rcv_wnd >> tcb.rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
                 tcb.ack_due = False
                 if length_5 > 0:
-                    out_offset_2 = 0
-                    out_has_psh_2 = 0 < tcb.pushed <= length_5
+                    out_offset = 0
+                    out_has_psh = 0 < tcb.pushed <= length_5
                 if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up_2 = (tcb.snd_up - snd_una) & MASK
-                    if out_up_2 > 65535:
-                        out_up_2 = 65535
-                    out_has_urg_2 = True
+                    out_up = (tcb.snd_up - snd_una) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
                 if stamping:
-                    out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval_2 = True
-                    out_tsecr_2 = ts_recent
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = ts_recent
                     tcb.last_ack_sent = rcv_nxt
                 if tcb.owed > 0:
                     tcb.owed = 0
@@ -6632,26 +6620,25 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
                 if tcb.ecn:
-                    out_has_ece_2 = tcb.echoing
+                    out_has_ece = tcb.echoing
                     if (
                         length_5 > 0
                         and snd_una == snd_nxt
                         and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                     ):
-                        out_ect_2 = True
-                        out_has_cwr_2 = tcb.cwr_due
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
                 host.send(
                     ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh_2 else 0)
+                    | (PSH if out_has_psh else 0)
                     | ACK
-                    | (URG if out_has_urg_2 else 0)
-                    | (ECE if out_has_ece_2 else 0)
-                    | (CWR if out_has_cwr_2 else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                    tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                    ect=out_ect_2,
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
                 )
                 host.resent(0, length_5)
         elif tcb.to_recover > 0:
@@ -6691,70 +6678,70 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_3 = tcb.fin_sent and length_6 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_3 = False
-                    out_wnd_3 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_6 > 0:
-                        out_offset_3 = 0
-                        out_has_psh_3 = 0 < tcb.pushed <= length_6
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_6
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_6 == 0:
-                        out_report_2 = tcb.sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = tcb.sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_6 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh_3 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_6)
         if duplicate:
@@ -6783,70 +6770,70 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
                     last_4 = tcb.fin_sent and length_7 == tcb.unacked
                     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh_4 = False
-                    out_has_urg_4 = False
-                    out_has_ece_4 = False
-                    out_has_cwr_4 = False
-                    out_has_tsval_4 = False
-                    out_up_4 = 0
-                    out_offset_4 = 0
-                    out_tsval_4 = 0
-                    out_tsecr_4 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_4 = False
-                    out_wnd_4 = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_4 > 65535:
-                        out_wnd_4 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_7 > 0:
-                        out_offset_4 = 0
-                        out_has_psh_4 = 0 < tcb.pushed <= length_7
+                        out_offset = 0
+                        out_has_psh = 0 < tcb.pushed <= length_7
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up_4 = (tcb.snd_up - snd_una) & MASK
-                        if out_up_4 > 65535:
-                            out_up_4 = 65535
-                        out_has_urg_4 = True
+                        out_up = (tcb.snd_up - snd_una) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if stamping:
-                        out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_4 = True
-                        out_tsecr_4 = ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_7 == 0:
-                        out_report_3 = tcb.sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = tcb.sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_4 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if (
                             length_7 > 0
                             and snd_una == snd_nxt
                             and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                         ):
-                            out_ect_4 = True
-                            out_has_cwr_4 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
                         ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh_4 else 0)
+                        | (PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_4 else 0)
-                        | (ECE if out_has_ece_4 else 0)
-                        | (CWR if out_has_cwr_4 else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_4,
-                        tsval=out_tsval_4 if out_has_tsval_4 else None, tsecr=out_tsecr_4,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_4,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     host.resent(0, length_7)
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
@@ -7421,17 +7408,17 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
         out_has_urg = False
         out_has_ece = False
         out_has_cwr = False
-        out_has_tsval_2 = False
+        out_has_tsval = False
         out_up = 0
         out_offset = 0
-        out_tsval_2 = 0
-        out_tsecr_2 = 0
+        out_tsval = 0
+        out_tsecr = 0
         out_blocks = 0
         out_report = False
         out_ect = False
-        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd_2 > 65535:
-            out_wnd_2 = 65535
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if length > 0:
             out_offset = 0
@@ -7442,9 +7429,9 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
                 out_up = 65535
             out_has_urg = True
         if tcb.stamping:
-            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_2 = True
-            out_tsecr_2 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
@@ -7466,9 +7453,7 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
         out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
-            if out_blocks > 0
-            else 0
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
             ctl=(FIN if last else 0)
@@ -7477,9 +7462,9 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
             | (URG if out_has_urg else 0)
             | (ECE if out_has_ece else 0)
             | (CWR if out_has_cwr else 0),
-            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length,
-            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, blocks=out_blocks,
+            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
             report=out_report, ect=out_ect,
         )
         host.resent(0, length)
@@ -7565,17 +7550,17 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         out_has_urg = False
         out_has_ece = False
         out_has_cwr = False
-        out_has_tsval_2 = False
+        out_has_tsval = False
         out_up = 0
         out_offset = 0
-        out_tsval_2 = 0
-        out_tsecr_2 = 0
+        out_tsval = 0
+        out_tsecr = 0
         out_blocks = 0
         out_report = False
         out_ect = False
-        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd_2 > 65535:
-            out_wnd_2 = 65535
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if length > 0:
             out_offset = 0
@@ -7586,9 +7571,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_up = 65535
             out_has_urg = True
         if tcb.stamping:
-            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_2 = True
-            out_tsecr_2 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = tcb.rcv_nxt
         if length == 0:
             out_report = tcb.sacking
@@ -7610,9 +7595,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
         out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
-            if out_blocks > 0
-            else 0
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
             ctl=(FIN if last else 0)
@@ -7621,9 +7604,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             | (URG if out_has_urg else 0)
             | (ECE if out_has_ece else 0)
             | (CWR if out_has_cwr else 0),
-            seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up, data=length, prc=tcb.tcb_prc,
+            seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
             security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, blocks=out_blocks,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
             report=out_report, ect=out_ect,
         )
         host.resent(0, length)
@@ -7741,29 +7724,29 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     elif unsent > 0:
         # send_new_text(1) (spec/rfc793/rules/timeouts.spec:38)
         # send... (spec/rfc793/rules/output.spec:36)
-        out_has_urg_2 = False
-        out_has_ece_2 = False
-        out_has_cwr_2 = False
-        out_has_tsval_2 = False
-        out_up_2 = 0
-        out_tsval_2 = 0
-        out_tsecr_2 = 0
-        out_ect_2 = False
-        out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd_2 > 65535:
-            out_wnd_2 = 65535
+        out_has_urg = False
+        out_has_ece = False
+        out_has_cwr = False
+        out_has_tsval = False
+        out_up = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_ect = False
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
-        out_offset_2 = (snd_nxt - tcb.snd_una) & MASK
-        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + 1
+        out_offset = (snd_nxt - tcb.snd_una) & MASK
+        out_has_psh = out_offset < tcb.pushed <= out_offset + 1
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_2 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_2 > 65535:
-                out_up_2 = 65535
-            out_has_urg_2 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         if tcb.stamping:
-            out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_2 = True
-            out_tsecr_2 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.owed > 0:
             tcb.owed = 0
@@ -7771,20 +7754,20 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
-            out_has_ece_2 = tcb.echoing
+            out_has_ece = tcb.echoing
             if tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
-                out_ect_2 = True
-                out_has_cwr_2 = tcb.cwr_due
+                out_ect = True
+                out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
         host.send(
-            ctl=(PSH if out_has_psh_2 else 0)
+            ctl=(PSH if out_has_psh else 0)
             | ACK
-            | (URG if out_has_urg_2 else 0)
-            | (ECE if out_has_ece_2 else 0)
-            | (CWR if out_has_cwr_2 else 0),
-            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=1, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset_2,
-            tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2, ect=out_ect_2,
+            | (URG if out_has_urg else 0)
+            | (ECE if out_has_ece else 0)
+            | (CWR if out_has_cwr else 0),
+            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
         )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.unsent = unsent = unsent - 1
@@ -7798,46 +7781,44 @@ def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     else:
         # send_fin (spec/rfc793/rules/timeouts.spec:38)
         # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-        out_has_urg_3 = False
-        out_has_ece_3 = False
-        out_has_tsval_3 = False
-        out_up_3 = 0
-        out_tsval_3 = 0
-        out_tsecr_3 = 0
-        out_blocks_2 = 0
-        out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd_3 > 65535:
-            out_wnd_3 = 65535
+        out_has_urg = False
+        out_has_ece = False
+        out_has_tsval = False
+        out_up = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_blocks = 0
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
         tcb.ack_due = False
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-            if out_up_3 > 65535:
-                out_up_3 = 65535
-            out_has_urg_3 = True
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
         if tcb.stamping:
-            out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval_3 = True
-            out_tsecr_3 = tcb.ts_recent
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
             tcb.last_ack_sent = tcb.rcv_nxt
         if tcb.sacking:
-            out_blocks_2 = host.blocks_to_report
+            out_blocks = host.blocks_to_report
         if tcb.owed > 0:
             tcb.owed = 0
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
         if tcb.ecn:
-            out_has_ece_3 = tcb.echoing
-        out_blocks_2 = (
-            min(out_blocks_2, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-            if out_blocks_2 > 0
-            else 0
+            out_has_ece = tcb.echoing
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
         host.send(
-            ctl=FIN | ACK | (URG if out_has_urg_3 else 0) | (ECE if out_has_ece_3 else 0),
-            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, tsval=out_tsval_3 if out_has_tsval_3 else None,
-            tsecr=out_tsecr_3, blocks=out_blocks_2, report=tcb.sacking,
+            ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+            ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+            report=tcb.sacking,
         )
         tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
         tcb.fin_sent = True
@@ -8302,65 +8283,65 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 ):
                     # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
                     # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_has_ece_2 = False
-                    out_has_cwr_2 = False
-                    out_has_tsval_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
-                    out_tsval_2 = 0
-                    out_tsecr_2 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_2 = False
-                    out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_2 > 65535:
-                        out_wnd_2 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_2 > 0:
-                        out_offset_2 = (snd_nxt - snd_una) & MASK
-                        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up_2 = (tcb.snd_up - snd_nxt) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (tcb.snd_up - snd_nxt) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_2 = True
-                        out_tsecr_2 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = tcb.rcv_nxt
                     if length_2 == 0:
-                        out_report_2 = tcb.sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = tcb.sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_2 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if length_2 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect_2 = True
-                            out_has_cwr_2 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
-                        ctl=(PSH if out_has_psh_2 else 0)
+                        ctl=(PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0)
-                        | (ECE if out_has_ece_2 else 0)
-                        | (CWR if out_has_cwr_2 else 0),
-                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_2,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
@@ -8393,65 +8374,65 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         else snd_mss
                     )
                     # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_3 = False
-                    out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset_3 = (snd_nxt - snd_una) & MASK
-                        out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
                     if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up_3 = (tcb.snd_up - snd_nxt) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (tcb.snd_up - snd_nxt) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = tcb.rcv_nxt
                     if length_3 == 0:
-                        out_report_3 = tcb.sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = tcb.sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if tcb.owed > 0:
                         tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if length_3 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
-                        ctl=(PSH if out_has_psh_3 else 0)
+                        ctl=(PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
@@ -8479,46 +8460,46 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_4 = False
-            out_has_ece_4 = False
-            out_has_tsval_4 = False
-            out_up_4 = 0
-            out_tsval_4 = 0
-            out_tsecr_4 = 0
-            out_blocks_4 = 0
-            out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
-            if out_wnd_4 > 65535:
-                out_wnd_4 = 65535
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_4 = (tcb.snd_up - snd_nxt) & MASK
-                if out_up_4 > 65535:
-                    out_up_4 = 65535
-                out_has_urg_4 = True
+                out_up = (tcb.snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             if tcb.stamping:
-                out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval_4 = True
-                out_tsecr_4 = tcb.ts_recent
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = tcb.rcv_nxt
             if tcb.sacking:
-                out_blocks_4 = host.blocks_to_report
+                out_blocks = host.blocks_to_report
             if tcb.owed > 0:
                 tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
-                out_has_ece_4 = tcb.echoing
-            out_blocks_4 = (
-                min(out_blocks_4, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                if out_blocks_4 > 0
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
-                seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
-                tsecr=out_tsecr_4, blocks=out_blocks_4, report=tcb.sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8691,65 +8672,65 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if length_2 == most or length_2 == unsent:
                     # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
                     # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh_2 = False
-                    out_has_urg_2 = False
-                    out_has_ece_2 = False
-                    out_has_cwr_2 = False
-                    out_has_tsval_2 = False
-                    out_up_2 = 0
-                    out_offset_2 = 0
-                    out_tsval_2 = 0
-                    out_tsecr_2 = 0
-                    out_blocks_2 = 0
-                    out_report_2 = False
-                    out_ect_2 = False
-                    out_wnd_2 = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_2 > 65535:
-                        out_wnd_2 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_2 > 0:
-                        out_offset_2 = (snd_nxt - snd_una) & MASK
-                        out_has_psh_2 = out_offset_2 < tcb.pushed <= out_offset_2 + length_2
+                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
                     if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up_2 = (snd_up - snd_nxt) & MASK
-                        if out_up_2 > 65535:
-                            out_up_2 = 65535
-                        out_has_urg_2 = True
+                        out_up = (snd_up - snd_nxt) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_2 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_2 = True
-                        out_tsecr_2 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_2 == 0:
-                        out_report_2 = sacking
-                    if out_report_2:
-                        out_blocks_2 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if owed > 0:
                         tcb.owed = owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_2 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if length_2 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect_2 = True
-                            out_has_cwr_2 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_2 = (
-                        min(out_blocks_2, max(38 - (10 if out_has_tsval_2 else 0), 0) // 8)
-                        if out_blocks_2 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
-                        ctl=(PSH if out_has_psh_2 else 0)
+                        ctl=(PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_2 else 0)
-                        | (ECE if out_has_ece_2 else 0)
-                        | (CWR if out_has_cwr_2 else 0),
-                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_2, up=out_up_2, data=length_2,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_2,
-                        tsval=out_tsval_2 if out_has_tsval_2 else None, tsecr=out_tsecr_2,
-                        blocks=out_blocks_2, report=out_report_2, ect=out_ect_2,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
                     tcb.unsent = unsent = unsent - length_2
@@ -8782,65 +8763,65 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         else snd_mss
                     )
                     # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh_3 = False
-                    out_has_urg_3 = False
-                    out_has_ece_3 = False
-                    out_has_cwr_3 = False
-                    out_has_tsval_3 = False
-                    out_up_3 = 0
-                    out_offset_3 = 0
-                    out_tsval_3 = 0
-                    out_tsecr_3 = 0
-                    out_blocks_3 = 0
-                    out_report_3 = False
-                    out_ect_3 = False
-                    out_wnd_3 = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd_3 > 65535:
-                        out_wnd_3 = 65535
+                    out_has_psh = False
+                    out_has_urg = False
+                    out_has_ece = False
+                    out_has_cwr = False
+                    out_has_tsval = False
+                    out_up = 0
+                    out_offset = 0
+                    out_tsval = 0
+                    out_tsecr = 0
+                    out_blocks = 0
+                    out_report = False
+                    out_ect = False
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    if out_wnd > 65535:
+                        out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset_3 = (snd_nxt - snd_una) & MASK
-                        out_has_psh_3 = out_offset_3 < tcb.pushed <= out_offset_3 + length_3
+                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
                     if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up_3 = (snd_up - snd_nxt) & MASK
-                        if out_up_3 > 65535:
-                            out_up_3 = 65535
-                        out_has_urg_3 = True
+                        out_up = (snd_up - snd_nxt) & MASK
+                        if out_up > 65535:
+                            out_up = 65535
+                        out_has_urg = True
                     if tcb.stamping:
-                        out_tsval_3 = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval_3 = True
-                        out_tsecr_3 = tcb.ts_recent
+                        out_tsval = (host.timestamp_offset + host.clock) & MASK
+                        out_has_tsval = True
+                        out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
                     if length_3 == 0:
-                        out_report_3 = sacking
-                    if out_report_3:
-                        out_blocks_3 = host.blocks_to_report
+                        out_report = sacking
+                    if out_report:
+                        out_blocks = host.blocks_to_report
                     if owed > 0:
                         tcb.owed = owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if tcb.ecn:
-                        out_has_ece_3 = tcb.echoing
+                        out_has_ece = tcb.echoing
                         if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect_3 = True
-                            out_has_cwr_3 = tcb.cwr_due
+                            out_ect = True
+                            out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    out_blocks_3 = (
-                        min(out_blocks_3, max(38 - (10 if out_has_tsval_3 else 0), 0) // 8)
-                        if out_blocks_3 > 0
+                    out_blocks = (
+                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                        if out_blocks > 0
                         else 0
                     )
                     host.send(
-                        ctl=(PSH if out_has_psh_3 else 0)
+                        ctl=(PSH if out_has_psh else 0)
                         | ACK
-                        | (URG if out_has_urg_3 else 0)
-                        | (ECE if out_has_ece_3 else 0)
-                        | (CWR if out_has_cwr_3 else 0),
-                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_3, up=out_up_3, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset_3,
-                        tsval=out_tsval_3 if out_has_tsval_3 else None, tsecr=out_tsecr_3,
-                        blocks=out_blocks_3, report=out_report_3, ect=out_ect_3,
+                        | (URG if out_has_urg else 0)
+                        | (ECE if out_has_ece else 0)
+                        | (CWR if out_has_cwr else 0),
+                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                        blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
@@ -8866,46 +8847,46 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-            out_has_urg_4 = False
-            out_has_ece_4 = False
-            out_has_tsval_4 = False
-            out_up_4 = 0
-            out_tsval_4 = 0
-            out_tsecr_4 = 0
-            out_blocks_4 = 0
-            out_wnd_4 = tcb.rcv_wnd >> tcb.rcv_shift
-            if out_wnd_4 > 65535:
-                out_wnd_4 = 65535
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_4 = (snd_up - snd_nxt) & MASK
-                if out_up_4 > 65535:
-                    out_up_4 = 65535
-                out_has_urg_4 = True
+                out_up = (snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             if tcb.stamping:
-                out_tsval_4 = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval_4 = True
-                out_tsecr_4 = tcb.ts_recent
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if sacking:
-                out_blocks_4 = host.blocks_to_report
+                out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
-                out_has_ece_4 = tcb.echoing
-            out_blocks_4 = (
-                min(out_blocks_4, max(38 - (10 if out_has_tsval_4 else 0), 0) // 8)
-                if out_blocks_4 > 0
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
                 else 0
             )
             host.send(
-                ctl=FIN | ACK | (URG if out_has_urg_4 else 0) | (ECE if out_has_ece_4 else 0),
-                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_4, up=out_up_4, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval_4 if out_has_tsval_4 else None,
-                tsecr=out_tsecr_4, blocks=out_blocks_4, report=sacking,
+                ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=sacking,
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = fin_sent = True
@@ -8936,46 +8917,46 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # ack (spec/rfc793/rules/output.spec:83)
         if tcb.ack_due:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg_5 = False
-            out_has_ece_5 = False
-            out_has_tsval_5 = False
-            out_up_5 = 0
-            out_tsval_5 = 0
-            out_tsecr_5 = 0
-            out_blocks_5 = 0
-            out_wnd_5 = tcb.rcv_wnd >> tcb.rcv_shift
-            if out_wnd_5 > 65535:
-                out_wnd_5 = 65535
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
             tcb.ack_due = False
             if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up_5 = (snd_up - snd_nxt) & MASK
-                if out_up_5 > 65535:
-                    out_up_5 = 65535
-                out_has_urg_5 = True
+                out_up = (snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
             if tcb.stamping:
-                out_tsval_5 = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval_5 = True
-                out_tsecr_5 = tcb.ts_recent
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
             if sacking:
-                out_blocks_5 = host.blocks_to_report
+                out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if tcb.ecn:
-                out_has_ece_5 = tcb.echoing
-            out_blocks_5 = (
-                min(out_blocks_5, max(38 - (10 if out_has_tsval_5 else 0), 0) // 8)
-                if out_blocks_5 > 0
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg_5 else 0) | (ECE if out_has_ece_5 else 0),
-                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd_5, up=out_up_5, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval_5 if out_has_tsval_5 else None,
-                tsecr=out_tsecr_5, blocks=out_blocks_5, report=sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")

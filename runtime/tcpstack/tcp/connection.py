@@ -131,7 +131,8 @@ class Connection:
         host.offered = data
         response = self._rules.send[tcb.state](tcb, host, len(data), push, urgent)
         host.offered = b""
-        self._finish(response)
+        if not self.deferred or host.ended or response != "ok":
+            self._finish(response)
 
     def offer(self, text: bytes) -> str:
         """SEND alone, for a connection that is being opened."""
@@ -152,7 +153,8 @@ class Connection:
         host.taken = nothing = (b"", False, self.urgent)
         response = self._rules.receive[tcb.state](tcb, host, limit)
         (data, self.pushed, self.urgent), host.taken = host.taken, nothing
-        self._finish(response)
+        if not self.deferred or host.ended or response != "ok":
+            self._finish(response)
         return data
 
     def close(self) -> None:
@@ -186,9 +188,9 @@ class Connection:
             self.inbox.size,
             (tcb.rcv_up - tcb.rcv_read) % 2**32 if tcb.urgent_mode else 0,
             tcb.snd_wnd,
-            host.flight.cwnd,
+            host.cwnd,
             srtt and srtt / 1000,
-            host.flight.rto / 1000,
+            host.rto / 1000,
             {name: getattr(tcb, field) for name, field in self._rules.module.FIELDS.items()},
         )
 
@@ -319,7 +321,7 @@ class Connection:
 
     def signal(self, text: str) -> None:
         self.last_signal = text
-        self.signals = (*self.signals[1 - MAX_SIGNALS :], text)
+        self.signals = (*self.signals[1 - MAX_SIGNALS :], text) if self.signals else (text,)
         if text == "connection established":
             self.established = True
         elif text == "connection closing":

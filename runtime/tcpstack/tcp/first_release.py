@@ -22,7 +22,7 @@ def _back_off(host: Host) -> None:
 
 def _queue(host: Host, length: int) -> None:
     flight = host.flight
-    if flight.opened and not flight.outstanding and flight.since_text_was_sent > flight.rto:
+    if flight.opened and not flight.outstanding and host.since_text_was_sent > host.rto:
         flight.restart_congestion_window()
     Host.queue(host, length)
 

@@ -6,7 +6,7 @@ The rules say when to act. spec/ says what each input and action means.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from tcpstack.tcp.congestion import MAX_CWND, Controller
 from tcpstack.tcp.rto import AFTER_LOST_SYN, RoundTrip
@@ -27,6 +27,16 @@ class Settings(NamedTuple):
     repairs_holes: bool  #: whether the rules resend more than one segment for a timeout
 
 
+class Estimates(Protocol):
+    """What the rules read for nearly every segment. It is kept where they find it at once."""
+
+    rto: int
+    cwnd: int
+    burst: int
+    lost_offset: int
+    lost_length: int
+
+
 class Flight:
     __slots__ = (
         "_controller",
@@ -35,19 +45,15 @@ class Flight:
         "_gone",
         "_scoreboard",
         "_segment",
-        "_sent_at",
         "_settings",
         "_timed",
         "_timed_at",
         "_used",
-        "burst",
-        "cwnd",
-        "lost_length",
-        "lost_offset",
         "opened",
+        "out",
         "outstanding",
         "round_trip",
-        "rto",
+        "sent_at",
         "ssthresh",
         "tcb",
         "timeouts",
@@ -56,18 +62,20 @@ class Flight:
         "una",
     )
 
-    def __init__(self, tcb: Any, timers: Timers, segment: Packet, settings: Settings) -> None:
-        self.tcb, self.timers, self._settings = tcb, timers, settings
+    def __init__(
+        self, out: Estimates, tcb: Any, timers: Timers, segment: Packet, settings: Settings
+    ) -> None:
+        self.out, self.tcb, self.timers, self._settings = out, tcb, timers, settings
         self._segment = segment  # the one that has just arrived
         self.round_trip = RoundTrip(settings.min_rto)
-        self.rto = self.round_trip.rto
-        self.cwnd = self.ssthresh = MAX_CWND
-        self.burst = self.lost_offset = self.lost_length = self.timestamp_offset = 0
+        self.out.rto = self.round_trip.rto
+        self.out.cwnd = self.ssthresh = MAX_CWND
+        self.out.burst = self.out.lost_offset = self.out.lost_length = self.timestamp_offset = 0
         self.una = 0  # the stream position of the send buffer's first octet
         self.outstanding = 0  # sequence numbers sent and not acknowledged
         self._used = 0  # how many that were when something new was last sent
         self._timed = 0  # from SND.UNA to the end of the segment that is being timed, or 0
-        self._timed_at = self._sent_at = 0.0
+        self._timed_at = self.sent_at = 0.0
         self.timeouts = self._duplicates = self._gone = 0
         self.opened = self._fast_recovery = False
         self._controller = settings.new_controller() if settings.eager else None
@@ -77,7 +85,7 @@ class Flight:
 
     def note_sent(self, end: int) -> bool:
         """A segment went out, up to `end` from SND.UNA. Returns whether it was new."""
-        self._sent_at = now = self.timers.now
+        self.sent_at = now = self.timers.now
         if end <= self.outstanding:
             self._timed = 0  # Karn: its ACK would be ambiguous.
             return False
@@ -92,7 +100,7 @@ class Flight:
             self._timed -= length
         elif self._timed:
             self._timed = 0
-            self.rto = self.round_trip.sample(self.timers.now - self._timed_at)
+            self.out.rto = self.round_trip.sample(self.timers.now - self._timed_at)
         if not self.opened:
             self._open()
         elif not self._fast_recovery:
@@ -106,15 +114,15 @@ class Flight:
         self.timeouts = 0
         segment = self._segment
         rtt = (int(self.timers.now) + self.timestamp_offset - segment.tsecr) & MASK
-        if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.rto:
-            self.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
+        if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.out.rto:
+            self.out.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
         elif self.outstanding and not self._settings.repairs_holes:
             # Each further hole would double the timeout again. Otherwise Karn's rule holds: the
             # longer timeout stays until there is a sample (RFC 6298 5).
-            self.rto = self.round_trip.undo_back_off()
+            self.out.rto = self.round_trip.undo_back_off()
 
     def back_off(self) -> None:
-        self.rto = self.round_trip.back_off()
+        self.out.rto = self.round_trip.back_off()
         self._timed = 0
         self.timeouts += 1
 
@@ -124,43 +132,39 @@ class Flight:
         if srtt is None or self.timeouts:
             return 0
         pto = int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else PEER_ACK_DELAY)
-        return pto if pto < self.rto else 0
+        return pto if pto < self.out.rto else 0
 
     # The congestion window
 
     def _open(self) -> None:
         self.opened = True
         self._size_bursts()
-        self.cwnd = self._initial_window()
+        self.out.cwnd = self._initial_window()
         if self.timeouts:  # RFC 5681 3.1 and RFC 6298 5.7
-            self.cwnd = self.tcb.snd_mss
-            self.rto = self.round_trip.rto = max(self.rto, AFTER_LOST_SYN)
+            self.out.cwnd = self.tcb.snd_mss
+            self.out.rto = self.round_trip.rto = max(self.out.rto, AFTER_LOST_SYN)
 
     def _initial_window(self) -> int:
         mss: int = self.tcb.snd_mss
-        return min(10 * mss, max(2 * mss, 14600))  # RFC 6928
+        return 10 * mss if mss <= 1460 else max(2 * mss, 14600)  # RFC 6928
 
     def _size_bursts(self) -> None:
         mss = self.tcb.snd_mss
-        self.burst = min(MAX_BURST // mss, MAX_BURST_PACKETS) * mss
-
-    @property
-    def since_text_was_sent(self) -> int:
-        return int(self.timers.now - self._sent_at)
+        self.out.burst = min(MAX_BURST // mss, MAX_BURST_PACKETS) * mss
 
     def restart_congestion_window(self) -> None:
-        self.cwnd = min(self.cwnd, self._initial_window())  # RFC 5681 4.1
+        self.out.cwnd = min(self.out.cwnd, self._initial_window())  # RFC 5681 4.1
         if self._controller is not None:
             self._controller.pause()
 
     def collapse_congestion_window(self, first: bool) -> None:
         if first:
             self._reduce(timeout=True)
-        self.cwnd = self.tcb.snd_mss  # RFC 5681 3.1
+        self.out.cwnd = self.tcb.snd_mss  # RFC 5681 3.1
         self._lose_all()
 
     def _grow(self, acked: int) -> None:
-        cwnd = self.cwnd
+        cwnd = self.out.cwnd
         if 2 * self._used <= cwnd:  # A window that is not used has not been shown to be safe.
             if self._controller is not None:
                 self._controller.pause()
@@ -175,18 +179,18 @@ class Flight:
                 cwnd = self._controller.slow_start(
                     cwnd, gain, self.tcb.snd_mss, self.timers.now, rtt
                 )
-            self.cwnd = min(cwnd, self.ssthresh)
+            self.out.cwnd = min(cwnd, self.ssthresh)
         elif self._controller is not None:
             rtt = self.round_trip.srtt or 0
             cwnd = self._controller.avoid(cwnd, acked, self.tcb.snd_mss, self.timers.now, rtt)
-            self.cwnd = min(cwnd, MAX_CWND)
+            self.out.cwnd = min(cwnd, MAX_CWND)
 
     def _reduce(self, timeout: bool = False) -> None:
         if self._controller is None:
             self._controller = self._settings.new_controller()
         mss = self.tcb.snd_mss
-        self.cwnd = self._controller.threshold(self.cwnd, self.outstanding, mss, timeout)
-        self.ssthresh = self.cwnd
+        self.out.cwnd = self._controller.threshold(self.out.cwnd, self.outstanding, mss, timeout)
+        self.ssthresh = self.out.cwnd
 
     def congestion_experienced(self) -> None:
         self._reduce()
@@ -248,7 +252,7 @@ class Flight:
             self._survey()
         else:
             self._scoreboard = None
-            self._gone = self.lost_length = 0
+            self._gone = self.out.lost_length = 0
 
     def _board(self) -> Scoreboard:
         if self._scoreboard is None:
@@ -258,9 +262,13 @@ class Flight:
     def _survey(self) -> None:
         lost, self._gone = self._board().survey(self.una)
         if lost is None:
-            self.lost_length = 0
+            self.out.lost_length = 0
         else:
             mss = self.tcb.snd_mss
-            room = max(1, (self.cwnd - self.pipe) // mss) * mss if self.ssthresh < MAX_CWND else mss
-            self.lost_offset = lost[0] - self.una
-            self.lost_length = min(lost[1] - lost[0], room, 65535)
+            room = (
+                max(1, (self.out.cwnd - self.pipe) // mss) * mss
+                if self.ssthresh < MAX_CWND
+                else mss
+            )
+            self.out.lost_offset = lost[0] - self.una
+            self.out.lost_length = min(lost[1] - lost[0], room, 65535)

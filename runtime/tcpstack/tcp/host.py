@@ -24,10 +24,7 @@ from tcpstack.wire.tcp import FIN, RST, SYN
 
 CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
 
-_FLIGHT_INPUTS = (
-    *("rto", "pto", "burst", "cwnd", "ssthresh", "pipe", "lost_offset", "lost_length"),
-    *("since_text_was_sent", "outstanding", "una"),
-)
+_FLIGHT_INPUTS = ("pto", "ssthresh", "pipe", "outstanding", "una")
 _FLIGHT_ACTIONS = (
     *("acknowledged", "back_off", "resent", "path_shrank", "note_sack", "note_duplicate_ack"),
     *("presume_losses", "congestion_experienced", "enter_recovery", "leave_recovery"),
@@ -36,7 +33,16 @@ _FLIGHT_ACTIONS = (
 
 #: What the stack provides. spec/ says what each means.
 INPUTS = frozenset(_FLIGHT_INPUTS) | {
-    *("new_iss", "replaces_an_incarnation", "replaced_snd_nxt", "link_mss", "ipv6", "clock"),
+    *("rto", "cwnd", "burst", "lost_offset", "lost_length"),
+    *(
+        "since_text_was_sent",
+        "new_iss",
+        "replaces_an_incarnation",
+        "replaced_snd_nxt",
+        "link_mss",
+        "ipv6",
+        "clock",
+    ),
     *("room", "listening", "holding", "blocks_to_report", "may_challenge", "no_delay"),
     *("send_buffer", "receive_buffer", "offer_sack", "offer_timestamps", "offer_ecn"),
     *("keep_alive", "timestamp_offset", "authorized", "security_allowed", "max_precedence"),
@@ -62,8 +68,10 @@ class Host(Timed):
         "_chosen_iss",
         "_duplicate",
         "_isn_origin",
+        "burst",
         "connection",
         "context",
+        "cwnd",
         "discarded",
         "ended",
         "face",
@@ -72,11 +80,14 @@ class Host(Timed):
         "holding",
         "inbox",
         "keep_alive",
+        "lost_length",
+        "lost_offset",
         "no_delay",
         "offered",
         "outbox",
         "path",
         "reopened",
+        "rto",
         "security_allowed",
         "segment",
         "taken",
@@ -88,7 +99,15 @@ class Host(Timed):
     receive_buffer: ClassVar[int]
     offer_timestamps: ClassVar[bool]
     settings: ClassVar[Settings]
+    at_first: ClassVar[tuple[bool, int]]  # no_delay and keep_alive
     authorized = True  # A Connection object is the right to use it.
+
+    # The flight's `Estimates`.
+    rto: int
+    cwnd: int
+    burst: int
+    lost_offset: int
+    lost_length: int
 
     path: Path
     offered: Bytes  # what SEND was called with
@@ -103,14 +122,13 @@ class Host(Timed):
         self._duplicate: tuple[int, int] | None = None
         self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
-        self.no_delay = context.options["no_delay"]
-        self.keep_alive = round(context.options["keep_alive"] * 1000)
+        self.no_delay, self.keep_alive = self.at_first
         self.timestamp_offset = 0
         self.start_over()
 
     def start_over(self) -> None:
         """Forget all estimates, and the user's extension, for a TCB that listens again."""
-        self.flight = Flight(self.tcb, self.timers, self.context.segment, self.settings)
+        self.flight = Flight(self, self.tcb, self.timers, self.context.segment, self.settings)
         self.flight.timestamp_offset = self.timestamp_offset
         self._chosen_iss: int | None = None
         self._challenge_after = 0.0
@@ -121,6 +139,12 @@ class Host(Timed):
         self._isn_origin, offset = context.secret.origins(path.addresses + path.ports.to_bytes(4))
         if context.rules.has_timestamps and self.offer_timestamps:
             self.timestamp_offset = self.flight.timestamp_offset = offset
+
+    def retire(self) -> None:
+        """For a TCB that is gone. Without its cycles, the memory is freed at once."""
+        self.timers.cancel(self)
+        del self.connection, self.flight.out
+        self.face = None
 
     def time_out(self, index: int) -> None:
         self.connection.expire(index)
@@ -145,7 +169,8 @@ class Host(Timed):
 
     @property
     def link_mss(self) -> int:
-        return max(1, self.context.ip.link.mtu - self.path.overhead)
+        mss = self.context.ip.link.mtu - self.path.overhead
+        return mss if mss > 0 else 1
 
     @property
     def ipv6(self) -> bool:
@@ -154,6 +179,10 @@ class Host(Timed):
     @property
     def clock(self) -> int:
         return int(self.timers.now)
+
+    @property
+    def since_text_was_sent(self) -> int:
+        return int(self.timers.now - self.flight.sent_at)
 
     @property
     def room(self) -> bool:
@@ -242,7 +271,7 @@ class Host(Timed):
         self.outbox.release(self.outbox.size)
         self.held = self._duplicate = None
         self.holding, self.ended = False, True
-        self.flight.lost_length = 0
+        self.lost_length = 0
 
 
 for _name in (*_FLIGHT_INPUTS, *_FLIGHT_ACTIONS):
@@ -266,12 +295,13 @@ def specialise(context: Context, more: dict[str, Any]) -> type[Host]:
     members: dict[str, Any] = {
         "__slots__": (),
         "send": rules.codec.send,
-        "packet_type": rules.packet_type,
+        "outgoing": rules.packet_type(),  # Nothing keeps it beyond `transmit`.
         "transmit": Host.transmit if rules.is_bundled else _transmit_if_it_fits,
         "offer_sack": options["sack"],
         "offer_timestamps": options["timestamps"],
         "offer_ecn": options["ecn"],
         "max_precedence": options["max_precedence"],
+        "at_first": (options["no_delay"], round(options["keep_alive"] * 1000)),
         "settings": Settings(
             maker_of(options["congestion"]),
             eager=not isinstance(options["congestion"], str),

@@ -23,11 +23,26 @@ class _Nowhere(Link):
 class Path:
     """Sends between two sockets. `addresses` and `ports` each have ours first."""
 
-    __slots__ = ("_link", "_pseudo", "_ttl", "addresses", "dscp", "overhead", "ports")
+    __slots__ = (
+        "_link",
+        "_ports",
+        "_pseudo",
+        "_template",
+        "_tos",
+        "_ttl",
+        "addresses",
+        "dscp",
+        "overhead",
+        "ports",
+    )
+
+    _template: tuple[bytes, bytes, int]
 
     def __init__(self, link: Link, addresses: bytes, ports: int, ttl: int, dscp: int) -> None:
         self._ttl, self.dscp = ttl, dscp
         self._link, self.addresses, self.ports = link, addresses, ports
+        self._ports = ports >> 16, ports & 0xFFFF
+        self._tos = -1  # of the latest IPv4 header, for which `_template` was made
         self._pseudo = int.from_bytes(addresses) % 0xFFFF + PROTOCOL
         #: The size of the IP and TCP headers without their options.
         self.overhead = HEADER_SIZE + (ipv4 if len(addresses) == 8 else ipv6).HEADER_SIZE
@@ -40,15 +55,23 @@ class Path:
         tos = packet.prc << 5 | self.dscp << 2
         if packet.ect:
             tos |= _ECN_CAPABLE
+        if tos == self._tos and not packet.security:
+            front, middle, blank = self._template
+            return ipv4.from_template(
+                front, length + 20, middle, (blank - length) % 0xFFFF, self.addresses
+            )
         if len(self.addresses) != 8:
             return ipv6.encode(self.addresses, PROTOCOL, length, tos, self._ttl)
-        options = ipv4.security_option(packet.security) if packet.security else b""
-        return ipv4.encode(self.addresses, PROTOCOL, length, tos, options, self._ttl)
+        if packet.security:
+            options = ipv4.security_option(packet.security)
+            return ipv4.encode(self.addresses, PROTOCOL, length, tos, options, self._ttl)
+        self._tos, self._template = tos, ipv4.template(self.addresses, PROTOCOL, tos, self._ttl)
+        return self._ip_header(length, packet)
 
     def send(self, packet: Packet, text: Bytes, size: int) -> None:
         """Send a segment, in packets with at most `size` octets of text."""
-        link, length, ports = self._link, len(text), self.ports
-        packet.source_port, packet.destination_port = ports >> 16, ports & 0xFFFF
+        link, length = self._link, len(text)
+        packet.source_port, packet.destination_port = self._ports
         if not length:
             header = packet.pack(self._pseudo)
             link.write(self._ip_header(len(header), packet) + header, text)
@@ -58,13 +81,14 @@ class Path:
         whole = not offload and length <= size
         header = packet.pack(self._pseudo + length + (word_sum(text) if whole else 0), offload)
         ip = self._ip_header(len(header) + length, packet)
-        room = link.mtu - len(ip) - len(header)
+        headers = ip + header
+        room = link.mtu - len(headers)
         if size > room:  # The link's MTU has fallen since the rules chose their size.
             size = max(room, 1)
         if offload:
-            link.write_offloaded(ip + header, text, len(ip), size)
+            link.write_offloaded(headers, text, len(ip), size)
         elif whole and length <= size:
-            link.write(ip + header, text)
+            link.write(headers, text)
         elif packet.ctl & SYN:  # The rest will be sent again, as any text on a SYN may have to be.
             self.send(packet, text[:size], size)
         else:

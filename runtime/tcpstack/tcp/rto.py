@@ -34,7 +34,7 @@ class RoundTrip:
             self.rto = max(self.minimum, min(self.rto, AFTER_LOST_SYN))
         else:
             rto = int(self.srtt + 4 * self.rttvar) + _GRANULARITY
-            self.rto = self.minimum if rto < self.minimum else min(rto, MAXIMUM)
+            self.rto = self.minimum if rto < self.minimum else rto if rto < MAXIMUM else MAXIMUM
         return self.rto
 
     def back_off(self) -> int:

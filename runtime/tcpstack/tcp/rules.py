@@ -108,7 +108,8 @@ def _packet_type(codec: ModuleType) -> type[Packet]:
     members: dict[str, object] = {**_BLANKS, "prc": ignored, "security": ignored}
     members = {name: value for name, value in members.items() if not hasattr(codec.Packet, name)}
     members["__slots__"] = () if hasattr(codec.Packet, "ce") else ("ce",)
-    return type("Packet", (codec.Packet,), members)
+    whole: type[Packet] = codec.Packet
+    return whole if members == {"__slots__": ()} else type("Packet", (whole,), members)
 
 
 def _load(spec: str | ModuleType) -> ModuleType:

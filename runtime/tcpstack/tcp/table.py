@@ -142,10 +142,8 @@ class Table:
             self.shared.release(claim)
 
     def _forget(self, connection: Connection) -> None:
-        self._context.timers.cancel(connection.host)
         self.unfile(connection)
-        del connection.host.connection  # Without the cycles, the memory is freed at once.
-        connection.host.face = None
+        connection.host.retire()
 
     def lose(self, connection: Connection) -> None:
         """Drop a TCB as a crash would."""

@@ -50,6 +50,8 @@ def arguments_for(
 ) -> list[int]:
     """In order, after the `skipped` ones that the stack gives. Raises TypeError or ValueError."""
     parameters = parameters_of(module, event)[skipped:]
+    if not (parameters or given):
+        return []
     known = [name for name, _, _ in parameters]
     if unknown := [name for name in given if name not in known]:
         has = f"it has {', '.join(known)}" if known else "it has no further ones"

@@ -80,3 +80,13 @@ def encode(
     total = (first + ttl << 8) + tos + length + ident + fragment + protocol
     check = -(total + _from_bytes(addresses + options)) % 0xFFFF
     return _pack(first, tos, length, ident, fragment, ttl, protocol, check, addresses) + options
+
+
+#: A header without options, from the parts that `template` gives, its length and its checksum.
+from_template = Struct("!2sH6sH8s").pack
+
+
+def template(addresses: bytes, protocol: int, tos: int, ttl: int) -> tuple[bytes, bytes, int]:
+    """What lies before the length and after it, and the checksum if there were no payload."""
+    header = encode(addresses, protocol, 0, tos, b"", ttl)
+    return header[:2], header[4:10], _from_bytes(header[10:12])
