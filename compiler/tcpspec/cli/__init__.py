@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 from tcpspec.cli import (
     check,
-    compiling,
+    compile,
     conform,
     connect,
     demo,
@@ -19,12 +19,12 @@ from tcpspec.cli import (
     drawing,
     listen,
     lsp,
+    new,
     python,
     replay,
     serve,
     show,
     site,
-    starting,
 )
 from tcpspec.errors import LimitError, SpecError, UsageError
 
@@ -32,12 +32,12 @@ _READER_HAS_GONE = 141  # As if by SIGPIPE; 1 would say that a property fails.
 
 _COMMANDS: dict[str, Any] = {
     "demo": demo.demo,
-    "new": starting.new,
+    "new": new.new,
     "check": check.check,
     "show": show.show,
     "diagram": drawing.diagram,
     "docs": site.docs,
-    "compile": compiling.compile_,
+    "compile": compile.compile_,
     "diff": diff.diff,
     "replay": replay.replay,
     "conform": conform.conform,

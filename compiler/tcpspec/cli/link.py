@@ -48,6 +48,23 @@ SpecName = Annotated[
     str,
     typer.Option("--spec", metavar="SPEC", help="A bundled name or a .spec file."),
 ]
+Inputs = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--input",
+        metavar="NAME=VALUE",
+        help="Give the stack a constant value for an input of the spec. May be repeated.",
+    ),
+]
+HostFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--host",
+        metavar="FILE.py",
+        help="Python with a `class Host` for the spec's own inputs and actions, or a "
+        "`class Controller` for the congestion window.",
+    ),
+]
 Congestion = Annotated[str, typer.Option(metavar="NAME", help="cubic or newreno.")]
 Trace = Annotated[
     bool,
@@ -75,6 +92,8 @@ class Link:
     pcap: Pcap = None
     no_offload: NoOffload = False
     spec: SpecName = "tcp9293"
+    inputs: Inputs = None
+    host_file: HostFile = None
     congestion: Congestion = "cubic"
     timeout: Timeout = 300
     trace: Trace = False

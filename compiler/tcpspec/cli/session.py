@@ -13,6 +13,7 @@ from tcpspec.cli.link import Link
 from tcpspec.cli.precompiled import precompiled
 from tcpspec.errors import UsageError
 from tcpspec.services.messages import say
+from tcpspec.supplies import Supplies
 from tcpstack import Options, SetupError, Stack
 from tcpstack.errors import RulesError
 
@@ -68,6 +69,7 @@ def _make_stack(link: Link) -> Stack:
         "user_timeout": link.timeout,
         "trace": say if link.trace else None,
     }
+    options |= Supplies.read(link.inputs, link.host_file).options()
     offload, pcap = not link.no_offload, link.pcap
     if link.raw is None:
         return Stack.tun(link.tun or "", link.addr, offload=offload, pcap=pcap, **options)

@@ -6,7 +6,7 @@ import asyncio
 import os
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -23,6 +23,7 @@ from tcpstack.link.pcap import RecordedLink
 from tcpstack.tcp.connection import Connection
 from tcpstack.tcp.core import Socket, Tcp
 from tcpstack.tcp.options import Options
+from tcpstack.tcp.terms import Value
 from tcpstack.timers import Timers
 
 if TYPE_CHECKING:
@@ -177,6 +178,7 @@ class Stack:
         """As `loop.create_connection`. A host name is looked up by the system's resolver.
 
         It takes the keywords of that but `sock`, and `precedence`, `security` and `user_timeout`.
+        `arguments` are those that the spec adds to OPEN, and `text` is sent as early as it can be.
         """
         self._running_loop()
         peers = await resolve(host, port, options.get("family", 0), options.get("flags", 0))
@@ -202,7 +204,11 @@ class Stack:
         precedence: int = 0,
         security: int = 0,
         user_timeout: float | None = None,
+        arguments: Mapping[str, Value] | None = None,
+        text: bytes = b"",
     ) -> tuple[asyncio.Transport, P]:
+        if text and ssl:
+            raise ValueError("`text` would go in front of the TLS handshake, unprotected")
         local: Socket = (None, local_addr[1] if local_addr else 0)
         if local_addr and local_addr[0]:
             local = self._of_our_families(await resolve(*local_addr[:2], family))[0]
@@ -210,7 +216,13 @@ class Stack:
         def open_(peer: Endpoint) -> Connection:
             self._running_loop()
             return self.tcp.open(
-                local, peer, precedence=precedence, security=security, timeout=user_timeout
+                local,
+                peer,
+                precedence=precedence,
+                security=security,
+                timeout=user_timeout,
+                arguments=arguments,
+                text=text,
             )
 
         if interleave is None:
@@ -249,6 +261,7 @@ class Stack:
         precedence: int = 0,
         security: int = 0,
         user_timeout: float | None = None,
+        arguments: Mapping[str, Value] | None = None,
     ) -> Server:
         """As `loop.create_server`. Without `host` it listens on all the stack's addresses.
 
@@ -259,6 +272,7 @@ class Stack:
         tls = server_tls(ssl, ssl_handshake_timeout, ssl_shutdown_timeout)
         ports = Ports(self.tcp, await local_sockets(host, port, family, flags), backlog)
         ports.request = {"precedence": precedence, "security": security, "timeout": user_timeout}
+        ports.request["arguments"] = arguments
         loop, register = self._running_loop(), self._driver.register
         names = ports.reserve()
         server = Server(loop, register, protocol_factory, ports, names, [], tls, bool(keep_alive))

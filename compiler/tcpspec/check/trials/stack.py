@@ -5,6 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 from tcpspec.check.trials.plan import Plan, Side
+from tcpspec.supplies import Supplies
 from tcpstack.address import pack, parse_interfaces
 from tcpstack.errors import Malformed, SetupError
 from tcpstack.ip import IpLayer
@@ -39,6 +40,7 @@ def refusal(rules: ModuleType) -> str | None:
 def _stack(link: MemoryLink, end: int, rules: ModuleType, side: Side) -> Tcp:
     v4, v6 = _ADDRESSES[end]
     link.mtu = side.mtu
+    options = {"congestion": "newreno" if side.newreno else "cubic"}
     return Tcp(
         IpLayer(link, parse_interfaces([f"{v4}/24", f"{v6}/64"]), link.wire.timers),
         spec=rules,
@@ -50,8 +52,8 @@ def _stack(link: MemoryLink, end: int, rules: ModuleType, side: Side) -> Tcp:
         timestamps=side.timestamps,
         ecn=side.ecn,
         no_delay=not side.nagle,
-        congestion="newreno" if side.newreno else "cubic",
         keep_alive=side.keep_alive / 1000,
+        **options | getattr(rules, "SUPPLIES_", Supplies()).options(),
     )
 
 
