@@ -42,7 +42,7 @@ class Conversation:
         self.random = Random(number)
         client, port = divmod(number, 60_000)
         self.hosts, self.ports = (HOSTS[1 + client], HOSTS[0]), (1024 + port, 80)
-        self.clock = 100
+        self.clock, self.stamps = 100, [0, 0]
         self.next = [self.random.getrandbits(31), self.random.getrandbits(31)]
 
     def frame(self, end: int, ctl: int, size: int = 0, behind: int = 0, unacked: int = 0) -> bytes:
@@ -50,7 +50,8 @@ class Conversation:
         if not behind:
             self.next[end] += size + bool(ctl & (SYN | FIN))
         self.clock += 1
-        options = struct.pack("!III", 0x0101080A, self.clock // 4, max(self.clock - 3, 101) // 4)
+        self.stamps[end] = self.clock // 4
+        options = struct.pack("!III", 0x0101080A, self.stamps[end], self.stamps[1 - end])
         if ctl & SYN:
             options += bytes.fromhex("020405b4 01030307 01010402")
         addresses, length = self.hosts[end] + self.hosts[1 - end], 20 + len(options) + size

@@ -113,6 +113,7 @@ CONCERNS = {
         "a retransmits-several",
     ),
     "RFC 2525 2.14, all again": (TIMEOUT + text(1, 3), "a retransmits-several"),
+    "RFC 2525 2.15": (OPEN + f"a . 1 1 len=40; b . 1 41 wait=0.25; a F. 41 1 {NEAR}", "a late-fin"),
     "RFC 2525 2.16 and 2.17": (
         FULL + "b F. 1 2001 win=0;" + each("a . 2001 2 len=1 {}; b . 2 2001 win=0", 2, 4, 8),
         "b no-reset-after-close",
@@ -163,6 +164,11 @@ CONCERNS = {
         each("a S 0 =0 {}; b . 900 -5000000", 0, 2, 4), "a ignores-challenge"
     ),
     "resets on a SYN": (IDLE + "a S 5000 =0; b R. 1 101", "b resets-on-syn"),
+    "starts afresh on a SYN": (IDLE + "a S 5000 =0; b S. 900000 5001", "b resets-on-syn"),
+    "ignores each reset": (
+        IDLE + "".join(f"a . {n} 1 len=1 {NEAR}; b R 1 =0 {FAR};" for n in range(101, 106)),
+        "a ignores-reset",
+    ),
     "obeys a blind RST": (
         IDLE + f"a R 5000 =0; a . 101 1 len=9 wait=0.05; b R 1 =0 {FAR}", "b obeys-inexact-reset"
     ),
@@ -217,7 +223,7 @@ VIOLATIONS = {
     ),
     "clock goes back": (STAMPED + "a . 1 1 len=9 ts=900", "a clock back"),
     "clock goes back in an ACK": (
-        STAMPED + "b . 1 1 len=9 ts=5001; a . 1 10 ts=999", "a clock back"
+        STAMPED + "b . 1 1 len=9 ts=5001; a . 1 10 ts=900", "a clock back"
     ),
     "text without a timestamp": (STAMPED + "a . 1 1 len=9", "a without the timestamp"),
     "timestamp without leave": (OPEN + "a . 1 1 len=9 ts=5", "a did not offer"),
@@ -251,8 +257,9 @@ INNOCENT = {
     "padding taken for text": OPEN + "a . 1 1 len=6 fill=0; a P. 1 1 len=50; b . 1 51",
     "a slow reader": FULL + each(ANSWERED_PROBE, 1, 2, 4, 8, 16, 32, 60) + "b . 1 2001",
     "a window that fills": OPEN + text(0, 2) + f"b . 1 2001 win=63535 {FAR}",
+    "a FIN in its own time": OPEN + "a . 1 1 len=40; b . 1 41 wait=0.25; a F. 41 1 wait=0.1",
     "a lost RST": IDLE + "b R 1 =0; a . 101 1 len=9 wait=1; b R 1 =0",
-    "a challenge that is met": IDLE + each(CHALLENGED_SYN, 60) + "a R 101 =0; a S 5000 =0 wait=1",
+    "a challenge that is met": IDLE + each(CHALLENGED_SYN, 60) + "a R 101 =0; a S 5000 =0",
     "D-SACK": SACKING + text(0, 1) + text(0, 1, wait=0.3) + acks(1) + "b . 1 1001 sack=1-1001",
     "SACK recorded before its text": (
         SACKING + text(0, 1) + "b . 1 1 sack=1001-2001; a . 1001 1 len=1000 wait=0.0001"
@@ -268,3 +275,15 @@ INNOCENT = {
     ),
     "joined by the network card": OPEN + "a . 1 1 len=4000; b . 1 4001; a . 4001 1 len=1008",
 }
+
+# The manual's. `tcpspec conform --plot docs/images/sequence.svg` draws its picture.
+EXAMPLE = (
+    opening("perm=1", "perm=1 win=16000")
+    + text(0, 4) + f"b . 1 2001 win=16000 {FAR}; b . 1 4001 win=16000 {NEAR};" + text(4, 8)
+    + "".join(f"b . 1 4001 win=16000 sack=5001-{n}001 {NEAR if n > 6 else FAR};"
+              for n in range(6, 13))
+    + "a . 4001 1 len=1000 fill=7 wait=0.003;" + f"b . 1 12001 win=16000 {FAR};" + text(12, 4)
+    + f"b . 1 16001 win=0 {FAR}; a . 16001 1 len=1 wait=0.2; b . 1 16001 win=0 {FAR};"
+    + "b . 1 16001 win=9000 wait=0.05;" + text(16, 3)
+    + f"a F. 19001 1 {NEAR}; b F. 1 19002 win=6000 {FAR}; a . 19002 2 {NEAR}"
+)  # fmt: skip

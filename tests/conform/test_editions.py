@@ -173,3 +173,67 @@ def test_an_edition_of_tcp9293_decides_the_mss(tmp_path):
     assert_verdicts(judge(frames), "violates")
     lenient = edition(tmp_path, "amend def option_space = 0", "tcp9293")
     assert_verdicts(judge(frames, lenient), "conforms")
+
+
+OWN_OPTIONS = """
+input announce: bool example true
+segment { MARK: optional 0..65_535  UTO: optional 0..65_535  TWIN: optional 0..65_535 }
+wire { option 253 { MARK: 16 }  option 28 { UTO: 16 }  option 254 { TWIN: 16 } }
+fields tcb { heard: 0..65_535 = 0 }
+amend proc accept_syn { inherited  if SEG has UTO { heard <- SEG.UTO } }
+on send {
+    step mark cite "RFC 4727 7" { if OUT.SYN { OUT.MARK <- 7 } }
+    step offer_timeout cite "RFC 5482 3" {
+        if OUT.SYN and announce { OUT.UTO <- min(user_timeout / 1000, 32_767) }
+    }
+    step mirror cite "RFC 4727 7" { if OUT.SYN and heard > 0 { OUT.TWIN <- heard } }
+}
+"""
+MARK, WRONG_MARK, UTO, TWIN, WRONG_TWIN = "fd040007", "fd040008", "1c040009", "fe040009", "fe040001"
+
+
+@pytest.fixture(scope="module", params=["tcp793", "tcp9293"])
+def with_options(request, tmp_path_factory):
+    return edition(tmp_path_factory.mktemp("own"), OWN_OPTIONS, request.param)
+
+
+@pytest.mark.parametrize(
+    ("syn", "answer", "third", "finding"),
+    [
+        (MARK, MARK, "", None),
+        (MARK + UTO, MARK + TWIN, "", None),
+        (WRONG_MARK, MARK, "", (1, "mark", "<MARK=7>", "<MARK=8>")),
+        (MARK, "", "", (2, "mark", "<MARK=7>", "no MARK")),
+        (MARK, MARK, MARK, (3, "mark", "no MARK", "<MARK=7>")),
+        (MARK + UTO, MARK + WRONG_TWIN, "", (2, "mirror", "<TWIN=9>", "<TWIN=1>")),
+    ],
+)
+def test_an_editions_own_option_is_compared_with_what_its_rules_send(
+    with_options, syn, answer, third, finding
+):
+    """UTO hangs on an input and an argument of OPEN, so it may be absent or have any value."""
+    frames = script(f"a S 0 =0 raw={syn}; b S. 0 1 raw={answer}; a . 1 1 raw={third}; a F. 1 1")
+    [result] = judge(frames, with_options)
+    found = [(each.frame, each.rule, each.expected, each.seen) for each in result.findings]
+    assert found == ([finding] if finding else []), explain([result])
+    assert_verdicts(judge(frames), "conforms")
+
+
+def test_an_option_that_may_answer_the_peers_is_only_a_concern(with_options):
+    opening = f"a S 0 =0 raw={MARK}; b S. 0 1 raw={MARK};"
+    [result] = judge(script(f"{opening} a . 1 1 raw={UTO}; b . 1 1 raw={TWIN}"), with_options)
+    assert [each.frame for each in result.findings] == [3]
+    assert [(each.frame, each.kind) for each in result.concerns] == [(4, "own-option")]
+
+
+def test_the_editions_codec_says_what_is_malformed(with_options):
+    frames = script(f"a S 0 =0 raw={MARK}; b S. 0 1 raw={MARK}; a . 1 1 raw=fd030701")
+    assert [each.kind for each in judge(frames, with_options)[0].concerns] == ["malformed-option"]
+    assert not judge(frames)[0].concerns
+
+
+def test_the_rules_decide_what_an_echo_is(tmp_path):
+    frames = script("a S 0 =0 ts=9000000; b S. 0 1 ts=1 ecr=7")
+    assert_verdicts(judge(frames), "violates")
+    text = "on send { step no_echo { if OUT has TSval { OUT.TSecr <- OUT.TSecr + 6 } } }"
+    assert_verdicts(judge(frames, edition(tmp_path, text, "tcp9293")), "conforms")

@@ -1,5 +1,7 @@
 """Each fault is laid at the right end's door, and nothing else is said."""
 
+from pathlib import Path
+
 import pytest
 
 from tcpspec.conform.concerns.kinds import KINDS
@@ -53,7 +55,9 @@ def test_damaged_text_that_is_acknowledged():
 
 def test_every_kind_is_tested_and_documented():
     tested = {each.split()[1] for _, *expected in CONCERNS.values() for each in expected}
-    assert tested | {"sends-after-reset", "accepts-damage"} == set(KINDS)
+    assert tested | {"sends-after-reset", "accepts-damage", "own-option"} == set(KINDS)
+    manual = (Path(__file__).parents[2] / "docs/conform.md").read_text()
+    assert [kind for kind in KINDS if f"`{kind}`" not in manual] == []
 
 
 def test_a_spec_without_the_mechanism_does_not_ask_for_it():

@@ -7,18 +7,17 @@ import struct
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scapy.layers import inet, inet6, l2
 
 from tcpspec.errors import UsageError
-from tests.support.captures import RAW_IP, assert_verdicts, judge, pcap, script
+from tests.support.captures import RAW_IP, assert_no_concerns, assert_verdicts, judge, pcap, script
 from tests.support.hosts import A6, B6, A, B
 
 # Frame 6 is new data after a FIN, so a right answer needs every number read and counted.
 TEXT = "a S 0 =0; b S. 0 1; a . 1 1 len=999; a F. 1000 1; b . 1 1001; a . 1001 1 len=5"
 V4, V6 = script(TEXT), script(TEXT, hosts=(A6, B6))
 MACS = {"src": "02:00:00:00:00:01", "dst": "02:00:00:00:00:02"}
+PPP = {0x800: b"\x21", 0x86DD: b"\x57"}
 
 HEADERS = {
     "Ethernet": (1, lambda kind: l2.Ether(**MACS, type=kind)),
@@ -28,6 +27,18 @@ HEADERS = {
     "cooked v2": (276, lambda kind: l2.CookedLinuxV2(proto=kind)),
     "loopback": (0, lambda kind: struct.pack("<I", 2 if kind == 0x800 else 30)),
     "OpenBSD loopback": (108, lambda kind: struct.pack(">I", 2 if kind == 0x800 else 24)),
+    "PPP": (9, lambda kind: b"\xff\x03\x00" + PPP[kind]),
+    "PPP, compressed header": (9, lambda kind: PPP[kind]),
+    "PPP in HDLC": (50, lambda kind: b"\xff\x03\x00" + PPP[kind]),
+    "PPP with direction": (204, lambda kind: b"\x01\xff\x03\x00" + PPP[kind]),
+    "PPPoE": (51, lambda kind: bytes.fromhex("1100 0001 ffff 00") + PPP[kind]),
+    "Cisco HDLC": (104, lambda kind: struct.pack("!HH", 0x0F00, kind)),
+    "SNAP": (1, lambda kind: l2.Ether(**MACS, type=99) / l2.LLC() / l2.SNAP(code=kind)),
+    "NFLOG": (239, lambda kind: struct.pack("<B3xHH5s3xHH", 2, 9, 10, b"name", 999, 9)),
+    "NFLOG, big-endian": (
+        239,
+        lambda kind: struct.pack(">B3xHH5s3xHH", 10, 9, 10, b"name", 999, 9),
+    ),
     **{f"raw {link}": (link, lambda kind: b"") for link in (12, 14, 101, 228, 229)},
 }
 
@@ -82,6 +93,13 @@ def test_containers(order):
         assert_read(gzip.compress(data))
 
 
+@pytest.mark.parametrize("minor", [2, 3])
+def test_an_old_pcap_has_its_lengths_in_the_other_order(minor):
+    parts = [struct.pack("<IHHiIII", 0xA1B2C3D4, 2, minor, 0, 0, 60, RAW_IP)]
+    parts += [struct.pack("<4I", 0, 0, len(each), len(each[:60])) + each[:60] for _, each in V4]
+    assert_read(b"".join(parts))
+
+
 def test_short_snap_length():
     assert_read(pcap(V4, snap=36))
 
@@ -126,6 +144,10 @@ def test_a_file_that_is_cut_off_is_checked_up_to_the_cut(data, pack):
         (b"", "it is empty"),
         (b"GET / HTTP/1.1", "not a pcap or pcapng capture: it begins with 47 45 54 20"),
         (b"\x1f\x8b" + bytes(30), "damaged gzip"),
+        (b"snoop\0\0\0\0\0\0\2\0\0\0\4", "a snoop capture; convert it with `editcap"),
+        (bytes.fromhex("28b52ffd") + bytes(20), "zstd; convert it with `editcap"),
+        (bytes.fromhex("0010a7c3e1d2f05e 0204 0050 0000 003c"), "ERF capture; .* `editcap"),
+        (gzip.compress(b"snoop\0\0\0"), "a snoop capture"),
         (pcap(V4)[:10], "cut off in its header"),
         (pcap(V4, link=127), "unknown link type 127"),
         (pcap([], link=127), "unknown link type 127"),
@@ -143,22 +165,6 @@ def test_one_unknown_interface_among_others_is_a_warning():
     assert "unknown link type 127" in warnings[0]
 
 
-@given(
-    st.sampled_from([pcap(V4), pcap(V6), pcapng(V4, [HEADERS["VLAN"]])]),
-    st.lists(st.tuples(st.integers(0, 330), st.integers(0, 255), st.booleans()), max_size=9),
-)
-def test_damage_gives_results_or_a_usage_error(data, changes):
-    damaged = bytearray(data)
-    for at, value, from_the_end in changes:
-        damaged[-at if from_the_end else at] = value
-    try:
-        results = judge(bytes(damaged), warn=lambda _: None, drawn=True)
-    except UsageError as error:
-        assert str(error).startswith("test ")
-    else:
-        assert sum(result.segments for result in results) <= 6
-
-
 @pytest.mark.parametrize("spec", ["tcp9293", "tcp793"])
 def test_public_captures(spec):
     if not (folder := os.environ.get("TCPSPEC_CAPTURES")):
@@ -170,3 +176,4 @@ def test_public_captures(spec):
         counts = len(results), sum(result.segments for result in results)
         assert counts == (int(connections), int(count)), name
         assert_verdicts(results, "conforms", "inconclusive")
+        assert_no_concerns(results)

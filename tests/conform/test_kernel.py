@@ -10,8 +10,8 @@ from random import Random
 
 import pytest
 
-from tests.conform.healthy import ETHERNET, Tap
-from tests.support.captures import assert_verdicts, judge, pcap
+from tests.conform.healthy import ETHERNET, Path, Tap, real
+from tests.support.captures import assert_no_concerns, assert_verdicts, judge, pcap
 from tests.support.kernel import Network, add_addresses, exchange, new_namespace
 from tests.support.namespace import in_thread
 
@@ -143,6 +143,8 @@ def test_kernel_to_kernel(loss, offload, turn, tmp_path):
         results = judge(capture, spec)
         assert len(results) >= 40
         assert_verdicts(results, "conforms")
+        # With buffers this small, Linux now and then does take back window or drop what it holds.
+        assert_no_concerns([result for result in results if result.concerns][2:])
     assert_verdicts(judge(pcap(frames, ETHERNET, snap=128)), "conforms", "inconclusive")
     assert_verdicts(judge(pcap(frames[len(frames) // 2 :], ETHERNET)), "conforms", "inconclusive")
 
@@ -168,3 +170,14 @@ def test_kernel_to_our_stack(spec, loss, turn):
         results = judge(pcap(tap.frames(), ETHERNET), spec)
     assert sum(result.segments for result in results) > 15
     assert_verdicts(results, "conforms")
+    assert_no_concerns(results)
+
+
+@pytest.mark.parametrize(("ours", "loss"), [(None, 0), (None, 0.02), (1, 0.02)])
+def test_a_path_with_delay_draws_no_concern(ours, loss):
+    for capture in real(Path(0.03, loss), 0, 6, ours):
+        results = judge(capture)
+        assert len(results) == 6
+        assert all(0.03 < result.figures.round_trip < 0.3 for result in results)
+        assert_verdicts(results, "conforms")
+        assert_no_concerns(results)

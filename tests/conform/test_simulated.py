@@ -5,7 +5,8 @@ from random import Random
 
 import pytest
 
-from tests.support.captures import assert_verdicts, judge, random_session
+from tests.conform.healthy import Path, simulated
+from tests.support.captures import assert_no_concerns, assert_verdicts, judge, random_session
 
 ROUNDS = int(os.environ.get("TCPSPEC_CONFORM_ROUNDS", "1"))
 
@@ -34,3 +35,14 @@ def test_an_incomplete_capture_raises_no_alarm(seed):
     ):
         if part:
             assert_verdicts(judge(part), "conforms", "inconclusive")
+
+
+@pytest.mark.parametrize("loss", [0, 0.01, 0.05])
+@pytest.mark.parametrize("round_trip", [0.02, 0.2])
+def test_a_path_with_delay_draws_no_concern(round_trip, loss):
+    for seed in range(6 * ROUNDS):
+        for capture in simulated(Path(round_trip, loss), seed):
+            [result] = results = judge(capture)
+            assert round_trip <= result.figures.round_trip < 1.5 * round_trip + 0.05
+            assert_verdicts(results, "conforms")
+            assert_no_concerns(results)

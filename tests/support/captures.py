@@ -36,7 +36,13 @@ def judge(capture, spec="tcp9293", warn=None, drawn=False):
     data = capture if isinstance(capture, bytes) else pcap(capture)
     warn = warn or _unexpected
     file = CaptureFile(io.BytesIO(data), "test", warn)
-    return list(check(rules(spec), segments(file, warn), Selection(ladder=drawn, plot=drawn)))
+    return list(
+        check(
+            rules(spec),
+            segments(file, rules(spec).codec, warn),
+            Selection(ladder=drawn, plot=drawn),
+        )
+    )
 
 
 def _unexpected(warning):

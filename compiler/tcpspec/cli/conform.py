@@ -94,8 +94,9 @@ def conform(
     with (JsonReport if as_json else TextReport)(tally, partial(print, end="")) as report:
         with open_capture(capture, warnings.append) as file:
             rules = load_rules(spec)
+            found = segments(file, rules.codec, warnings.append)
             with _collecting_rarely(), _progress(lambda: file.octets_read, file.size) as watched:
-                for result in check(rules, watched(segments(file, warnings.append)), selection):
+                for result in check(rules, watched(found), selection):
                     has_picture = bool(result.ladder or result.plot)
                     report.add(_draw(result, svg, plot) if has_picture else result)
                     is_drawn |= has_picture
@@ -104,8 +105,8 @@ def conform(
         report.finish(rules.name, file.reading, warnings)
     verdicts = tally.verdicts
     if (ladder or svg or plot) and not is_drawn:
-        found = f"{file.name} has {verdicts.total()}{' that match' if host or port else ''}"
-        raise UsageError(f"there is no connection {selection.drawn or 'to draw'}: {found}")
+        has = f"{file.name} has {verdicts.total()}{' that match' if host or port else ''}"
+        raise UsageError(f"there is no connection {selection.drawn or 'to draw'}: {has}")
     is_sure = verdicts.total() and file.reading.whole and not verdicts["inconclusive"]
     raise typer.Exit(1 if verdicts["violates"] else 0 if is_sure else 3)
 

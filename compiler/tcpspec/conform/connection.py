@@ -38,6 +38,7 @@ from tcpspec.model.conformance import Concern, Result
 _PROLOGUE = 12
 """How many segments may wait for a handshake that was recorded out of order."""
 _MOST_OVERHEARD = 32
+_SYN_OR_FIN = SYN | FIN
 _IPV4_ROUTE = 12
 _LARGEST_ON_ETHERNET = 1460
 _MOST_DAMAGED_IN_A_ROW = 3
@@ -111,9 +112,14 @@ class Connection:
         index = 1 if segment.route != self.route else 0
         end = self._ends[index]
         own, peer, ctl = end.own, end.peer, segment.ctl
-        segment.start = start = own.reach + ((segment.seq - own.reach + HALF) & MASK) - HALF
-        segment.end = start + segment.data + (ctl & FIN) + (ctl & SYN > 0)
-        segment.acked = peer.reach + ((segment.ack - peer.reach + HALF) & MASK) - HALF
+        start, acked = segment.seq, segment.ack  # Until they wrap, these are the positions.
+        if start != own.reach:
+            start = own.reach + ((start - own.reach + HALF) & MASK) - HALF
+        if acked != peer.reach:
+            acked = peer.reach + ((acked - peer.reach + HALF) & MASK) - HALF
+        segment.start, segment.end, segment.acked = start, start + segment.data, acked
+        if ctl & _SYN_OR_FIN:
+            segment.end += (ctl & FIN) + (ctl & SYN > 0)
         if segment.checksum is _RIGHT:
             self._trust[index] = _MOST_DAMAGED_IN_A_ROW
         if segment.checksum is _WRONG and self._is_damaged(segment, index):
@@ -182,12 +188,11 @@ class Connection:
         syns = syns or [syn for end in self._ends for syn in end.own.syns]
         if not syns or any(syn.ctl & ACK for syn in syns) or len(self._overheard) > _MOST_OVERHEARD:
             return
-        if older and segment.ctl & RST and segment.route != self.route and not self._overheard:
-            index = segment.route != older.route
-            end = older._ends[index]
-            openings.judge_reset_on_syn(
-                older._concerns, +index, end.own, end.peer, syns[0], segment
-            )
+        is_answer = segment.ctl & (RST | SYN) and segment.route != self.route
+        if older and is_answer and not self._overheard:
+            index = int(segment.route != older.route)
+            own, peer = older._ends[index].own, older._ends[index].peer
+            openings.judge_answer_to_syn(older._concerns, index, own, peer, syns[0], segment)
         self._overheard += (segment,)
 
     def claims(self, syn: Segment) -> bool:
@@ -275,6 +280,8 @@ class Connection:
         if self._overheard and (syn := a.own.syn):
             exchange = sorted({*a.own.syns, *self._overheard}, key=lambda each: each.frame)
             openings.judge_challenges(concerns, exchange, partial(a.resets_in_syn_sent, syn))
+        if concerns and (self._overheard or "stray" in b.findings.notes):
+            openings.excuse_prompted_syns(concerns, a.own.syns)
         if len(b.own.syns) > 1 and not b.findings.first:
             openings.judge_syn_acks(concerns, 1, b.own, a.own)
         if self._damaged:

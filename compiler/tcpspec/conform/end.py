@@ -8,6 +8,7 @@ from tcpspec.conform.findings import Findings, is_same
 from tcpspec.conform.flow import FAR, MAX_SHIFT, Flow
 from tcpspec.conform.incarnations import SLIP
 from tcpspec.conform.options import OptionChecks
+from tcpspec.conform.own_options import VariedEnd
 from tcpspec.conform.rules import Rules, Sent
 from tcpspec.conform.segment import ACK, CONTROL, FIN, MASK, RST, SYN, Checksum, Segment, signed
 from tcpspec.conform.sent_text import SentText
@@ -35,7 +36,8 @@ class End:
     ) -> None:
         self.rules, self.own, self.peer, self._ipv6 = rules, own, peer, ipv6
         self.findings = Findings(index, own, peer, rules, concerns)
-        self.simulated = SimulatedEnd(rules, peer, ipv6)
+        self._varied = VariedEnd(rules, peer, ipv6) if rules.codec.own_fields else None
+        self.simulated = self._varied or SimulatedEnd(rules, peer, ipv6)
         self.stream = Stream(self.simulated, own, peer, self.findings)
         self._options = OptionChecks(self.simulated, own, peer, self.findings)
         self._texts = texts
@@ -65,10 +67,17 @@ class End:
             if not self._streaming:
                 self._begin_stream(segment)
             self.stream.follow(segment)
-            if findings.first is None and not findings.stopped:
+            if findings.first is None and segment.checksum is not _WRONG and not findings.stopped:
                 self._options.follow(segment)
-                if segment.text and segment.checksum is not _WRONG:
+                if segment.text:
                     self._compare_text(segment)
+            if self._varied:
+                self._judge_own_options(self._varied, segment)
+
+    def _judge_own_options(self, varied: VariedEnd, segment: Segment) -> None:
+        self.own.has_own_options_after_syn |= bool(segment.options.own)
+        if self.own.is_offer_sure and not self.findings.stopped:
+            varied.judge(segment, self.findings)
 
     def _compare_text(self, segment: Segment) -> None:
         if not (difference := self._texts.add(segment, self.own, self.peer)):
@@ -123,6 +132,8 @@ class End:
 
     def _judge_offer(self, syn: Segment) -> None:
         offer, findings, peer = syn.options, self.findings, self.peer
+        if self._varied and not self.own.begun:
+            self._varied.judge(syn, findings)
         if offer.malformed:
             findings.concern("malformed-option", syn, "its options cannot be read to the end")
         if (offer.shift or 0) > MAX_SHIFT and self.rules.scales:
@@ -167,7 +178,7 @@ class End:
             self._note_opening(segment)
 
     def _syn_problem(self, segment: Segment, sent: Sent) -> str | None:
-        ctl, seq, ack, _, options = sent
+        ctl, seq, ack, _, _ = sent
         if ctl & ~FIN != segment.ctl & CONTROL & ~FIN or seq != segment.seq:
             return "sends a SYN that the rules do not"
         if not ctl & ACK:
@@ -176,7 +187,7 @@ class End:
         text = max((syn.end - syn.start - 1 for syn in self.peer.syns), default=0)
         if not 0 <= signed(segment.ack - ack) <= text:
             return "has the wrong ACK in its SYN-ACK"
-        offer = segment.options
+        offer, options = segment.options, self.rules.options_of(sent)
         if self.rules.scales and offer.shift is not None and options.get("ws") is None:
             return _UNASKED_SCALE
         if self.rules.stamps and offer.timestamps and options.get("tsval") is None:

@@ -1,6 +1,7 @@
 """What one direction of a connection has shown at the capture point. Facts, not judgements."""
 
 from collections import deque
+from collections.abc import Iterable
 
 from tcpspec.conform.segment import (
     ACK,
@@ -39,6 +40,7 @@ class Flow:
         self.offer = UNKNOWN_OPTIONS
         self.is_offer_sure = False
         """Whether its SYNs were seen whole, and all had the same options."""
+        self.has_own_options_after_syn = False
         self.recent: deque[Segment] = deque(maxlen=_RECENT)
         self.reset: Segment | None = None
         """A RST that nothing has followed."""
@@ -194,7 +196,7 @@ class Flow:
             return number & MASK
         return self.reach + signed(number - self.reach) - self.base
 
-    def show_blocks(self, blocks: tuple[tuple[int, int], ...]) -> str:
+    def show_blocks(self, blocks: Iterable[tuple[int, ...]]) -> str:
         edges = (f"{self.relative(left)}-{self.relative(right)}" for left, right in blocks)
         return f"<SACK={','.join(edges)}>"
 

@@ -9,14 +9,25 @@ from typing import Any
 
 from tcpspec.conform.findings import Findings
 from tcpspec.conform.flow import Flow
-from tcpspec.conform.segment import ACK, FIN, HALF, MASK, SYN, Options, Segment, signed
+from tcpspec.conform.segment import (
+    ACK,
+    FIN,
+    HALF,
+    MASK,
+    NO_OPTIONS,
+    ONLY_TIMESTAMPS,
+    SYN,
+    Options,
+    Segment,
+    signed,
+)
 from tcpspec.conform.simulated_end import SimulatedEnd
 from tcpspec.conform.suspicions import UnsentBlock, UnsentEcho
 
 _STAMP, _SACK = "stamp", "offer_or_report_sack"
 _EARLIER_SYN = 2**17
 """Ticks by which a SYN that the capture missed may precede the one that it shows."""
-_LONG_DELAY = 5000  # ticks
+_JITTER, _LONG_DELAY = 10, 5000  # ticks
 _HALF_A_CLOCK = 1800.0  # seconds, if it ticks each microsecond
 _ELSEWHERE = 2**20
 _TCP_HEADER = 20
@@ -41,9 +52,10 @@ class OptionChecks:
         if segment.data and (segment.ip_options or segment.header > 32):
             self._judge_room(segment)
         if (stamp := segment.tsval) is not None:
-            if (stamp - self._own.clock) & MASK > HALF and self._own.stamped:
-                self._judge_clock(segment, self._own.stamped)
-            if segment.tsecr != self._echo:
+            own = self._own
+            if stamp != own.clock and (stamp - own.clock) & MASK > HALF and own.stamped:
+                self._judge_clock(segment, own.stamped)
+            if segment.tsecr != self._echo and segment.tsecr != self._peer.clock:
                 self.judge_echo(segment)
 
     def _judge_presence(self, segment: Segment) -> None:
@@ -53,14 +65,8 @@ class OptionChecks:
             findings.concern("malformed-option", segment, "its options cannot be read to the end")
         if not seen.known or (sent := self._simulated.latest_fields()) is None:
             return
-        for name, value, field, step in (
-            ("MSS", seen.mss, "mss", "fill_in_mss"),
-            ("WS", seen.shift, "ws", "offer_window_scale"),
-            ("SACK_PERMITTED", seen.sack or None, "sack_permitted", _SACK),
-        ):
-            if value is not None and name in rules.features and not _has(sent, field):
-                problem = "sends an option that belongs on a SYN"
-                findings.refute(segment, step, problem, f"no {name}", f"<{name}={value:d}>")
+        if seen is not ONLY_TIMESTAMPS and seen is not NO_OPTIONS and own.syn:
+            self._judge_syn_options(segment, sent)
         if (
             not rules.stamps
             or not (own.is_offer_sure and peer.is_offer_sure)
@@ -72,11 +78,28 @@ class OptionChecks:
             findings.refute(segment, _STAMP, problem, "no TSval", f"<TSval={segment.tsval}>")
         elif seen.timestamps:
             findings.concern("unagreed-option", segment, "its own SYN had no timestamp")
-        elif segment.data > 1 and all(each.tsval is not None for each in peer.recent):
+        elif segment.data > 1 and self._has_been_stamping():
             problem = "sends text without the timestamp that was agreed"
             findings.refute(segment, _STAMP, problem, "<TSval>", "no TSval")
         elif segment.start >= own.reach:  # Many stacks leave it off keep-alives.
             findings.concern("missing-timestamp", segment, "both SYNs had one")
+
+    def _has_been_stamping(self) -> bool:
+        """If not, a proxy may have made the handshake on behalf of an end."""
+        own = self._own.stamped
+        is_peer_stamping = all(each.tsval is not None for each in self._peer.recent)
+        return own is not None and not own.ctl & SYN and is_peer_stamping
+
+    def _judge_syn_options(self, segment: Segment, sent: dict[str, Any]) -> None:
+        seen = segment.options
+        for name, value, field, step in (
+            ("MSS", seen.mss, "mss", "fill_in_mss"),
+            ("WS", seen.shift, "ws", "offer_window_scale"),
+            ("SACK_PERMITTED", seen.sack or None, "sack_permitted", _SACK),
+        ):
+            if value is not None and field in sent and not _has(sent, field):
+                problem = "sends an option that belongs on a SYN"
+                self._findings.refute(segment, step, problem, f"no {name}", f"<{name}={value:d}>")
 
     def _judge_room(self, segment: Segment) -> None:
         mss, options = self._peer.offer.mss, segment.ip_options + segment.header - _TCP_HEADER
@@ -89,9 +112,9 @@ class OptionChecks:
 
     def _judge_blocks(self, segment: Segment) -> None:
         peer, findings = self._peer, self._findings
-        if not self._may_report:
+        if not self._may_report and not peer.offer.sack:
             sent = self._simulated.fields_of_an_ack()
-            self._may_report = bool(sent is None or sent.get("report") or peer.offer.sack)
+            self._may_report = sent is None or any(map(sent.get, ("report", "blocks")))
             if not self._may_report and peer.is_offer_sure and peer.begun:
                 problem = "sends SACK blocks, which the peer's SYN did not permit"
                 findings.refute(
@@ -133,13 +156,15 @@ class OptionChecks:
         assert segment.tsval is not None and newest.tsval is not None
         if not (self._simulated.rules.stamps and segment.tsval and newest.tsval):
             return
-        if segment.time - newest.time > _HALF_A_CLOCK or segment.start < self._own.origin:
+        if not 0 <= segment.time - newest.time < _HALF_A_CLOCK or segment.start < self._own.origin:
             return
         is_new = segment.end > self._own.reach and segment.end > segment.start
         follows_bare_ack = newest.start == newest.end <= segment.start and segment.data > 1
         echoes_later = bool(newest.tsecr) and signed(segment.tsecr - newest.tsecr) > 0
         left_later = segment.acked > newest.acked or echoes_later or (is_new and follows_bare_ack)
         back = signed(newest.tsval - segment.tsval)
+        if back <= _JITTER:
+            return
         if left_later and not newest.ctl & SYN and newest.start >= self._own.origin:
             self._findings.refute(
                 segment,

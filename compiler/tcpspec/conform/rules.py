@@ -1,19 +1,21 @@
 """A compiled spec as the checker uses it, and the inputs that leave an end the most freedom."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from types import ModuleType
 from typing import Any
 
+from tcpspec.conform.capture.header import Codec
 from tcpspec.conform.segment import CONTROL
 from tcpspec.errors import UsageError
 from tcpspec.model.spec import Spec, Step, running
+from tcpstack.generated import tcp9293
 
 Tcb = Any
 Table = tuple[Callable[..., Any], ...]
-Sent = tuple[int, int, int, int, dict[str, Any]]
-"""The judged flags, SEQ, ACK and DATA of a segment that the rules sent, and its other fields."""
+Sent = tuple[int, int, int, int, tuple[Any, ...]]
+"""The judged flags, SEQ, ACK and DATA of a segment that the rules sent, and its options."""
 
 _FLAGS = ("FIN", "SYN", "RST", "PSH", "ACK")
 _EVENTS = ("OPEN", "SEND", "RECEIVE", "CLOSE", "ABORT", "SEGMENT")
@@ -25,20 +27,21 @@ _SEND_PARAMETERS = ("length", "push")
 # Each of these takes the top of its range: no buffer, link or congestion window is in the way,
 # and nothing waits for Nagle or for a delayed ACK. Other inputs keep their example values.
 _UNBOUNDED = ("link_mss", "send_buffer", "receive_buffer", "cwnd", "no_delay", "holding")
+SET_BY_THE_CHECKER = ("burst", "new_iss", "ipv6", "offer_timestamps", "offer_sack")
+_OPTIONS = ("mss", "ws", "sack_permitted", "tsval", "tsecr", "blocks", "report")
 
 
 class Host:
     """Keeps what the rules send. Each spec has a subclass with its inputs and idle actions."""
 
+    __slots__ = ("burst", "ipv6", "new_iss", "offer_sack", "offer_timestamps", "rule", "sent")
+    sent: list[Sent]
     rule: Callable[[str, str, int], object]
-
-    def __init__(self) -> None:
-        self.sent: list[Sent] = []
-        self.burst = self.new_iss = 0
-        self.ipv6 = self.offer_timestamps = self.offer_sack = False
-
-    def send(self, ctl: int = 0, seq: int = 0, ack: int = 0, data: int = 0, **rest: Any) -> None:
-        self.sent.append((ctl & CONTROL, seq, ack, data, rest))
+    burst: int
+    new_iss: int
+    ipv6: bool
+    offer_timestamps: bool
+    offer_sack: bool
 
 
 # Takes any arguments and does nothing, at a third of the cost of a Python function.
@@ -70,10 +73,19 @@ class Rules:
         self.sacks = "BLOCKS" in module.SEGMENT_FIELDS
         self.features = frozenset((*module.INPUTS, *module.TIMERS, *module.SEGMENT_FIELDS))
         """The names of its inputs, timers and segment fields."""
+        self.inputs: dict[str, str] = module.INPUTS
+        self.codec = Codec(module)
+        self.blank: dict[str, int | None] = module.BLANK_SEGMENT
+        self.has_own_events = not module.EVENTS.keys() <= tcp9293.EVENTS.keys()
+        self._kept = [name for name in (*_OPTIONS, *self.codec.own_fields) if name in self.blank]
         self.new_tcb: Callable[[], Tcb] = module.Tcb
         self.values_of = _values_getter(module)
-        self.new_host: Callable[[], Host] = _host_class(module)
+        self.new_host: Callable[[], Host] = _host_class(module, self._kept)
         self.new_arrival: Callable[[], Any] = type("Arrival", (), module.BLANK_SEGMENT)
+
+    def options_of(self, sent: Sent) -> dict[str, Any]:
+        """The fields of its options, as far as the spec has them."""
+        return dict(zip(self._kept, sent[4], strict=True))
 
     def tcb_with(self, values: tuple[int, ...]) -> Tcb:
         tcb = self.new_tcb()
@@ -98,6 +110,14 @@ class Rules:
             if step := re.match(rf'(?:amend )?step {name}\b[^{{"]*(?:"([^"]*)")?', span.one_line):
                 return name, step[1], str(span)
         return spec.name, None, spec.files[0].name
+
+    def setter_of(self, field: str) -> str:
+        """The step of `on send` that fills in a field, or else a step that sends it."""
+        spans = [*self.spec.send_steps, *(step.span for step in self.steps.values())]
+        pattern = re.compile(rf"OUT\.{re.escape(field)} *<-|<{re.escape(field)}[=>]")
+        words = next((span.one_line for span in spans if pattern.search(span.text)), "")
+        name = re.match(r"(?:amend )?(?:step|output) (\w+)", words)
+        return name[1] if name else self.name
 
     @cached_property
     def traced(self) -> dict[Table, Table]:
@@ -138,12 +158,24 @@ def _values_getter(module: ModuleType) -> Callable[[Tcb], tuple[int, ...]]:
     return getter
 
 
-def _host_class(module: ModuleType) -> type[Host]:
+def _host_class(module: ModuleType, kept: Collection[str]) -> type[Host]:
+    """Its methods are written out for the spec: slots and named parameters take half the time of
+    class attributes and keyword dictionaries. `kept` are the further fields of a `Sent`."""
     timers = [f"{verb}_{stem}" for verb in ("start", "stop") for stem in module.TIMERS.values()]
-    members: dict[str, object] = dict.fromkeys(
-        ["signal", "hold", *timers, *module.ACTIONS.values()], _ignore
+    idle = dict.fromkeys(["signal", "hold", *timers, *module.ACTIONS.values()], _ignore)
+    inputs = {
+        attribute: (module.INPUT_MAXIMA if name in _UNBOUNDED else module.INPUT_EXAMPLES)[attribute]
+        for name, attribute in module.INPUTS.items()
+    } | dict.fromkeys(SET_BY_THE_CHECKER, 0)
+    slots = [name for name in inputs if name not in Host.__slots__]
+    blank, options = module.BLANK_SEGMENT, "".join(f"{name}, " for name in kept)
+    methods: dict[str, Any] = {}
+    exec(
+        f"def __init__(_host):\n"
+        f"    _host.sent = []; {'; '.join(f'_host.{k} = {v!r}' for k, v in inputs.items())}\n"
+        f"def send(_host, ctl=0, {', '.join(f'{k}={v!r}' for k, v in blank.items())}):\n"
+        f"    _host.sent.append((ctl & {CONTROL}, seq, ack, data, ({options})))",
+        {},
+        methods,
     )
-    for name, attribute in module.INPUTS.items():
-        values = module.INPUT_MAXIMA if name in _UNBOUNDED else module.INPUT_EXAMPLES
-        members[attribute] = values[attribute]
-    return type("FreeHost", (Host,), members)
+    return type("FreeHost", (Host,), {"__slots__": slots, **idle, **methods})

@@ -1,6 +1,7 @@
 """A TCP segment as a capture shows it."""
 
 import enum
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,6 +46,10 @@ class Checksum(enum.Enum):
     """Not all of the segment was saved."""
 
 
+OwnOptions = tuple[tuple[str, int], ...]
+"""The fields that an edition has added, by their attributes, as far as they are present."""
+
+
 class Options(NamedTuple):
     """Which options a segment has. Those of a SYN are its *offer*."""
 
@@ -55,6 +60,7 @@ class Options(NamedTuple):
     """SACK-permitted."""
     known: bool = True
     malformed: bool = False
+    own: OwnOptions = ()
 
 
 NO_OPTIONS, ONLY_TIMESTAMPS = Options(), Options(timestamps=True)
@@ -88,7 +94,7 @@ class Segment:
     options: Options
     tsval: int | None
     tsecr: int
-    blocks: tuple[tuple[int, int], ...]
+    blocks: Sequence[tuple[int, ...]]
 
     # *Positions* are sequence numbers that do not wrap.
     start: int

@@ -25,7 +25,7 @@ LONGEST = 65_535
 _PIECE = 32_768  # Leaves room for a FIN in RFC 793's largest window.
 _STAMP = 1  # One for every segment, so that PAWS never minds the order in which they are replayed.
 
-Snapshot = tuple[tuple[int, ...], tuple[int, ...]]
+Snapshot = tuple[Any, ...]
 """The values of the TCB, and the states passed through."""
 
 
@@ -94,6 +94,8 @@ class SimulatedEnd:
         if ack is not None:
             syn.ctl, syn.ack = SYN | ACK, ack & MASK
         syn.mss, syn.sack_permitted = offer.mss, offer.sack
+        for field, value in offer.own:
+            setattr(syn, field, value)
         syn.tsval = _STAMP if offer.timestamps or not offer.known else None
         if own.shift is not None or not own.known:
             syn.ws = offer.shift if offer.known else MAX_SHIFT
@@ -118,8 +120,8 @@ class SimulatedEnd:
         `closed`: this end has sent its FIN, so it matters when the ACK of that came.
         """
         peer = self.peer
-        length = ((upto - self.tcb.rcv_nxt + HALF) & MASK) - HALF
-        if length <= 0:
+        length = (upto - self.tcb.rcv_nxt) & MASK
+        if not length or length >= HALF:
             return
         acked, fin = peer.edge_ack, peer.fin == upto - 1
         if closed and peer.fin is not None:
@@ -140,7 +142,7 @@ class SimulatedEnd:
     def latest_fields(self) -> dict[str, Any] | None:
         """The further fields of the latest segment that the rules sent, or of one more ACK."""
         if self.sent and self.sent[-1][0] & (SYN | RST | ACK) == ACK:
-            return self.sent[-1][4]
+            return self.rules.options_of(self.sent[-1])
         return self.fields_of_an_ack()
 
     def fields_of_an_ack(self) -> dict[str, Any] | None:
@@ -149,14 +151,14 @@ class SimulatedEnd:
         self.sent.clear()
         self.arrive(ACK, self.tcb.rcv_nxt - 1, self.tcb.snd_una)
         self.output()
-        acks = [sent[4] for sent in self.sent if sent[0] == ACK]
+        acks = [self.rules.options_of(sent) for sent in self.sent if sent[0] == ACK]
         self.restore(before)
         return acks[-1] if acks else None
 
     def echoes(self) -> bool:
         """Whether the rules send back the timestamp that they were given."""
         if self.sent and self.sent[-1][0] & ACK and not self.sent[-1][0] & RST:
-            return self.sent[-1][4].get("tsecr") == _STAMP
+            return self.rules.options_of(self.sent[-1]).get("tsecr") == _STAMP
         return (self.fields_of_an_ack() or {}).get("tsecr") == _STAMP
 
     def largest_shift(self) -> int:

@@ -12,7 +12,7 @@ from functools import partial
 
 from tcpspec.conform.findings import Findings, is_same
 from tcpspec.conform.flow import FAR, Flow
-from tcpspec.conform.segment import ACK, FIN, HALF, MASK, Segment, signed
+from tcpspec.conform.segment import ACK, FIN, Segment, signed
 from tcpspec.conform.simulated_end import LONGEST, SimulatedEnd, Snapshot
 from tcpspec.conform.sizes import Oversize, classify
 from tcpspec.conform.suspicions import SHORTEST_TIMEOUT, Overrun, UnsentAck
@@ -44,7 +44,8 @@ class Stream:
 
     def follow(self, segment: Segment) -> None:
         self._offloaded = segment.data > self.mss and self._excuse_size(segment)
-        if self.low_ack <= segment.acked <= self.high_ack and self._is_old(segment):
+        may_be_old = segment.end <= self.high + 1 and self.low_ack <= segment.acked <= self.high_ack
+        if may_be_old and self._is_old(segment):
             return
         peer, before = self.peer, self.simulated.save()
         upto = segment.acked if segment.acked < peer.reach or not peer.begun else peer.reach
@@ -75,7 +76,7 @@ class Stream:
         simulated, sent = self.simulated, self.simulated.sent
         sent.clear()
         simulated.take(upto, edge, self.fin is not None)
-        if self._is_old(segment):
+        if segment.end <= self.high + 1 and self._is_old(segment):
             simulated.output()
             if not sent:
                 simulated.expire("DELAYED-ACK")
@@ -89,7 +90,9 @@ class Stream:
 
     def _send(self, segment: Segment, edge: int, probing: bool) -> bool:
         simulated, data = self.simulated, segment.data
-        lost = ((segment.seq - simulated.tcb.snd_nxt + HALF) & MASK) - HALF
+        lost = segment.seq - simulated.tcb.snd_nxt
+        if lost:
+            lost = signed(lost)
         if lost or not data:
             is_bare = segment.start == segment.end
             if segment.start <= self.low or lost + data < 0 or (self.fin is not None and is_bare):

@@ -170,8 +170,10 @@ class UnsentEcho(UnsentOption):
             return Outcome.OPEN
         if (lead := signed(echo.tsecr - self._peer.clock)) <= 0:
             return Outcome.CLEARED
-        has_heard_it = signed(segment.tsecr - echo.tsval) >= 0 and segment.time - echo.time > SKEW
-        return Outcome.SHOWN if has_heard_it and lead > _TICKS_REORDERED else Outcome.OPEN
+        since = signed(segment.tsecr - echo.tsval)  # At 0 it may answer an earlier segment.
+        margin = _TICKS_REORDERED if since > 0 else _FASTEST_CLOCK // 2
+        is_later = since >= 0 and segment.time - echo.time > SKEW
+        return Outcome.SHOWN if is_later and lead > margin else Outcome.OPEN
 
     def conclude(self) -> Outcome:
         """It may echo a frame that was missed, but no clock runs that fast."""

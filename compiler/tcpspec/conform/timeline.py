@@ -34,7 +34,7 @@ class Timeline:
         ctl, out = segment.ctl, self.transfers[end]
         if segment.time - self._moved.time > self._stalled and self._reset_at == inf:
             self._note_stall(end, segment)
-        if ctl & RST or self._resets:
+        if ctl & RST or self._resets is not None:
             self._resets = self._resets or Resets(self.transfers)
             self._resets.add(end, segment)
             self._reset_at = min(self._reset_at, segment.time) if ctl & RST else self._reset_at
@@ -53,20 +53,22 @@ class Timeline:
         else:
             moved = False
         if (ctl & ACK and out.back.acknowledge(segment)) or moved:
-            self._moved, self._reset_at = segment, inf if moved else self._reset_at
+            self._moved = segment
+            if moved:  # No RST has ended it.
+                self._reset_at = inf
         elif segment.end == segment.start:
             self._note_idle(end, segment)
 
     def _note_stall(self, end: int, segment: Segment) -> None:
         """`segment` ends the wait, or shows that it goes on."""
-        waiting = [each for each in self.transfers if each.high > each.una and each.heard_at > -inf]
-        waiting = waiting or [each for each in self.transfers if each.flight]
-        closed = [each for each in self.transfers if not each.window and each.sender.fin is None]
-        if closed:
-            awaited = 1 - closed[0].end, "open its window"
-        elif waiting:
-            transfer = min(waiting, key=lambda each: each.flight[0].time if each.flight else inf)
-            awaited = self._awaited_by(transfer, end, segment)
+        a, b = self.transfers
+        if not a.window and a.sender.fin is None:
+            awaited = 1, "open its window"
+        elif not b.window and b.sender.fin is None:
+            awaited = 0, "open its window"
+        elif a.flight or b.flight:
+            is_b = not a.flight or (b.flight and b.flight[0].time < a.flight[0].time)
+            awaited = self._awaited_by(b if is_b else a, end, segment)
         elif segment.end <= self.transfers[end].high or segment.start == segment.end:
             return  # Nobody was seen to wait for anything.
         else:

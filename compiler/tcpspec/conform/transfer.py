@@ -8,7 +8,7 @@ from math import inf
 from typing import TypeVar
 
 from tcpspec.conform.concerns import probes
-from tcpspec.conform.concerns.acknowledgments import LONGEST_DELAY, AckHabits, Gap, Reported
+from tcpspec.conform.concerns.acknowledgments import TIMER, AckHabits, Gap, Reported
 from tcpspec.conform.concerns.congestion import DUPLICATES, Duplicates, Recovery
 from tcpspec.conform.concerns.kinds import Concerns
 from tcpspec.conform.concerns.retransmissions import Needless, Unacknowledged
@@ -30,10 +30,37 @@ _NEAR, _MEASURABLE = 0.2, 0.005
 
 class Transfer:
     __slots__ = (
-        "_ceiling", "_delays", "_habits", "_haste", "_ipv6", "_longest_wait", "_resent_upto",
-        "_samples", "_silly", "acked_at", "acks", "back", "closed_window", "concerns",
-        "duplicates", "edge", "end", "flight", "heard_at", "high", "least_delay", "receiver",
-        "resent", "resent_at", "sender", "timed_handshake", "una", "watchers", "window",
+        "_ceiling",
+        "_delays",
+        "_habits",
+        "_haste",
+        "_ipv6",
+        "_longest_wait",
+        "_released",
+        "_resent_upto",
+        "_samples",
+        "_silly",
+        "_wnd",
+        "acked_at",
+        "acks",
+        "back",
+        "closed_window",
+        "concerns",
+        "duplicates",
+        "edge",
+        "end",
+        "flight",
+        "heard_at",
+        "high",
+        "least_delay",
+        "receiver",
+        "resent",
+        "resent_at",
+        "sender",
+        "timed_handshake",
+        "una",
+        "watchers",
+        "window",
     )  # fmt: skip
     back: "Transfer"
     """The other direction."""
@@ -52,7 +79,7 @@ class Transfer:
         """First transmissions that are not yet acknowledged."""
         self._ceiling = FAR
         """In the first slow start, `high - 2 * una` stays below this."""
-        self.resent = self.acks = self.duplicates = self._silly = 0
+        self.resent = self.acks = self.duplicates = self._silly = self._released = 0
         self.resent_at = self.acked_at = self.heard_at = -inf
         self._haste: tuple[float, Segment] | None = None
 
@@ -60,6 +87,7 @@ class Transfer:
         """From the capture point to the receiver and back."""
         self.timed_handshake = False
         self._delays, self._samples, self._longest_wait = 0.0, 0, 0.0
+        self._wnd = -1
         self.window, self.edge = 1, -FAR
         """As the receiver last offered them."""
         self.closed_window: ClosedWindow | None = None
@@ -133,6 +161,9 @@ class Transfer:
         self.heard_at = segment.time
         if acked < una:
             return False
+        if acked == una and wnd == self._wnd and segment.data:  # as in most of a stream
+            return False
+        self._wnd = -1 if segment.ctl & SYN else wnd
         window = wnd if segment.ctl & SYN else wnd << (self.receiver.shift or 0)
         edge = acked + window
         moved = edge > self.edge
@@ -180,7 +211,8 @@ class Transfer:
                     self.habits.echoes_old(self, ack)
             if first.data:
                 self.acks += 1
-                if delay > LONGEST_DELAY and not flight and len(covered) < 3:
+                self._released += len(covered)
+                if delay > self.least_delay + TIMER and not flight and len(covered) < 3:
                     self.habits.comes_late(self, ack, min(delay, now - self.resent_at))
             elif first.ctl & SYN:
                 self.timed_handshake = not self.resent
@@ -199,7 +231,8 @@ class Transfer:
 
     def _judge_first_flight(self, segment: Segment) -> None:
         acked = self.una - self.sender.origin - 1
-        self._ceiling = _FIRST_FLIGHT * self.mss - self.sender.origin - 1
+        # Linux counts segments, so each that is acknowledged may add a full one.
+        self._ceiling = (_FIRST_FLIGHT + self._released) * self.mss - self.sender.origin - 1
         if segment.end - 2 * self.una <= self._ceiling:
             return
         self._ceiling = FAR
@@ -235,6 +268,8 @@ class Transfer:
         earlier = next((each for each in reversed(receiver.recent) if each.acked == self.una), None)
         earlier = receiver.recent[-1] if earlier is None else earlier
         lost = self.edge - edge
+        if not ack.wnd and self.high > ack.acked and 4 * lost < 3 * receiver.largest_window:
+            return  # Linux does so when it has to drop text for lack of memory.
         least = self.window // 2 if earlier.ctl & SYN else max(self.mss, 2 << receiver.shift)
         if lost >= least and (is_newer or ack.is_later_than(earlier)):
             evidence = (

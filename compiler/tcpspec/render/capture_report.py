@@ -110,7 +110,7 @@ class TextReport(ExitStack):
         super().__init__()
         self._tally, self._write = tally, write
         self._spools = [
-            self.enter_context(SpooledTemporaryFile(_IN_MEMORY, "w+", encoding="utf-8"))  # noqa: SIM115
+            self.enter_context(SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115
             for _ in range(_RANKS)
         ]
         self._first: list[tuple[int, str]] = []
@@ -125,7 +125,7 @@ class TextReport(ExitStack):
             text += ladder_text(result.ladder) + "\n\n"
         if len(self._first) <= _FEW:
             self._first.append((result.number, text))
-        self._spools[rank := _rank(result)].write(text)
+        self._spools[rank := _rank(result)].write(text.encode())
         if rank < 2:
             self._note_problems(rank, result)
 
@@ -148,8 +148,8 @@ class TextReport(ExitStack):
             self._write(totals + "".join(f"{line}\n" for line in self._summary()) + "\n")
             for spool in self._spools:
                 spool.seek(0)
-                while text := spool.read(2**16):
-                    self._write(text)
+                while lines := spool.readlines(2**16):
+                    self._write(b"".join(lines).decode())
         self._write(totals)
 
     def _totals(self, spec: str, reading: Reading) -> Iterator[str]:

@@ -23,7 +23,7 @@ _LEGEND = {
     "window": "window's edge; Z  closed",
 }
 _ROOM_FOR_ENDS = 5  # On a shorter bar they would run together.
-_WINDOW_HEADROOM = 0.4
+_WINDOW_HEADROOM = 0.5
 """A window that reaches further above the text than this times its height is cut off."""
 
 

@@ -129,12 +129,15 @@ class CaptureFile:
         self.links.add(link)
         # Before version 2.3 the two lengths were in the other order, and in 2.3 they are in either.
         is_old = (major, minor) < (2, 4) or major == _DG_UX
-        unpack, read, exactly = struct.Struct(f"{order}IIII").unpack, self._read, self._exactly
+        unpack, read = struct.Struct(f"{order}IIII").unpack, self._read
         while len(header := read(16)) == 16:
             seconds, ticks, saved, length = unpack(header)
             if is_old and saved > length:
                 saved, length = length, saved
-            data = exactly(saved)
+            if saved > _LARGEST_RECORD:
+                raise _Unreadable("has a record of impossible length")
+            if len(data := read(saved)) < saved:
+                raise _Unreadable("is cut off")
             self.frames += 1
             yield self.frames, seconds + ticks * tick, link, data, length
         if header:

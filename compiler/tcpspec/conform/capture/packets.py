@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from tcpspec.conform.capture import tunnels
 from tcpspec.conform.capture.files import CaptureFile
 from tcpspec.conform.capture.fragments import Fragments
-from tcpspec.conform.capture.header import decode
+from tcpspec.conform.capture.header import Codec
 from tcpspec.conform.capture.links import LINKS, SUPPORTED, Tunnel
 from tcpspec.conform.capture.skipping import HARMLESS, INCOMPLETE, MALFORMED, NOT_TCP, Skip
 from tcpspec.conform.segment import Segment
@@ -20,7 +20,7 @@ _ipv4_fields = struct.Struct("!BxHHHxB2x8s").unpack_from
 _ipv6_fields = struct.Struct("!4xHBx32s").unpack_from
 
 
-def segments(capture: CaptureFile, warn: Callable[[str], None]) -> Iterator[Segment]:
+def segments(capture: CaptureFile, codec: Codec, warn: Callable[[str], None]) -> Iterator[Segment]:
     skipped, number = capture.skipped, 0
     first_skipped: dict[str, int] = {}
 
@@ -34,7 +34,7 @@ def segments(capture: CaptureFile, warn: Callable[[str], None]) -> Iterator[Segm
             if (unwrap := LINKS.get(link)) is None:
                 raise Skip(f"unknown link type {link}")
             at, tunnel = unwrap(frame, 0, ())
-            segment = _from_ip(frame, at, length, tunnel, link == _NFLOG, fragments)
+            segment = _from_ip(frame, at, length, tunnel, link == _NFLOG, fragments, codec)
         except (Skip, struct.error, IndexError) as error:
             cause = error.args[0] if isinstance(error, Skip) else MALFORMED
             skipped[cause] += 1
@@ -54,7 +54,13 @@ def segments(capture: CaptureFile, warn: Callable[[str], None]) -> Iterator[Segm
 
 
 def _from_ip(
-    frame: bytes, at: int, length: int, tunnel: Tunnel, cut: bool, fragments: Fragments
+    frame: bytes,
+    at: int,
+    length: int,
+    tunnel: Tunnel,
+    cut: bool,
+    fragments: Fragments,
+    codec: Codec,
 ) -> Segment | None:
     """None for a fragment that does not complete its packet.
 
@@ -92,7 +98,7 @@ def _from_ip(
                 protocol, start, _, _ = _past_extensions(frame, 0, protocol)
                 frame, length, ident = frame[start:], length - start, 0
         if protocol == _TCP:
-            segment = decode(addresses, frame, length)
+            segment = codec.decode(addresses, frame, length)
             segment.ident, segment.tunnel, segment.ip_options = ident, tunnel, options
             return segment
         at, tunnel = tunnels.unwrap(protocol, frame, addresses, tunnel)

@@ -5,16 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tcpspec.conform.concerns.watcher import Watcher
-from tcpspec.conform.segment import Segment, signed
+from tcpspec.conform.segment import FIN, Segment, signed
 from tcpspec.model.conformance import duration
 
 if TYPE_CHECKING:
     from tcpspec.conform.transfer import Transfer
 
-LONGEST_DELAY = 0.5
+_LONGEST_DELAY = 0.5
 _APART = 0.0005
 """Segments that are closer together may be joined by the network card, or read in one batch."""
-_TIMER = 0.1
+TIMER = 0.1
+"""An ACK that takes this much longer than the fastest has waited for a timer."""
+_AT_ONCE = 0.012
 
 
 class AckHabits:
@@ -31,14 +33,16 @@ class AckHabits:
         full = transfer.full
         count = sum(full <= each.data <= transfer.mss for each in covered)
         apart = covered[-1].time - covered[0].time >= _APART * (len(covered) - 1)
-        waited = ack.time - covered[-1].time > transfer.least_delay + _TIMER
+        waited = ack.time - covered[-1].time > transfer.least_delay + TIMER
         if count > 2 and (apart or (waited and ack.acked == transfer.high)):
             self._stretched += 1
             self._stretch = self._stretch or (ack, count)
 
     def comes_late(self, transfer: Transfer, ack: Segment, delay: float) -> None:
         """An ACK of all that is in flight, `delay` after the last of it was last sent."""
-        if delay - transfer.least_delay > 1.1 * LONGEST_DELAY:
+        if not (ack.data or ack.ctl & FIN or transfer.resent) and ack.acked < transfer.edge:
+            transfer.watch(HeldFin).wait = delay
+        if delay - transfer.least_delay > 1.1 * _LONGEST_DELAY:
             self._late += 1 + (delay - transfer.least_delay > 2.1)
             self._delay = self._delay or (ack, delay)
 
@@ -66,6 +70,23 @@ class AckHabits:
                 f"{duration(transfer.least_delay)}; the limit on the delay is 0.5 s"
             )
             transfer.concerns.add("late-acks", receiver, ack.frame, evidence)
+
+
+class HeldFin(Watcher):
+    """After a delayed ACK of all text. No user sees it come, so a FIN on its heels was held."""
+
+    wait = 0.0
+
+    def text(self, segment: Segment) -> None:
+        transfer = self.transfer
+        self.stop()
+        lag = segment.time - transfer.acked_at - transfer.back.least_delay
+        is_first = segment.ctl & FIN and not segment.data and transfer.receiver.fin is None
+        if is_first and abs(lag) <= _AT_ONCE and transfer.heard_at == transfer.acked_at:
+            evidence = (
+                f"it follows at once on the ACK of its text, which took {duration(self.wait)}"
+            )
+            self.blame_sender("late-fin", segment, evidence)
 
 
 class Gap(Watcher):
@@ -143,6 +164,8 @@ class Reported(Watcher):
                     self._block = start, end, segment.frame
         if self._block is None or acked >= self._block[1]:
             self.stop()
+        elif transfer.closed_window or 2 * transfer.window < transfer.receiver.largest_window:
+            self.stop()  # A receiver that is short of memory may drop it (RFC 2018 8).
         elif acked >= self._block[0] and segment.wnd:
             self._within = segment
 

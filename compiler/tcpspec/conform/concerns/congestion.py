@@ -88,6 +88,7 @@ class Recovery(Watcher):
             and first.data <= transfer.mss
         ):
             is_split = first.end == segment.end and segment.data == _TIMESTAMPS
+            is_split &= not transfer.has_sack  # A block takes as much room from the text.
             spills = first.end == segment.start and segment.end < transfer.high
             if is_split or (spills and all(each.end != segment.end for each in transfer.flight)):
                 self.blame_sender(

@@ -62,7 +62,8 @@ KINDS = {
     "ignores-open-window": Kind("goes on probing an open window", "RFC 9293 3.8.6.1"),
     "frequent-keep-alives": Kind("sends keep-alives often", "RFC 9293 3.8.4, RFC 2525 2.11"),
     "hasty-keep-alives": Kind("gives keep-alives little time", "RFC 9293 3.8.4, RFC 2525 2.9"),
-    # Opening and resetting
+    # Opening, closing and resetting
+    "late-fin": Kind("holds back its FIN", "RFC 2525 2.15", None, True),
     "syn-ack-moves": Kind("changes its ISS", "RFC 9293 3.4.1", None, True),
     "ignores-challenge": Kind("does not answer challenge ACKs", "RFC 9293 3.5.1, RFC 5961 4.2"),
     "resets-on-syn": Kind("lets a SYN end the connection", "RFC 5961 4.2", "may_challenge"),
@@ -76,6 +77,7 @@ KINDS = {
     # Options
     "malformed-option": Kind("sends an option of illegal length", "RFC 9293 3.1"),
     "unagreed-option": Kind("sends an option that was not agreed", "RFC 9293 3.2", "TSval"),
+    "own-option": Kind("differs from the edition in an option of its own", "the edition"),
     "options-over-mss": Kind("leaves no room for its options", "RFC 9293 3.7.1, RFC 2525 2.18"),
     "odd-sack": Kind("sends a SACK block that cannot be right", "RFC 2018 4", "BLOCKS"),
     "sacks-unseen-text": Kind("reports text that was not seen", "RFC 2018 4", "BLOCKS", True),

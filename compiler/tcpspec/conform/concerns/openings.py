@@ -7,6 +7,7 @@ from tcpspec.conform.flow import Flow
 from tcpspec.conform.segment import ACK, RST, SYN, Segment, signed
 
 _CHALLENGES = 3
+_STILL_THERE = 120.0
 _RETRANSMISSION = 0.9
 
 
@@ -35,15 +36,23 @@ def judge_challenges(
         concerns.add("ignores-challenge", 0, challenges[0].frame, evidence)
 
 
-def judge_reset_on_syn(
-    concerns: Concerns, end: int, own: Flow, peer: Flow, syn: Segment, reset: Segment
+def excuse_prompted_syns(concerns: Concerns, syns: Sequence[Segment]) -> None:
+    """Once it has reset the old connection, an end may repeat its SYN at once."""
+    early = concerns.get((0, "retransmits-early"))
+    if early and any(syn.frame == early.frame for syn in syns):
+        del concerns[0, "retransmits-early"]
+
+
+def judge_answer_to_syn(
+    concerns: Concerns, end: int, own: Flow, peer: Flow, syn: Segment, answer: Segment
 ) -> None:
-    """Without the connection, its answer to the SYN would have had SEQ 0."""
-    is_open = own.begun and peer.begun and own.fin is None and not (own.reset or peer.reset)
-    in_window = 0 <= signed(syn.seq - own.high_ack) < own.edge - own.high_ack
-    if is_open and in_window and reset.seq and not signed(reset.seq - own.reach):
-        evidence = f"the SYN in frame {syn.frame} should draw a challenge ACK, not this RST"
-        concerns.add("resets-on-syn", end, reset.frame, evidence)
+    """A SYN in the window of an open connection has drawn a RST or a SYN-ACK."""
+    if not (own.begun and peer.begun) or own.reset or peer.reset:
+        return
+    is_open = own.fin is peer.fin is None and answer.time - own.recent[-1].time < _STILL_THERE
+    if is_open and 0 <= signed(syn.seq - own.high_ack) < own.edge - own.high_ack:
+        evidence = f"the SYN in frame {syn.frame} is in its window, and should draw a challenge ACK"
+        concerns.add("resets-on-syn", end, answer.frame, evidence)
 
 
 def judge_syn_acks(concerns: Concerns, end: int, own: Flow, peer: Flow) -> None:

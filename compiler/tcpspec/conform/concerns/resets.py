@@ -5,6 +5,7 @@ from tcpspec.conform.transfer import Transfer
 from tcpspec.model.conformance import duration
 
 _IGNORED = 3
+_SHORTEST_ROUND = 0.04
 _LONG_AFTER = 2.0
 _TIME_WAIT = 30.0  # the shortest in common use
 
@@ -15,7 +16,7 @@ class Resets:
     def __init__(self, transfers: tuple[Transfer, Transfer]) -> None:
         self._transfers, self._concerns = transfers, transfers[0].concerns
         self._exact: list[Segment | None] = [None, None]
-        """Each end's first RST at the peer's RCV.NXT, unless that end went on."""
+        """Each end's first RST that may be at the peer's RCV.NXT, unless that end went on."""
         self._inexact: list[Segment | None] = [None, None]
         """Each end's RST that cannot have been at RCV.NXT, until the peer answers."""
         self._rounds: list[list[Segment]] = [[], []]
@@ -43,7 +44,8 @@ class Resets:
         rounds = self._rounds[end]
         if segment.acked != reset.start or len(rounds) == _IGNORED:
             return
-        if segment.time - (rounds[-1] if rounds else reset).time > self._transfers[end].pause:
+        round_trip = max(_SHORTEST_ROUND, 0.9 * self._transfers[end].usual_round_trip)
+        if segment.time - (rounds[-1] if rounds else reset).time > round_trip:
             rounds.append(segment)
             if len(rounds) == _IGNORED:
                 evidence = (
@@ -62,12 +64,11 @@ class Resets:
         self._count += 1
         if not (own.sender.begun and other.sender.begun):
             return
-        if reset.start == own.una:
-            self._exact[end] = self._exact[end] or reset
-        elif not own.una <= reset.start <= own.high + 1 and self._count == 1:
-            self._inexact[end] = reset
-            return
-        self._inexact[end] = None
+        is_plausible = own.una <= reset.start <= own.high + 1
+        self._inexact[end] = reset if self._count == 1 and not is_plausible else None
+        first = self._exact[end]
+        if is_plausible and (first is None or first.start != own.una == reset.start):
+            self._exact[end] = reset
 
     def _judge_echo(self, end: int, reset: Segment, cause: Segment) -> None:
         """A RST that comes one round trip after the peer's, with nothing else to answer."""

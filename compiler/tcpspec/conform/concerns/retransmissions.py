@@ -50,7 +50,8 @@ class Unacknowledged(Watcher):
         if interval < _SHORTEST_INTERVAL or not segment.is_distinct_from(self._sent[-2]):
             return
         if segment.ctl & (SYN | ACK) != SYN:
-            self.transfer.note_haste(segment, interval)
+            if self._count == 2:  # A later timeout may follow a loss probe closely.
+                self.transfer.note_haste(segment, interval)
         elif interval < _EARLY_SYN:
             self.blame_sender(
                 "retransmits-early",
