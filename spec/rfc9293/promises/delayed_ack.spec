@@ -4,10 +4,15 @@
 invariant acks_are_not_delayed_for_long on idle in synchronized cite "RFC 9293 3.8.6.3":
     owed > 0 implies running DELAYED-ACK
 
-# That timer runs for under half a second from the first text that it waits for, and what is owed
+# It runs only then.
+convention invariant the_ack_timer_has_a_cause cite "RFC 9293 3.8.6.3":
+    running DELAYED-ACK implies owed > 0
+
+# The timer runs for under half a second from the first text that it waits for, and what is owed
 # stays owed until an ACK goes.
 invariant the_ack_delay_is_short on any cite "RFC 9293 3.8.6.3" {
     every started DELAYED-ACK (milliseconds < 500)
+    convention waits_40_milliseconds: every started DELAYED-ACK (milliseconds == 40)
     when state in synchronized and every sent (not OUT has ACK) and not ack_due {
         owed >= old(owed)
         old(running DELAYED-ACK and owed > 0) implies

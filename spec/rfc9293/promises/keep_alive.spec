@@ -35,6 +35,7 @@ invariant idle_connections_are_watched on idle cite "RFC 9293 3.8.4" {
 # The first probe waits for the whole interval.
 invariant the_idle_time_is_the_users on OUTPUT, SEGMENT, SEND, RECEIVE cite "RFC 9293 3.8.4" {
     every started KEEP-ALIVE (0 < keep_alive =< milliseconds =< 2 * keep_alive)
+    convention remembers_the_interval: started KEEP-ALIVE implies idle_time == keep_alive
     convention waits_just_the_interval: every started KEEP-ALIVE (milliseconds == keep_alive)
 }
 
