@@ -6,7 +6,7 @@ from functools import cache
 from tcpspec.check.edges import find_edges
 from tcpspec.cli.specs import checked_source
 from tcpspec.model.ladder import ladder_of
-from tcpspec.render.diagram import draw, flow, states
+from tcpspec.render.diagram import draw, flow, header, states
 from tcpspec.render.ladder_svg import ladder_svg
 from tests.support.specs import ROOT, bundled, run_check
 
@@ -43,6 +43,7 @@ PICTURES = {
     "tcp793.svg": lambda: draw(states.state_diagram(*machine("tcp793")), "svg"),
     "tcp675.svg": lambda: draw(states.state_diagram(*machine("tcp675")), "svg"),
     "listen.svg": lambda: draw(states.exits_diagram(*machine("tcp793"), "LISTEN"), "svg"),
+    "header.svg": lambda: header.draw("TCP", bundled("tcp9293").wire, "svg"),
     "close.svg": close_flow,
     "counterexample.svg": counterexample,
 }

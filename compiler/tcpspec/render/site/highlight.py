@@ -16,7 +16,7 @@ _KEYWORDS = re.compile(
     "|impossible|in|include|inherited|input|invariant|keeps|layout|leads|lemma|let|liveness|local"
     "|may|not|nothing|on|optional|or|output|pair|proc|protocol|remove|replied|return|returns"
     "|running|scenario|search|searched|segment|send|show|signal|signalled|some|start|started|states"
-    "|step|stop|stray|then|timer|to|told|transitions|type|when|where|will|with|without"
+    "|step|stop|stray|then|timer|to|told|transitions|type|when|where|will|wire|with|without"
 )
 _TOKEN = re.compile(
     r"(?P<comment>#.*)|(?P<string>\"[^\"]*\")|(?P<number>\d\w*|(?:true|false)\b)"

@@ -1,0 +1,32 @@
+"""The page that goes from an empty folder to an option on the wire."""
+
+import re
+
+from tests.docs.test_manual import BLOCK, shell
+from tests.support.namespace import require_tun
+from tests.support.specs import ROOT
+
+PATIENTLY = "--fail --noproxy '*' --connect-timeout 1 --retry 30 --retry-delay 1 --retry-all-errors"
+
+
+def test_every_step(tmp_path):
+    require_tun()
+    page = (ROOT / "docs/extending.md").read_text("utf-8")
+    for verb, name, _, text in BLOCK.findall(page):
+        if verb in ("write", "append"):
+            with (tmp_path / name).open(verb[0]) as file:
+                file.write(text)
+        elif verb == "serve":
+            serve, fetch, dump = text.splitlines()
+            script = f"{serve}\n{fetch} {PATIENTLY}\nkill $!; wait\nPATH=$PATH:/usr/sbin\n{dump}"
+            done = shell(script, tmp_path, prefix=("unshare", "-n"))
+            ours = re.findall(r"IP 192\.0\.2\.2\.80 > .*Flags \[[^R].*", done.stdout)
+            assert "option 253" in done.stdout
+            assert len(ours) >= 3 and all("exp-1234" in line for line in ours)
+        else:
+            for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+                done = shell(command, tmp_path)
+                assert (done.returncode, shown.strip() in done.stdout) == (
+                    int("not-inductive" in shown),
+                    True,
+                ), done.stdout + done.stderr
