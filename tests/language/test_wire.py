@@ -138,3 +138,11 @@ def test_the_command_draws_a_layout_or_says_that_there_is_none(tmp_path):
     (tmp_path / "bare.spec").write_text("states ONLY")
     done = tcpspec("diagram", tmp_path / "bare.spec", "--header", "-o", tmp_path / "b.svg")
     assert (done.returncode, "no layout" in done.stderr) == (2, True)
+
+
+def test_diff_tells_layouts_apart(tmp_path):
+    for kind in (28, 29):
+        layout = f"wire {{ option {kind} {{ X: 16 }} }}"
+        (tmp_path / f"k{kind}.spec").write_text(TOY + layout + "on GO { step go { } }")
+    done = tcpspec("diff", tmp_path / "k28.spec", tmp_path / "k29.spec")
+    assert (done.returncode, "`option 29 { X: 16 }` in k29" in done.stdout) == (1, True)

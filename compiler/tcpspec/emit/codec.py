@@ -134,19 +134,19 @@ def _copy(writer: PacketWriter) -> list[str]:
 
 def _notation(writer: PacketWriter) -> list[str]:
     segment, wire = writer.spec.segment, writer.wire
-    body = ['"""The notation of RFC 793\'s figures."""', 'text = ""']
-    order = [*(flag for flag in segment.flags if flag in segment.shown and flag != "ACK")]
-    order += [flag for flag in segment.flags if flag not in order]
-    order.sort(key=lambda flag: flag != "SYN")
+    body = ['"""The notation of RFC 793\'s figures, without a usual option."""', 'text = ""']
+    order = sorted(segment.flags, key=lambda flag: flag != "SYN")
     pairs = as_tuple([f"({string(flag)}, {writer.names.flags[flag]})" for flag in order])
     flags = [
         f"flags = {pairs}",
         'if names := ",".join(name for name, bit in flags if seg.ctl & bit):',
         '    text += f"<CTL={names}>"',
     ]
+    unsaid = {reading.field for option in wire.options for reading in option.readings}
+    unsaid |= {bits.name for option in wire.options if option.usual for bits in option.fixed}
     lists = {repeat.count: repeat for repeat in wire.repeats}
     for name, field in segment.fields.items():
-        if field.ghost or field.local:
+        if field.ghost or field.local or name in unsaid:
             continue
         if flags and order and str(field.type) != "seq":  # As the RFC does: after SEQ and ACK.
             body, flags = body + flags, []

@@ -364,12 +364,12 @@ class Packet:
         return other
 
     def __str__(seg) -> str:
-        """The notation of RFC 793's figures."""
+        """The notation of RFC 793's figures, without a usual option."""
         text = ""
         text += f"<SEQ={seg.seq}>"
         if seg.ctl & ACK:
             text += f"<ACK={seg.ack}>"
-        flags = (("SYN", SYN), ("FIN", FIN), ("INT", INT), ("EOL", EOL), ("DSN", DSN), ("ACK", ACK))
+        flags = (("SYN", SYN), ("FIN", FIN), ("INT", INT), ("DSN", DSN), ("EOL", EOL), ("ACK", ACK))
         if names := ",".join(name for name, bit in flags if seg.ctl & bit):
             text += f"<CTL={names}>"
         text += f"<WND={seg.wnd}>"

@@ -367,12 +367,12 @@ class Packet:
         return other
 
     def __str__(seg) -> str:
-        """The notation of RFC 793's figures."""
+        """The notation of RFC 793's figures, without a usual option."""
         text = ""
         text += f"<SEQ={seg.seq}>"
         if seg.ctl & ACK:
             text += f"<ACK={seg.ack}>"
-        flags = (("SYN", SYN), ("FIN", FIN), ("RST", RST), ("URG", URG), ("PSH", PSH), ("ACK", ACK))
+        flags = (("SYN", SYN), ("FIN", FIN), ("RST", RST), ("PSH", PSH), ("ACK", ACK), ("URG", URG))
         if names := ",".join(name for name, bit in flags if seg.ctl & bit):
             text += f"<CTL={names}>"
         text += f"<WND={seg.wnd}>"

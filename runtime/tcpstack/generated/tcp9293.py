@@ -629,14 +629,14 @@ class Packet:
         return other
 
     def __str__(seg) -> str:
-        """The notation of RFC 793's figures."""
+        """The notation of RFC 793's figures, without a usual option."""
         text = ""
         text += f"<SEQ={seg.seq}>"
         if seg.ctl & ACK:
             text += f"<ACK={seg.ack}>"
         flags = (
             (
-                ("SYN", SYN), ("FIN", FIN), ("RST", RST), ("URG", URG), ("PSH", PSH), ("ACK", ACK),
+                ("SYN", SYN), ("FIN", FIN), ("RST", RST), ("PSH", PSH), ("ACK", ACK), ("URG", URG),
                 ("ECE", ECE), ("CWR", CWR),
             )
         )
@@ -655,16 +655,10 @@ class Packet:
             text += f"<SECURITY={seg.security}>"
         if seg.ws is not None:
             text += f"<WS={seg.ws}>"
-        if seg.tsval is not None:
-            text += f"<TSval={seg.tsval}>"
-        if seg.tsecr:
-            text += f"<TSecr={seg.tsecr}>"
         if seg.sack_permitted:
             text += "<SACK_PERMITTED>"
         if seg.blocks:
             text += "<SACK=" + ",".join("-".join(map(str, item)) for item in seg.sack) + ">"
-        if seg.dsack is not None:
-            text += f"<DSACK={seg.dsack}>"
         if seg.ce:
             text += "<CE>"
         return text

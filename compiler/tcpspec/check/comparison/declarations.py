@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from tcpspec.model.expr import variables
+from tcpspec.model.segments import has
 from tcpspec.model.spec import STATE, Action, Event, Parameter, Spec
 from tcpspec.model.types import Enum, show
+from tcpspec.model.wire import Bits, Role, Wire, with_offsets
 
 
 def declaration_differences(first: Spec, second: Spec) -> Iterator[str]:
@@ -56,10 +59,33 @@ def _details(spec: Spec) -> dict[str, str]:
         details[f"flag {flag}"] = f"bit {bit}"
     for name, part in spec.segment.fields.items():
         details[f"the field SEG.{name}"] = "local" if part.local else "on the wire"
+    for name, given in spec.inputs.items():
+        default = "none" if given.default is None else show(given.default, given.type)
+        details[f"the default of {name}"] = default
+    details |= _places(spec.wire) if spec.wire else {}
     owners: list[Event | Action] = [*spec.events.values(), *spec.actions.values()]
     types = [*spec.segment.slots.values(), *(p.type for o in owners for p in o.parameters)]
     types += [given.type for given in spec.inputs.values()]
     return details | {f"type {t}": " | ".join(t.members) for t in types if isinstance(t, Enum)}
+
+
+def _places(wire: Wire) -> dict[str, str]:
+    def described(bits: Bits) -> str:
+        plain = bits.role in (Role.FIELD, Role.FLAG, Role.RUNTIME, Role.RESERVED)
+        return f"{bits.name}: {bits.width}" if plain else bits.span.one_line
+
+    places = {"the header's size": f"{wire.size} octets, and {wire.option_room} of options"}
+    for offset, bits in with_offsets(wire.header):
+        if bits.role is not Role.RESERVED:
+            kind = "flag " if bits.role is Role.FLAG else ""
+            places[f"the place of {kind}{bits.name}"] = f"`{described(bits)}` at bit {offset}"
+    for option in wire.options:
+        rest = [part.span.one_line for part in (option.tail, *option.readings) if part]
+        content = "  ".join([*map(described, option.fixed), *rest])
+        first = variables(option.presence)[0].name.removeprefix(has(""))
+        places[f"the place of {first}"] = f"`option {option.kind} {{ {content} }}`"
+    places |= {f"the place of {each.field}": f"`{each.span.one_line}`" for each in wire.readings}
+    return {f"the place of {name}": "nowhere" for name in wire.unplaced} | places
 
 
 def _signature(parameters: tuple[Parameter, ...]) -> str:
