@@ -12,9 +12,10 @@ fields tcb {
     timer T
 }
 fields spare { fuel: 0..3 = 0   seg: seq = 7   self: bool = true }
+fields widths { frame: seq(3) = 6   long: seq(48) = 0 }
 segment {
     flags SYN, ACK
-    SEQ: seq   ACK: seq with ACK   LEN: 0..9   OPT: optional 1..9   ON: optional bool
+    SEQ: seq   ACK: seq with ACK   LEN: 0..9   OPT: optional 1..9   ON: optional bool   NR: seq(3)
     ghost NOTE: 0..*
 }
 input property: 0..9 example 0
@@ -32,30 +33,39 @@ FIELDS = {
     "int": ["class", "host", "Big.X", "big_x"],
     "seq": ["tcb", "MASK", "seg"],
     "bool": ["lambda", "int", "self"],
+    "narrow": ["frame"],
+    "wide": ["long"],
 }
 INPUTS = {"int": ["property", "bits"], "seq": ["origin"], "bool": ["rule", "running T"]}
 PARAMETERS = {"int": ["try"], "seq": ["at"], "bool": ["is_due"]}
 SEGMENT = {
     "int": ["SEG.LEN", "SEG.OPT", "span", "span"],
     "seq": ["SEG.SEQ", "SEG.ACK", "edge", "edge"],
+    "narrow": ["SEG.NR"],
     "bool": ["SEG.SYN", "SEG.ON", "(SEG has ACK)", "(SEG has OPT)"],
 }
 OUTGOING = {"int": ["OUT.LEN", "OUT.OPT"], "seq": ["OUT.SEQ", "OUT.ACK"], "bool": ["OUT.SYN"]}
+OUTGOING |= {"narrow": ["OUT.NR"], "wide": ["long"]}
 FORMS = {
     "int": (
         *("{int} + {int}", "{int} - {int}", "{int} * 3", "(0 - 2) * {int}", "{int} / 3"),
         *("{int} << 2", "{int} >> bits", "min({int}, {int})", "max({int}, {int})", "{seq} - {seq}"),
         *("one_if({bool})", "if {bool} then {int} else {int}", "twice({int})", "0", "1", "2**31"),
+        *("{int} % 3", "{seq} % 5", "{narrow} % 3", "{narrow} - {narrow}", "{wide} - {wide}"),
     ),
     "seq": (
         *("{seq} + {int}", "{seq} - {int}", "{int} + {seq}", "min({seq}, {seq})"),
         "if {bool} then {seq} else {seq}",
+        "if {bool} then {seq} else {int} % 2**32",
     ),
+    "narrow": ("{narrow} + {int}", "{narrow} - {int}", "if {bool} then {narrow} else {int} % 8"),
+    "wide": ("{int} + {wide}", "{wide} - {int}"),
     "bool": (
         *("{bool} and {bool}", "{bool} or {bool}", "{bool} implies {bool}", "not {bool}"),
         *("{bool} == {bool}", "if {bool} then {bool} else {bool}", "true", "false"),
         *("{int} < {int}", "{int} >= {int}", "{int} != {int}", "{int} =< {int} < {int}"),
         *("{seq} < {seq}", "{seq} == {seq}", "{seq} < {seq} =< {seq}", "{seq} >= {seq}"),
+        *("{narrow} < {narrow}", "{narrow} =< {narrow} < {narrow}", "{wide} >= {wide}"),
         *("state == S1", "state != S0", "state in (S0, S2)", "hue == blue"),
     ),
 }
@@ -95,7 +105,7 @@ class Writer:
         return "{\n" + "\n".join(lines) + "\n}"
 
     def statement(self, depth, last):
-        kind, roll = self.random.choice(list(FORMS)), self.random.random()
+        kind, roll = self.random.choice([*FORMS, "int", "seq", "bool"]), self.random.random()
         if roll < 0.3 and depth < 2:
             text = f"if {self['bool']} {self.block(depth + 1, last)}"
             return text + f" else {self.block(depth + 1, last)}" * (roll < 0.15)

@@ -102,6 +102,37 @@ def test_unused_names_draw_warnings(tmp_path):
     assert names == ["SPARE", "idle", "junk", "x"]
 
 
+@pytest.mark.parametrize(
+    ("more", "message", "hint"),
+    [
+        ("fields tcb { seen: bool[8] }", "no arrays", "`hold`"),
+        ("fields tcb { seen: array of bool }", "no arrays", "`hold`"),
+        ("fields tcb { seen: list(bool) }", "no arrays", "`hold`"),
+        (in_a_step("seen[tries] <- true"), "no arrays", "`hold`"),
+        (in_a_step("while tries < 3 { deliver }"), "no loops", "`output"),
+        (in_a_step("for i in 0..3 { deliver }"), "no loops", "`output"),
+        (in_a_step("loop { deliver }"), "no loops", "`output"),
+        ("invariant p: forall i in 0..3: i < 4", "no quantifiers", "`EARLIER`"),
+        ("invariant p { exists i: i == tries }", "no quantifiers", "`EARLIER`"),
+        ("invariant p: every i in 0..3 (i < 4)", "no quantifiers", "`EARLIER`"),
+        ("invariant p: \u2200 i. i < 4", "no quantifiers", "`EARLIER`"),
+        ("invariant p: forall(tries)", "no quantifiers", "`EARLIER`"),
+        ("const X = = 1  # [for all x]", "unexpected `=`", ""),
+        ("invariant p: tries % tries == 0", "positive constant", ""),
+        ("invariant p: next % 0 == 0", "positive constant", ""),
+        ("fields tcb { x: seq(0) }", "0 is outside 1..64", ""),
+        ("fields tcb { x: bool(3) }", "only `seq` takes a width", ""),
+        ("fields tcb { x: seq(3) = 8 }", "expected a seq(3)", "% 8"),
+        ("fields tcb { x: seq(3) = 0 } invariant p: x == tries % 4", "expected a seq(3)", "% 8"),
+        ("fields tcb { x: seq(3) = 0 } invariant p: x < next", "found a seq", ""),
+    ],
+)
+def test_what_the_language_lacks_is_named_with_a_way_round(tmp_path, more, message, hint):
+    error = errors(tmp_path, more)[0]
+    assert message in error.message
+    assert hint in (error.hint or "")
+
+
 def test_an_include_cycle_is_shown(tmp_path):
     write(tmp_path, 'include "test.spec"', "other.spec")
     with pytest.raises(SpecError, match=r"include cycle: test.spec -> other.spec -> test.spec"):

@@ -41,6 +41,25 @@ def test_operators(tmp_path, claim, a, x, b, expected):
     assert interpreter.evaluate(spec.properties["claim"].clauses[0].condition, values) == expected
 
 
+@pytest.mark.parametrize("bits", [1, 3, 32, 64])
+def test_a_seq_of_any_width_wraps_at_its_own(tmp_path, bits):
+    top, half = 2**bits - 1, 2 ** (bits - 1)
+    spec = small(
+        tmp_path,
+        f"""const BITS = {bits}
+        fields tcb {{ last: seq(BITS) = {top}  first: seq(BITS) = 0  n: -9..9 = -1 }}
+        invariant claim {{
+            last + 1 == first and first - 1 == last and first + n == last
+            first - last == 1 and last - first == {top}
+            first =< first + {half - 1} and not first =< first + {half}
+            last == n % 2**BITS and last % 2 == 1
+            n % 5 == 4 and 7 % 4 * 2 == 6 and 1 + 7 % 4 == 4
+        }}""",
+    )
+    for clause in spec.properties["claim"].clauses:
+        assert interpreter.evaluate(clause.condition, {Scope.FIELD: spec.initial}), clause.span.text
+
+
 def signals_on_poke(spec):
     values = {Scope.FIELD: spec.initial}
     return interpreter.run(spec.events["POKE"], values).texts("signal")

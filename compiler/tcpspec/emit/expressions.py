@@ -31,6 +31,7 @@ _BINARY = {
     "-": ("-", Level.SUM),
     "*": ("*", Level.PRODUCT),
     "/": ("//", Level.PRODUCT),
+    "%": ("%", Level.PRODUCT),
     "<<": ("<<", Level.SHIFT),
     ">>": (">>", Level.SHIFT),
 }

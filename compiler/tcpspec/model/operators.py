@@ -15,6 +15,7 @@ MEANING: dict[str, Callable[..., Value]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.floordiv,
+    "%": operator.mod,
     "<<": operator.lshift,
     ">>": operator.rshift,
     "min": min,

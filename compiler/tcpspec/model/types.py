@@ -16,10 +16,19 @@ class Bool:
 
 @dataclass(frozen=True)
 class Seq:
-    """A sequence number, modulo 2**32."""
+    """A sequence number, modulo 2**bits.
+
+    The back ends have operators only for `SEQ`. On any other width, arithmetic is written with `%`.
+    """
+
+    bits: int = 32
+
+    @property
+    def space(self) -> int:
+        return 1 << self.bits
 
     def __str__(self) -> str:
-        return "seq"
+        return "seq" if self.space == SEQ_SPACE else f"seq({self.bits})"
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ def bounds(type_: Type) -> Int:
         case Bool():
             return Int(0, 1)
         case Seq():
-            return Int(0, SEQ_SPACE - 1)
+            return Int(0, type_.space - 1)
         case Enum():
             return Int(0, len(type_.members) - 1)
     return type_

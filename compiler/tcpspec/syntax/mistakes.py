@@ -31,6 +31,39 @@ _TOKEN_NAMES = {
 }
 _WORD = re.compile(r"[A-Za-z0-9_.]+|[=<>:-]+|.", re.DOTALL)
 
+_NO_ARRAYS = (
+    "there are no arrays",
+    "keep counts and edges in fields, and let the runtime keep the contents behind an `action` or"
+    " an `input`; `hold` keeps a segment for later, and a few flags fit in the bits of an integer",
+)
+_NO_LOOPS = (
+    "there are no loops",
+    "write one turn as a rule, `output NAME when CONDITION { ... }`: it fires again and again"
+    " while its condition holds",
+)
+_NO_QUANTIFIERS = (
+    "there are no quantifiers",
+    "a `pair lemma NAME in flight` is about every segment `SEG`, and every `EARLIER` one;"
+    " `every sent (...)` and `some sent (...)` range over a step; a ghost can count the rest",
+)
+_MISSING_WORDS = {
+    **dict.fromkeys(("array", "list", "queue", "set", "map", "vector"), _NO_ARRAYS),
+    **dict.fromkeys(("while", "loop", "repeat", "foreach"), _NO_LOOPS),
+    **dict.fromkeys(("forall", "exists"), _NO_QUANTIFIERS),
+}
+_MISSING_FORMS = {
+    r"[\u2200\u2203]|\\[AE]\b|\b(forall|exists|for\s+all)\s+(?!and\b|or\b|implies\b)[\w(]"
+    r"|\b(all|any|every|some)\s+\w+\s+in\b|\b(all|any)\(.*\bfor\b": _NO_QUANTIFIERS,
+    r"(^|[{}])\s*(while|for|foreach|loop|repeat|do|until)\b(?!\s*(<-|:))": _NO_LOOPS,
+    r"\[|[:=]\s*(array|list|queue|set|map|vector)\s*(of\b|<(?!-))": _NO_ARRAYS,
+}
+_REMARK = re.compile(r'"[^"]*"|#.*')
+
+
+def missing_feature(name: str) -> tuple[str, str] | None:
+    """A message and a hint, if other languages have this name for something that this one lacks."""
+    return _MISSING_WORDS.get(name)
+
 
 def explain(failure: UnexpectedInput, file: SourceFile, lark: Lark) -> Diagnostic:
     text = file.text
@@ -41,6 +74,10 @@ def explain(failure: UnexpectedInput, file: SourceFile, lark: Lark) -> Diagnosti
     word = _WORD.match(text, failure.pos_in_stream or 0)
     assert word is not None
     span, found = _span(file, *word.span()), word[0]
+    line = _REMARK.sub("", text[span.start - span.column + 1 :].partition("\n")[0])
+    for form, (message, advice) in _MISSING_FORMS.items():
+        if re.search(form, line[:500]):
+            return Diagnostic(message, span, advice)
     if found in _MEANT or not found.isascii():
         name = unicodedata.name(found[0], "unknown").lower()
         hint = f"write `{_MEANT[found]}`" if found in _MEANT else "names are plain ASCII"

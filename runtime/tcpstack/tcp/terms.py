@@ -15,8 +15,10 @@ def checked(type_: str, value: object) -> int:
         if isinstance(value, int) and value in (0, 1):
             return bool(value)
         raise ValueError(f"must be true or false, not {value!r}")
-    if ".." in type_ or type_ == "seq":
-        low, high = (0, 2**32 - 1) if type_ == "seq" else map(int, type_.split(".."))
+    if type_.partition("(")[0] == "seq":
+        type_ = f"0..{2 ** int(type_[4:-1] or 32) - 1}"
+    if ".." in type_:
+        low, high = map(int, type_.split(".."))
         if isinstance(value, int) and low <= value <= high:
             return int(value)
         raise ValueError(f"must be an integer from {low} to {high}, not {value!r}")

@@ -13,7 +13,7 @@ from tcpspec.model.runs import CRASH
 from tcpspec.model.segments import Segment
 from tcpspec.model.spec import OUTPUT, STATE, Spec
 from tcpspec.model.trace import Move
-from tcpspec.model.types import SEQ_SPACE
+from tcpspec.model.types import Seq
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,8 @@ def _run(
     outcome = machine.run(event, before)
     inputs, held = endpoint.inputs, endpoint.held
     for name in machine.inputs_read:
-        if stride := spec.inputs[name].stride:
-            inputs = {**inputs, name: (inputs[name] + stride) % SEQ_SPACE}
+        if (given := spec.inputs[name]).stride and isinstance(given.type, Seq):
+            inputs = {**inputs, name: (inputs[name] + given.stride) % given.type.space}
     for effect in outcome.effects:
         if effect.name == st.HOLD and segment not in held:
             held = (*held, segment)

@@ -186,6 +186,8 @@ class Encoder:
                 return right.times(left.constant) if right.atoms else left.times(right.constant)
             case "/":
                 return terms.divide(left, right.constant)
+            case "%":
+                return terms.wrap(left, right.constant)
             case "min":
                 return terms.least(left, right)
             case "max":

@@ -199,7 +199,7 @@ class Terms:
     def congruent(self, left: Sum, right: Sum) -> Formula:
         """Equality of two seqs."""
         difference = left.minus(right)
-        if (turns := self._turns(difference, SEQ_SPACE - 1)) is None:
+        if (turns := self._turns(difference, SEQ_SPACE, SEQ_SPACE - 1)) is None:
             return self.equal(self.wrap(difference), ZERO)
         return self.any_of(self.equal(difference, Sum(turn * SEQ_SPACE)) for turn in turns)
 
@@ -264,24 +264,24 @@ class Terms:
         low, high = (None if end is None else end // divisor for end in (range_.low, range_.high))
         return self._atom(f"(div {text(value)} {divisor})", Int(low, high))
 
-    def wrap(self, value: Sum) -> Sum:
-        """The value modulo 2**32, as a choice among the few multiples that its range allows."""
-        whole = Int(0, SEQ_SPACE - 1)
-        if (turns := self._turns(value, 0)) is None:
-            return self._atom(f"(mod {text(value)} {SEQ_SPACE})", whole)
-        result = value.minus(Sum(turns[0] * SEQ_SPACE))
+    def wrap(self, value: Sum, modulus: int = SEQ_SPACE) -> Sum:
+        """The remainder, as a choice among the few multiples that its range allows."""
+        whole = Int(0, modulus - 1)
+        if (turns := self._turns(value, modulus, 0)) is None:
+            return self._atom(f"(mod {text(value)} {modulus})", whole)
+        result = value.minus(Sum(turns[0] * modulus))
         for turn in turns[1:]:
-            start = Sum(turn * SEQ_SPACE)
+            start = Sum(turn * modulus)
             known = whole if turn == turns[-1] else None
             result = self.pick(self.at_most(start, value), value.minus(start), result, known)
         return result
 
-    def _turns(self, value: Sum, rounding: int) -> range | None:
+    def _turns(self, value: Sum, modulus: int, rounding: int) -> range | None:
         """How many times the value may have gone round; None if there are too many cases."""
         range_ = self.range_of(value)
         if range_.low is None or range_.high is None:
             return None
-        first, last = (range_.low + rounding) // SEQ_SPACE, range_.high // SEQ_SPACE
+        first, last = (range_.low + rounding) // modulus, range_.high // modulus
         return range(first, last + 1) if last - first < MAX_WRAP_CASES else None
 
 

@@ -1,15 +1,17 @@
 """The typing of operators: what goes with a `seq`, and the range of each integer result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 from tcpspec.errors import error_at
 from tcpspec.model.expr import Compare, Const, Expr, Op, children
 from tcpspec.model.operators import MEANING, chain_holds
-from tcpspec.model.types import BOOL, SEQ, SEQ_SPACE, Int, Type
+from tcpspec.model.types import BOOL, SEQ, Int, Seq, Type, bounds
 from tcpspec.source import Span
 
 MAX_SHIFT = 32
+MAX_SEQ_BITS = 64
 MAX_MAGNITUDE = 2**128
 
 
@@ -26,10 +28,16 @@ def coerce(expr: Expr, wanted: Type, span: Span) -> Expr:
     if isinstance(expr.type, Int):
         if isinstance(wanted, Int):
             return expr
-        if wanted == SEQ and isinstance(expr, Const) and 0 <= expr.value < SEQ_SPACE:
-            return Const(expr.value, SEQ)
+        match wanted, expr:
+            case Seq(), Const(value) if value in bounds(wanted):
+                return Const(value, wanted)
+            case Seq(space=space), Op("%", (_, Const(divisor))) if divisor == space:
+                return replace(expr, type=wanted)
     if expr.type != wanted:
-        raise error_at(span, f"expected {describe(wanted)}, found {describe(expr.type)}")
+        hint = None
+        if isinstance(wanted, Seq) and wanted != SEQ and isinstance(expr.type, Int):
+            hint = f"`x % {wanted.space}` makes one of an integer"
+        raise error_at(span, f"expected {describe(wanted)}, found {describe(expr.type)}", hint)
     return expr
 
 
@@ -42,7 +50,7 @@ def apply(name: str, operands: Sequence[Expr], type_: Type) -> Expr:
 
 
 def binary(name: str, left: Expr, right: Expr, span: Span) -> Expr:
-    if SEQ in (left.type, right.type):
+    if isinstance(left.type, Seq) or isinstance(right.type, Seq):
         return _on_seq(name, left, right, span)
     if not (isinstance(left.type, Int) and isinstance(right.type, Int)):
         culprit = right if isinstance(left.type, Int) else left
@@ -50,8 +58,10 @@ def binary(name: str, left: Expr, right: Expr, span: Span) -> Expr:
         raise error_at(span, f"`{name}` needs integers, found {describe(culprit.type)}", hint)
     if name == "*" and not (isinstance(left, Const) or isinstance(right, Const)):
         raise error_at(span, "one side of `*` must be a constant")
-    if name == "/" and not (isinstance(right, Const) and right.value > 0):
+    if name in ("/", "%") and not (isinstance(right, Const) and right.value > 0):
         raise error_at(span, "the divisor must be a positive constant")
+    if name == "%" and isinstance(right, Const):
+        return apply(name, (left, right), Int(0, right.value - 1))
     if name in ("<<", ">>") and not fits(right.type, Int(0, MAX_SHIFT)):
         raise error_at(span, f"the shift must have a type within 0..{MAX_SHIFT}")
     result = _range(name, left.type, right.type)
@@ -102,18 +112,18 @@ def comparison(relations: Sequence[str], operands: Sequence[Expr], span: Span) -
         operands = operands[::-1]
     if not set(relations) <= {"<", "<="}:
         raise error_at(span, "the comparisons in a chain must all point the same way")
-    if operands[0].type == SEQ:
-        return _circular(relations, operands)
+    if isinstance(operands[0].type, Seq):
+        return _circular(relations, operands, operands[0].type)
     if not isinstance(operands[0].type, Int):
         raise error_at(span, f"{describe(operands[0].type)} has no order")
     return _chain(relations, operands)
 
 
-def _circular(relations: list[str], operands: Sequence[Expr]) -> Expr:
+def _circular(relations: list[str], operands: Sequence[Expr], seq: Seq) -> Expr:
     """Two seqs compare over half the circle; more lie in order on the arc from the first."""
-    distances = [_distance(operand, operands[0]) for operand in operands[1:]]
+    distances = [_modular("distance", operand, operands[0], seq) for operand in operands[1:]]
     if len(distances) == 1:
-        relations, distances = [*relations, "<"], [*distances, number(SEQ_SPACE // 2)]
+        relations, distances = [*relations, "<"], [*distances, number(seq.space // 2)]
     if relations[0] == "<=":
         return _chain(relations[1:], distances)
     return _chain(relations, [number(0), *distances])
@@ -126,30 +136,40 @@ def _chain(relations: Sequence[str], operands: Sequence[Expr]) -> Expr:
     return Compare(tuple(relations), tuple(operands))
 
 
-def _distance(end: Expr, start: Expr) -> Expr:
-    return apply("distance", (end, start), Int(0, SEQ_SPACE - 1))
+def _modular(name: str, left: Expr, right: Expr, seq: Seq) -> Expr:
+    """`forward`, `back` or `distance`."""
+    type_ = bounds(seq) if name == "distance" else seq
+    if seq == SEQ:
+        return apply(name, (left, right), type_)
+    sign = "+" if name == "forward" else "-"
+    plain = apply(sign, (left, right), _range(sign, bounds(left.type), bounds(right.type)))
+    return apply("%", (plain, number(seq.space)), type_)
 
 
 def _alike(operands: Sequence[Expr], span: Span) -> list[Expr]:
-    wanted = SEQ if any(operand.type == SEQ for operand in operands) else operands[0].type
+    wanted = next((x.type for x in operands if isinstance(x.type, Seq)), operands[0].type)
     return [coerce(operand, wanted, span) for operand in operands]
 
 
 def _on_seq(name: str, left: Expr, right: Expr, span: Span) -> Expr:
+    seq = left.type if isinstance(left.type, Seq) else right.type
+    assert isinstance(seq, Seq)
     if left.type == right.type:
         if name == "-":
-            return _distance(left, right)
+            return _modular("distance", left, right, seq)
         if name in ("min", "max"):
-            earlier = _circular(["<"], (left, right))
+            earlier = _circular(["<"], (left, right), seq)
             first, second = (left, right) if name == "min" else (right, left)
             return choice(earlier, first, second, span)
         if name == "+":
             hint = "a seq plus a length is a seq, and a seq minus a seq is a length"
             raise error_at(span, "cannot add two sequence numbers", hint)
     elif name in ("+", "-") and isinstance(right.type, Int):
-        return apply("forward" if name == "+" else "back", (left, right), SEQ)
+        return _modular("forward" if name == "+" else "back", left, right, seq)
     elif name == "+" and isinstance(left.type, Int):
-        return apply("forward", (right, left), SEQ)
+        return _modular("forward", right, left, seq)
+    elif name == "%" and isinstance(right.type, Int):
+        return binary(name, _modular("distance", left, Const(0, seq), seq), right, span)
     raise error_at(
         span, f"`{name}` does not apply to {describe(left.type)} and {describe(right.type)}"
     )

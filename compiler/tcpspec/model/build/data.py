@@ -10,7 +10,7 @@ from tcpspec.model.build.expressions import BUILT_IN_FUNCTIONS, Expressions
 from tcpspec.model.expr import TRUE, Const, is_ghost
 from tcpspec.model.segments import SegmentField, SegmentFormat, has
 from tcpspec.model.spec import OUTPUT, STATE, Action, Field, Input, Timer, is_set, running
-from tcpspec.model.types import BOOL, SEQ, Enum, Int, Type, zero
+from tcpspec.model.types import BOOL, Enum, Int, Seq, Type, zero
 from tcpspec.syntax.tree import Node
 
 _RESERVED = (
@@ -179,7 +179,7 @@ class _Data:
             raise error_at(node[0].span, "an input needs a default or an example", hint)
         if len(values) > 2:
             raise error_at(node[4].span, "give one example, or two: for A and for B")
-        if stride and type_ != SEQ:
+        if stride and not isinstance(type_, Seq):
             raise error_at(stride.span, "only a seq can `step`")
         step = stride.number if stride else 0
         self.context.inputs[name] = Input(

@@ -28,8 +28,9 @@ from tcpspec.model.expr import (
 )
 from tcpspec.model.segments import has
 from tcpspec.model.spec import STATE, Parameter, is_set, running
-from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Type, Value
+from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Seq, Type, Value
 from tcpspec.source import Span
+from tcpspec.syntax.mistakes import missing_feature
 from tcpspec.syntax.tree import Node
 
 BUILT_IN_FUNCTIONS = ("min", "max", "one_if", "old", "unchanged", "set")
@@ -72,12 +73,18 @@ class Expressions:
             return Int(low, high)
         built_in: dict[str, Type] = {"bool": BOOL, "seq": SEQ, STATE: self.context.state_type}
         declared = self.context.declared.named["type"]
+        if node[0].text not in declared and (missing := missing_feature(node[0].text)):
+            raise error_at(node.span, *missing)
         found = self.context.lookup("type", node[0], {**declared, **built_in})
+        if width := node.children[1]:
+            if found != SEQ:
+                raise error_at(node.span, "only `seq` takes a width")
+            return Seq(self.constant(width, Int(1, arithmetic.MAX_SEQ_BITS)))
         if not isinstance(found, Entry):
             return found
         definition = found.node[1]
         if definition.kind == "enum":
-            return Enum(node.text, tuple(member.text for member in definition.parts))
+            return Enum(node[0].text, tuple(member.text for member in definition.parts))
         with self.context.expanding(found, node.span):
             return self.type_of(definition)
 
@@ -227,6 +234,8 @@ class Expressions:
             if name in named["def"]:
                 return self._definition(node, named["def"][name], given, place)
         if given is not None:
+            if missing := missing_feature(name):
+                raise error_at(node.span, *missing)
             hint = suggest(name, [*named["def"], *BUILT_IN_FUNCTIONS])
             raise error_at(node.span, f"`{name}` is not a function", hint)
         if name in place.names:
@@ -262,6 +271,8 @@ class Expressions:
         if name in context.fields or name in context.inputs:
             what = "a field" if name in context.fields else "an input"
             return error_at(span, f"`{name}` is {what}, which cannot be read here")
+        if missing := missing_feature(name):
+            return error_at(span, *missing)
         known = [*place.names, *context.members, *context.fields, *context.inputs, "true", "false"]
         known += [*named["const"], *named["def"]]
         if "-" in name and name.partition("-")[0] in known and not suggest(name, context.members):

@@ -9,7 +9,7 @@ from tcpspec.model.build.context import Context, Place
 from tcpspec.model.build.expressions import Expressions
 from tcpspec.model.expr import TRUE, Expr, Scope, Var, is_ghost, variables
 from tcpspec.model.segments import SegmentField, has
-from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Type, bounds
+from tcpspec.model.types import BOOL, INTEGER, SEQ, Enum, Int, Seq, Type, bounds
 from tcpspec.model.wire import (
     NO_OPERATION,
     OPTION_ALIGNMENT,
@@ -244,8 +244,8 @@ class _Layout:
         if field.optional and not in_option:
             hint = f"put it in an `option`, or say when it is there: `{name.text} <- x when c`"
             raise error_at(name.span, "the header is always there, and this is optional", hint)
-        if field.type == SEQ and width != 32:
-            raise error_at(name.span, "a seq has 32 bits")
+        if isinstance(field.type, Seq) and width != field.type.bits:
+            raise error_at(name.span, f"a {field.type} has {field.type.bits} bits")
         self._place(field.name, name)
         return Role.FIELD
 
@@ -267,8 +267,8 @@ class _Layout:
 
     def _computed(self, bits: Bits, node: Node) -> Bits:
         value = self._real(node, Place(outgoing=self.slots), None)
-        if value.type == SEQ and bits.width != 32:
-            raise error_at(node.span, "a seq has 32 bits")
+        if isinstance(value.type, Seq) and bits.width != value.type.bits:
+            raise error_at(node.span, f"a {value.type} has {value.type.bits} bits")
         return replace(bits, role=Role.COMPUTED, value=value)
 
     # Options
