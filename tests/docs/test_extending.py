@@ -22,7 +22,7 @@ def test_every_step(tmp_path):
             done = shell(script, tmp_path, prefix=("unshare", "-n"))
             ours = re.findall(r"IP 192\.0\.2\.2\.80 > .*Flags \[[^R].*", done.stdout)
             assert "option 253" in done.stdout
-            assert len(ours) >= 3 and all("exp-1234" in line for line in ours)
+            assert len(ours) >= 3 and all("253 0x1234" in line for line in ours)
         else:
             for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
                 done = shell(command, tmp_path)
