@@ -258,6 +258,7 @@ INNOCENT = {
     "a slow reader": FULL + each(ANSWERED_PROBE, 1, 2, 4, 8, 16, 32, 60) + "b . 1 2001",
     "a window that fills": OPEN + text(0, 2) + f"b . 1 2001 win=63535 {FAR}",
     "a FIN in its own time": OPEN + "a . 1 1 len=40; b . 1 41 wait=0.25; a F. 41 1 wait=0.1",
+    "ports used again": CLOSED + "a S 70000 =0; b F. 1 2 wait=0.2; a R 2 =0",
     "a lost RST": IDLE + "b R 1 =0; a . 101 1 len=9 wait=1; b R 1 =0",
     "a challenge that is met": IDLE + each(CHALLENGED_SYN, 60) + "a R 101 =0; a S 5000 =0",
     "D-SACK": SACKING + text(0, 1) + text(0, 1, wait=0.3) + acks(1) + "b . 1 1001 sack=1-1001",

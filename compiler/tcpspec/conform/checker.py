@@ -122,6 +122,8 @@ class _Table:
         if not self._has_drawn and self._selection.draws(self._count, segment.route):
             self._has_drawn = True
             connection.record(self._selection)
+        for older in path.incarnations:
+            older.has_successor = True
         path.incarnations.insert(0, connection)
         self.live[connection], self._young[connection] = path, None
         if len(path.incarnations) > _INCARNATIONS:

@@ -62,6 +62,7 @@ class Connection:
         self.segments = 0
         self.closing = False
         """Whether a FIN or a RST was seen."""
+        self.has_successor = False
         a, b = Flow(), Flow()
         ipv6 = len(first.route) != _IPV4_ROUTE
         self._concerns = concerns = Concerns()
@@ -284,6 +285,9 @@ class Connection:
             openings.excuse_prompted_syns(concerns, a.own.syns)
         if len(b.own.syns) > 1 and not b.findings.first:
             openings.judge_syn_acks(concerns, 1, b.own, a.own)
+        if self.has_successor:  # An end may leave TIME-WAIT to use the ports again (RFC 6191).
+            for end in (0, 1):
+                concerns.pop((end, "skips-time-wait"), None)
         if self._damaged:
             index, segment = self._damaged
             sender = self._ends[index]

@@ -49,7 +49,7 @@ class OptionChecks:
             self._judge_presence(segment)
         if segment.blocks and self._simulated.rules.sacks:
             self._judge_blocks(segment)
-        if segment.data and (segment.ip_options or segment.header > 32):
+        if segment.data and (segment.ip_options or (segment.header > 32 and not segment.blocks)):
             self._judge_room(segment)
         if (stamp := segment.tsval) is not None:
             own = self._own

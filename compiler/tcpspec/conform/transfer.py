@@ -7,7 +7,7 @@ from collections import deque
 from math import inf
 from typing import TypeVar
 
-from tcpspec.conform.concerns import probes
+from tcpspec.conform.concerns import probes, windows
 from tcpspec.conform.concerns.acknowledgments import TIMER, AckHabits, Gap, Reported
 from tcpspec.conform.concerns.congestion import DUPLICATES, Duplicates, Recovery
 from tcpspec.conform.concerns.kinds import Concerns
@@ -24,7 +24,7 @@ _ETHERNET_MSS, _DEFAULT_MSS, _DEFAULT_MSS_6, _LONGEST_OPTIONS = 1460, 536, 1220,
 _FIRST_FLIGHT = 15  # segments: RFC 6928 allows ten, and loss probes add to them
 _FORGOTTEN = 10.0
 _DELAYED_ACK = 0.2
-_SILLY = 4
+_STALE = 10  # ticks
 _NEAR, _MEASURABLE = 0.2, 0.005
 
 
@@ -39,7 +39,6 @@ class Transfer:
         "_released",
         "_resent_upto",
         "_samples",
-        "_silly",
         "_wnd",
         "acked_at",
         "acks",
@@ -57,6 +56,7 @@ class Transfer:
         "resent",
         "resent_at",
         "sender",
+        "small_steps",
         "timed_handshake",
         "una",
         "watchers",
@@ -79,7 +79,7 @@ class Transfer:
         """First transmissions that are not yet acknowledged."""
         self._ceiling = FAR
         """In the first slow start, `high - 2 * una` stays below this."""
-        self.resent = self.acks = self.duplicates = self._silly = self._released = 0
+        self.resent = self.acks = self.duplicates = self.small_steps = self._released = 0
         self.resent_at = self.acked_at = self.heard_at = -inf
         self._haste: tuple[float, Segment] | None = None
 
@@ -172,11 +172,11 @@ class Transfer:
         elif window == self.window and self.high > una and segment.start == segment.end:
             self._note_duplicate(segment)
         if edge < self.edge - _DEFAULT_MSS:
-            self._judge_shrinking(segment, edge, acked > una)
+            windows.judge_retreat(self, segment, edge, acked > una)
         elif moved and window < _DEFAULT_MSS:
-            self._judge_silly(segment, window)
+            windows.judge_small_step(self, segment, window)
         elif moved:
-            self._silly = 0
+            self.small_steps = 0
         self.window, self.edge = window, edge
         return moved or acked > una
 
@@ -207,7 +207,7 @@ class Transfer:
                 if len(covered) > 2:
                     self.habits.covers(self, ack, covered)
                 stamp = first.tsval
-                if stamp is not None and (ack.tsecr - stamp) & MASK > HALF and ack.tsval:
+                if stamp and _STALE < (stamp - ack.tsecr) & MASK < HALF and ack.tsval:
                     self.habits.echoes_old(self, ack)
             if first.data:
                 self.acks += 1
@@ -259,32 +259,6 @@ class Transfer:
         """A retransmission that no ACK asked for. The round trip is best known at the end."""
         if self._haste is None or interval < self._haste[0]:
             self._haste = interval, segment
-
-    def _judge_shrinking(self, ack: Segment, edge: int, is_newer: bool) -> None:
-        receiver = self.receiver
-        is_closing = receiver.fin is not None or self.sender.fin is not None
-        if receiver.shift is None or is_closing or ack.ctl & (SYN | FIN):
-            return
-        earlier = next((each for each in reversed(receiver.recent) if each.acked == self.una), None)
-        earlier = receiver.recent[-1] if earlier is None else earlier
-        lost = self.edge - edge
-        if not ack.wnd and self.high > ack.acked and 4 * lost < 3 * receiver.largest_window:
-            return  # Linux does so when it has to drop text for lack of memory.
-        least = self.window // 2 if earlier.ctl & SYN else max(self.mss, 2 << receiver.shift)
-        if lost >= least and (is_newer or ack.is_later_than(earlier)):
-            evidence = (
-                f"the right edge moves back by {lost:,} octets, "
-                f"from {self.show(self.edge)} to {self.show(edge)}"
-            )
-            self.concerns.add("shrinks-window", 1 - self.end, ack.frame, evidence)
-
-    def _judge_silly(self, ack: Segment, window: int) -> None:
-        worthwhile = min(self.mss, _ETHERNET_MSS, self.receiver.largest_window // 2)
-        is_silly = 0 < 4 * window <= worthwhile and self.receiver.shift is not None
-        self._silly += is_silly and ack.acked >= self.edge
-        if self._silly == _SILLY:
-            evidence = f"four times in a row it offers a few octets more, here {window}"
-            self.concerns.add("silly-window", 1 - self.end, ack.frame, evidence)
 
     def conclude(self, now: float) -> None:
         if self.flight:

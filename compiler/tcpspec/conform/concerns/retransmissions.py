@@ -52,7 +52,7 @@ class Unacknowledged(Watcher):
         if segment.ctl & (SYN | ACK) != SYN:
             if self._count == 2:  # A later timeout may follow a loss probe closely.
                 self.transfer.note_haste(segment, interval)
-        elif interval < _EARLY_SYN:
+        elif interval < _EARLY_SYN and not self.transfer.receiver.reset:
             self.blame_sender(
                 "retransmits-early",
                 segment,
