@@ -56,6 +56,10 @@ class SendBuffer:
     def release(self, length: int) -> None:
         self.size -= length
         self._start += length
+        if not self.size:
+            self._chunks.clear()
+            self._ends.clear()
+            return
         done = bisect_right(self._ends, self._start)
         if done:
             del self._chunks[:done], self._ends[:done]

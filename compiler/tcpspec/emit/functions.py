@@ -7,7 +7,7 @@ from textwrap import shorten
 
 from tcpspec.emit.expressions import ExpressionWriter, Level
 from tcpspec.emit.names import FUNCTION_NAMES, Namer, Names
-from tcpspec.emit.sharing import is_shared, unshared
+from tcpspec.emit.sharing import assigned, is_shared, unshared
 from tcpspec.emit.specialise import Build
 from tcpspec.emit.wrapping import INDENT
 from tcpspec.errors import printable
@@ -52,7 +52,7 @@ def parameter_names(parameters: Iterable[Parameter]) -> dict[str, str]:
 
 def output_may_move(spec: Spec) -> bool:
     """Whether an output rule may change the state, and so hand over to another state's loop."""
-    return STATE in {variable.name for variable in _assigned(spec.events[OUTPUT].body)}
+    return STATE in {variable.name for variable in assigned(spec.events[OUTPUT].body)}
 
 
 class FunctionWriter:
@@ -76,7 +76,7 @@ class FunctionWriter:
 
     def lines(self) -> list[str]:
         loads = list(self._loads())
-        if self._loops and STATE in {variable.name for variable in _assigned(self._body)}:
+        if self._loops and STATE in {variable.name for variable in assigned(self._body)}:
             self._entered = self._namer.fresh("entered")
             loads.append(f"{self._entered} = tcb.state")
         body = list(self._block(self._body))
@@ -150,7 +150,7 @@ class FunctionWriter:
         if lines not in shared:
             shared[lines] = "_" + self._names.functions.fresh(f"shared {section.label.lower()}")
         yield printable(f"{shared[lines]}(tcb, host)  # {section.span}")
-        for home in dict.fromkeys(map(self._writer.home, _assigned(section.body))):
+        for home in dict.fromkeys(map(self._writer.home, assigned(section.body))):
             if home in self._locals and not returns_next:
                 yield f"{self._locals[home]} = {home}"
 
@@ -220,7 +220,3 @@ class FunctionWriter:
             elif not isinstance(present, Const):
                 test_text = write.test(present, Level.OR)
                 yield f"{keyword}={write.value(value, Level.OR)} if {test_text} else None"
-
-
-def _assigned(block: st.Block) -> list[Var]:
-    return [statement.target for statement in st.walk(block) if isinstance(statement, st.Assign)]

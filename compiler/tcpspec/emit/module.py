@@ -15,6 +15,7 @@ from tcpspec.emit.functions import (
     string,
 )
 from tcpspec.emit.names import Names
+from tcpspec.emit.sharing import with_sends_shared
 from tcpspec.emit.specialise import Build, specialise
 from tcpspec.emit.terms import terms
 from tcpspec.emit.wrapping import wrap
@@ -92,8 +93,9 @@ def _tuple(texts: tuple[str, ...]) -> str:
 def _handlers(spec: Spec, names: Names, build: Build, event: Event) -> list[list[str]]:
     """One function for each group of states that comes to the same code, and their table."""
     groups: dict[tuple[str, ...], list[str]] = {}
+    whole = event.body if event.name == OUTPUT else with_sends_shared(event.body)
     for index, state in enumerate(spec.states):
-        body = specialise(event.body, Facts(spec.fields[STATE].var, frozenset([index])), build)
+        body = specialise(whole, Facts(spec.fields[STATE].var, frozenset([index])), build)
         lines = FunctionWriter(spec, names, build, event, body).lines()
         groups.setdefault(tuple(lines), []).append(state)
     parts: list[list[str]] = []

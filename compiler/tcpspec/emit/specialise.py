@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from tcpspec.emit.folding import Facts
 from tcpspec.emit.locals import with_locals
-from tcpspec.emit.sharing import is_shared
+from tcpspec.emit.sharing import SENDING, assigned, is_shared
 from tcpspec.model import statements as st
 from tcpspec.model.expr import FALSE, TRUE, Const, Scope, Var, negate, variables
 
@@ -49,6 +49,11 @@ class _Forward:
                 return (replace(statement, value=value),), facts.after_assigning(target, value)
             case st.If():
                 return self._if(statement, facts)
+            case st.Section(kind=kind) if kind == SENDING:
+                body, _ = self.block(statement.body, facts.forgotten())
+                for target in assigned(body):
+                    facts = facts.after_assigning(target, target)
+                return (replace(statement, body=body),), facts
             case st.Section() if is_shared(statement):
                 # One version serves all callers, so it must not lean on what this one knows.
                 body, after = self.block(statement.body, facts.forgotten())

@@ -561,6 +561,10 @@ def send(
     host.transmit(seg)
 
 
+def _shared_send_syn(tcb: Tcb, host: Host) -> None:
+    host.send(ctl=SYN, seq=tcb.isn, wnd=tcb.rcv_window)
+
+
 def _shared_remove_tcb(tcb: Tcb, host: Host) -> None:
     # delete sequence (spec/rfc675/tcb.spec:178)
     tcb.s2 = False
@@ -589,6 +593,13 @@ def _shared_remove_tcb(tcb: Tcb, host: Host) -> None:
 def _shared_finish_close(tcb: Tcb, host: Host) -> None:
     host.signal("CLOSE: ok")
     _shared_remove_tcb(tcb, host)  # spec/rfc675/tcb.spec:185
+
+
+def _shared_send_fin(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NEXT><ACK=RCV.LEFT><CTL=FIN,ACK> (spec/rfc675/packetizer.spec:25)
+    tcb.ack_due = False
+    host.send(ctl=FIN | ACK, seq=tcb.snd_next, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+    tcb.snd_next = (tcb.snd_next + 1) & MASK
 
 
 def _shared_remove_tcb_2(tcb: Tcb, host: Host) -> None:
@@ -634,6 +645,12 @@ def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
         tcb.running_user = False
         host.stop_user()
     _shared_remove_tcb_2(tcb, host)  # spec/rfc675/control.spec:47
+
+
+def _shared_send_syn_ack(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=ISN><ACK=RCV.LEFT><CTL=SYN,ACK> (spec/rfc675/packetizer.spec:9)
+    tcb.ack_due = False
+    host.send(ctl=SYN | ACK, seq=tcb.isn, ack=tcb.rcv_left, wnd=tcb.rcv_window)
 
 
 def _shared_remove_tcb_3(tcb: Tcb, host: Host) -> None:
@@ -756,6 +773,24 @@ def _shared_process_reset(tcb: Tcb, host: Host) -> None:
     _shared_reset_connection_3(tcb, host)  # spec/rfc675/control.spec:68
 
 
+def _shared_send_int(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NEXT -... (spec/rfc675/packetizer.spec:13)
+    out_seq = (tcb.snd_next - 1) & MASK
+    tcb.ack_due = False
+    host.send(ctl=INT | ACK, seq=out_seq, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+
+
+def _shared_send_text_0_min_unacked_packet_size(tcb: Tcb, host: Host) -> None:
+    length = tcb.unacked if tcb.unacked < host.packet_size else host.packet_size
+    last = tcb.ends_letter and length == tcb.unacked + tcb.unsent
+    # send <SEQ=SND.LEFT +... (spec/rfc675/packetizer.spec:19)
+    tcb.ack_due = False
+    host.send(
+        ctl=(EOL if last else 0) | ACK, seq=tcb.snd_left, ack=tcb.rcv_left, wnd=tcb.rcv_window,
+        data=length,
+    )
+
+
 def _open_in_no_tcb(tcb: Tcb, host: Host, listen: bool = False, timeout: int = 30000) -> str:
     """OPEN in NO-TCB."""
     # open_new (spec/rfc675/calls.spec:27)
@@ -804,7 +839,6 @@ def _send_in_unsync(
     tcb: Tcb, host: Host, length: int = 1, eol: bool = False, timeout: int = 0,
 ) -> str:
     """SEND in UNSYNC."""
-    isn = tcb.isn
     # check_send (spec/rfc675/calls.spec:47)
     # check_sendable (spec/rfc675/calls.spec:48)
     if not host.authorized:
@@ -826,9 +860,9 @@ def _send_in_unsync(
     # send_first (spec/rfc675/calls.spec:65)
     # synchronize (spec/rfc675/calls.spec:66)
     # begin_attempt (spec/rfc675/calls.spec:20)
-    tcb.isn = isn = host.new_isn
-    tcb.snd_left = isn
-    tcb.snd_next = (isn + 1) & MASK
+    tcb.isn = host.new_isn
+    tcb.snd_left = tcb.isn
+    tcb.snd_next = (tcb.isn + 1) & MASK
     if tcb.running_collision:
         tcb.running_collision = False
         host.stop_collision()
@@ -836,7 +870,7 @@ def _send_in_unsync(
         host.time_round_trip()
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
-    host.send(ctl=SYN, seq=isn, wnd=tcb.rcv_window)
+    _shared_send_syn(tcb, host)  # spec/rfc675/calls.spec:21
     tcb.state = SYN_SENT
     return "ok"
 
@@ -944,7 +978,6 @@ def _interrupt_in_no_tcb(tcb: Tcb, host: Host) -> str:
 def _interrupt_in_unsync(tcb: Tcb, host: Host) -> str:
     """INTERRUPT in UNSYNC."""
     interrupts = tcb.interrupts
-    isn = tcb.isn
     # check_interrupt (spec/rfc675/calls.spec:71)
     # check_sendable (spec/rfc675/calls.spec:72)
     if not host.authorized:
@@ -966,9 +999,9 @@ def _interrupt_in_unsync(tcb: Tcb, host: Host) -> str:
     # interrupt_first (spec/rfc675/calls.spec:84)
     # synchronize (spec/rfc675/calls.spec:85)
     # begin_attempt (spec/rfc675/calls.spec:20)
-    tcb.isn = isn = host.new_isn
-    tcb.snd_left = isn
-    tcb.snd_next = (isn + 1) & MASK
+    tcb.isn = host.new_isn
+    tcb.snd_left = tcb.isn
+    tcb.snd_next = (tcb.isn + 1) & MASK
     if tcb.running_collision:
         tcb.running_collision = False
         host.stop_collision()
@@ -976,7 +1009,7 @@ def _interrupt_in_unsync(tcb: Tcb, host: Host) -> str:
         host.time_round_trip()
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
-    host.send(ctl=SYN, seq=isn, wnd=tcb.rcv_window)
+    _shared_send_syn(tcb, host)  # spec/rfc675/calls.spec:21
     tcb.state = SYN_SENT
     return "ok"
 
@@ -1104,9 +1137,7 @@ def _close_in_syn_received_etc(tcb: Tcb, host: Host) -> str:
     if tcb.running_user:
         tcb.running_user = False
         host.stop_user()
-    # send_fin (spec/rfc675/calls.spec:124)
-    host.send(ctl=FIN | ACK, seq=tcb.snd_next, ack=tcb.rcv_left, wnd=tcb.rcv_window)
-    tcb.snd_next = (tcb.snd_next + 1) & MASK
+    _shared_send_fin(tcb, host)  # spec/rfc675/calls.spec:124
     host.start_user(tcb.user_timeout)
     tcb.running_user = True
     tcb.state = FIN_WAIT
@@ -1311,9 +1342,7 @@ def _packet_in_unsync(tcb: Tcb, host: Host, seg: Segment) -> None:
         if not tcb.running_user:
             host.start_user(tcb.user_timeout)
             tcb.running_user = True
-        # send <SEQ=ISN><ACK=RCV.LEFT><CTL=SYN,ACK> (spec/rfc675/packetizer.spec:9)
-        tcb.ack_due = False
-        host.send(ctl=SYN | ACK, seq=tcb.isn, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+        _shared_send_syn_ack(tcb, host)  # spec/rfc675/packets.spec:121
         tcb.state = SYN_RECEIVED
         return
     # check_syn_ack (spec/rfc675/packets.spec:135)
@@ -1457,9 +1486,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_syn (spec/rfc675/packets.spec:112)
     if seg_ctl & SYN and not seg_ctl & ACK:
-        # send <SEQ=ISN><ACK=RCV.LEFT><CTL=SYN,ACK> (spec/rfc675/packetizer.spec:9)
-        tcb.ack_due = False
-        host.send(ctl=SYN | ACK, seq=tcb.isn, ack=rcv_left, wnd=rcv_window)
+        _shared_send_syn_ack(tcb, host)  # spec/rfc675/packets.spec:126
         return
     # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
@@ -1621,9 +1648,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.stop_user()
             host.signal("OFP 12 connection closing")
             tcb.state = state = FIN_RECEIVED
-            # send_fin (spec/rfc675/packets.spec:201)
-            host.send(ctl=FIN | ACK, seq=snd_next, ack=rcv_left, wnd=rcv_window)
-            tcb.snd_next = snd_next = (snd_next + 1) & MASK
+            _shared_send_fin(tcb, host)  # spec/rfc675/packets.spec:201
             return
     if state == ESTABLISHED:
         # queue_text (spec/rfc675/packets.spec:206)
@@ -1839,9 +1864,7 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.stop_user()
         host.signal("OFP 12 connection closing")
         tcb.state = FIN_RECEIVED
-        # send_fin (spec/rfc675/packets.spec:201)
-        host.send(ctl=FIN | ACK, seq=snd_next, ack=rcv_left, wnd=rcv_window)
-        tcb.snd_next = snd_next = (snd_next + 1) & MASK
+        _shared_send_fin(tcb, host)  # spec/rfc675/packets.spec:201
         return
     # queue_text (spec/rfc675/packets.spec:206)
     if seg_data > 0:
@@ -2043,19 +2066,18 @@ def _collision_timeout_in_no_tcb_etc(tcb: Tcb, host: Host) -> None:
 
 def _collision_timeout_in_unsync(tcb: Tcb, host: Host) -> None:
     """COLLISION-TIMEOUT in UNSYNC."""
-    isn = tcb.isn
     tcb.running_collision = False
     # try_again (spec/rfc675/timeouts.spec:4)
     # synchronize (spec/rfc675/timeouts.spec:5)
     # begin_attempt (spec/rfc675/calls.spec:20)
-    tcb.isn = isn = host.new_isn
-    tcb.snd_left = isn
-    tcb.snd_next = (isn + 1) & MASK
+    tcb.isn = host.new_isn
+    tcb.snd_left = tcb.isn
+    tcb.snd_next = (tcb.isn + 1) & MASK
     if not tcb.running_retransmission:
         host.time_round_trip()
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
-    host.send(ctl=SYN, seq=isn, wnd=tcb.rcv_window)
+    _shared_send_syn(tcb, host)  # spec/rfc675/calls.spec:21
     tcb.state = SYN_SENT
 
 
@@ -2146,7 +2168,7 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     tcb.running_retransmission = False
     # retransmit (spec/rfc675/timeouts.spec:16)
     host.back_off()
-    host.send(ctl=SYN, seq=tcb.isn, wnd=tcb.rcv_window)
+    _shared_send_syn(tcb, host)  # spec/rfc675/timeouts.spec:19
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -2156,9 +2178,7 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
     tcb.running_retransmission = False
     # retransmit (spec/rfc675/timeouts.spec:16)
     host.back_off()
-    # send <SEQ=ISN><ACK=RCV.LEFT><CTL=SYN,ACK> (spec/rfc675/packetizer.spec:9)
-    tcb.ack_due = False
-    host.send(ctl=SYN | ACK, seq=tcb.isn, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+    _shared_send_syn_ack(tcb, host)  # spec/rfc675/timeouts.spec:21
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -2169,20 +2189,9 @@ def _retransmission_timeout_in_established(tcb: Tcb, host: Host) -> None:
     # retransmit (spec/rfc675/timeouts.spec:16)
     host.back_off()
     if tcb.int_sent:
-        # send <SEQ=SND.NEXT -... (spec/rfc675/packetizer.spec:13)
-        out_seq = (tcb.snd_next - 1) & MASK
-        tcb.ack_due = False
-        host.send(ctl=INT | ACK, seq=out_seq, ack=tcb.rcv_left, wnd=tcb.rcv_window)
+        _shared_send_int(tcb, host)  # spec/rfc675/timeouts.spec:23
     elif tcb.unacked > 0:
-        # send_text(0, min(unacked, packet_size)) (spec/rfc675/timeouts.spec:25)
-        length = tcb.unacked if tcb.unacked < host.packet_size else host.packet_size
-        last = tcb.ends_letter and length == tcb.unacked + tcb.unsent
-        # send <SEQ=SND.LEFT +... (spec/rfc675/packetizer.spec:19)
-        tcb.ack_due = False
-        host.send(
-            ctl=(EOL if last else 0) | ACK, seq=tcb.snd_left, ack=tcb.rcv_left, wnd=tcb.rcv_window,
-            data=length,
-        )
+        _shared_send_text_0_min_unacked_packet_size(tcb, host)  # spec/rfc675/timeouts.spec:25
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 

@@ -536,6 +536,15 @@ def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
     tcb.push_seen = 0
 
 
+def _shared_send_syn(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
+    out_mss = host.link_mss
+    host.send(
+        ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
+        security=tcb.tcb_security,
+    )
+
+
 def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
     # delete tcb (spec/rfc793/rules/tcb.spec:128)
     tcb.unacked = 0
@@ -571,9 +580,120 @@ def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
     _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/tcb.spec:147
 
 
+def _shared_send_syn_ack(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
+    tcb.ack_due = False
+    out_mss = host.link_mss
+    host.send(
+        ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
+        security=tcb.tcb_security,
+    )
+
+
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     host.signal("connection reset")
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:83
+
+
+def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
+    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
+    length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+    last = tcb.fin_sent and length == tcb.unacked
+    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
+    out_has_psh = False
+    out_has_urg = False
+    out_up = 0
+    out_offset = 0
+    tcb.ack_due = False
+    if length > 0:
+        out_offset = 0
+        out_has_psh = 0 < tcb.pushed <= length
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_una) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    host.send(
+        ctl=(FIN if last else 0) | (PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0),
+        seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset,
+    )
+
+
+def _shared_send_ack(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
+    out_has_urg = False
+    out_up = 0
+    tcb.ack_due = False
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    host.send(
+        ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd,
+        up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+    )
+
+
+def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
+    # send... (spec/rfc793/rules/output.spec:36)
+    out_has_urg = False
+    out_up = 0
+    tcb.ack_due = False
+    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+    out_has_psh = out_offset < tcb.pushed <= out_offset + 1
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    host.send(
+        ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt,
+        ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset,
+    )
+    tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+    tcb.unsent = tcb.unsent - 1
+    tcb.unacked = tcb.unacked + 1
+    # await_ack (spec/rfc793/rules/output.spec:41)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if not tcb.running_retransmission:
+        # start_timers (spec/rfc793/rules/output.spec:32)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+
+
+def _shared_send_fin(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
+    out_has_urg = False
+    out_up = 0
+    tcb.ack_due = False
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    host.send(
+        ctl=FIN | ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
+        wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+    )
+    tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+    tcb.fin_sent = True
+    # await_ack (spec/rfc793/rules/output.spec:49)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if not tcb.running_retransmission:
+        # start_timers (spec/rfc793/rules/output.spec:32)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
 
 
 def _open_in_closed(
@@ -610,12 +730,7 @@ def _open_in_closed(
         tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.rcv_wnd = tcb.rcv_buff
         tcb.opened_passively = False
-        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-        out_mss = host.link_mss
-        host.send(
-            ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
-            security=tcb.tcb_security,
-        )
+        _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
         # start_timers (spec/rfc793/rules/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -630,7 +745,6 @@ def _open_in_listen(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in LISTEN."""
-    iss = tcb.iss
     # open_listening (spec/rfc793/rules/calls.spec:44)
     if mode == MODE_PASSIVE:
         return "error: connection already exists"
@@ -638,16 +752,12 @@ def _open_in_listen(
         return "error: foreign socket unspecified"
     # open_actively (spec/rfc793/rules/calls.spec:47)
     # choose_iss (spec/rfc793/rules/calls.spec:17)
-    tcb.iss = iss = host.new_iss
-    tcb.snd_una = iss
-    tcb.snd_nxt = (iss + 1) & MASK
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_mss = host.link_mss
-    host.send(
-        ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
     # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -695,7 +805,6 @@ def _send_in_listen(
     tcb: Tcb, host: Host, length: int = 1, push: bool = False, urgent: bool = False,
 ) -> str:
     """SEND in LISTEN."""
-    iss = tcb.iss
     unsent = tcb.unsent
     # send_listening (spec/rfc793/rules/calls.spec:62)
     if not tcb.foreign_known:
@@ -704,16 +813,12 @@ def _send_in_listen(
         return "error: insufficient resources"
     # open_actively (spec/rfc793/rules/calls.spec:65)
     # choose_iss (spec/rfc793/rules/calls.spec:17)
-    tcb.iss = iss = host.new_iss
-    tcb.snd_una = iss
-    tcb.snd_nxt = (iss + 1) & MASK
+    tcb.iss = host.new_iss
+    tcb.snd_una = tcb.iss
+    tcb.snd_nxt = (tcb.iss + 1) & MASK
     tcb.rcv_wnd = tcb.rcv_buff
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_mss = host.link_mss
-    host.send(
-        ctl=SYN, seq=iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
     # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -1148,13 +1253,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        host.send(
-            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
-            prc=tcb.tcb_prc, security=tcb.tcb_security,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/segments.spec:58
         # start_timers (spec/rfc793/rules/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -1170,7 +1269,6 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     snd_una = tcb.snd_una
     seg_prc = seg.prc
     tcb_prc = tcb.tcb_prc
-    tcb_security = tcb.tcb_security
     seg_seq = seg.seq
     # syn_sent_check_ack (spec/rfc793/rules/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
@@ -1189,7 +1287,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & ACK
         else (tcb_prc if tcb_prc > host.max_precedence else host.max_precedence) < seg_prc
     )
-    if seg.security != tcb_security or wrong_precedence:
+    if seg.security != tcb.tcb_security or wrong_precedence:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg.security)
         else:
@@ -1217,7 +1315,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             1,
             (
                 peer_mss if peer_mss < host.link_mss else host.link_mss
-            ) - (0 if tcb_security == 0 else 12),
+            ) - (0 if tcb.tcb_security == 0 else 12),
         )
     )
     if seg_ctl & ACK:
@@ -1278,13 +1376,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     else:
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        host.send(
-            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb_prc,
-            security=tcb_security,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/segments.spec:106
         tcb.state = SYN_RECEIVED
 
 
@@ -1446,35 +1538,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last = tcb.fin_sent and length_3 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_3 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
             # advance_una (spec/rfc793/rules/segments.spec:202)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length_4 = (seg_ack - snd_una) & MASK
-            host.acknowledged(length_4)
+            length_3 = (seg_ack - snd_una) & MASK
+            host.acknowledged(length_3)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
                 if tcb.running_retransmission:
@@ -1505,31 +1573,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                     elif was_closed_2:
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                        length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                        last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh = False
-                        out_has_urg = False
-                        out_up = 0
-                        out_offset = 0
-                        tcb.ack_due = False
-                        if length_5 > 0:
-                            out_offset = 0
-                            out_has_psh = 0 < tcb.pushed <= length_5
-                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up = (tcb.snd_up - snd_una) & MASK
-                            if out_up > 65535:
-                                out_up = 65535
-                            out_has_urg = True
-                        host.send(
-                            ctl=(FIN if last_2 else 0)
-                            | (PSH if out_has_psh else 0)
-                            | ACK
-                            | (URG if out_has_urg else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_5,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        )
+                        _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     if state == FIN_WAIT_1:
         # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
@@ -1553,30 +1597,18 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
         ):
             host.hold()
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg = False
-            out_up = 0
-            tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
-                if out_up > 65535:
-                    out_up = 65535
-                out_has_urg = True
-            host.send(
-                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd,
-                up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-            )
+            _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
             return
         if seg_data > 0:
             seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
             fresh = seg_data - seen
-            length_6 = fresh if fresh < rcv_wnd else rcv_wnd
-            if length_6 > 0:
-                host.deliver(seen, length_6)
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
-                tcb.rcv_user = tcb.rcv_user + length_6
-                if seg_ctl & PSH and length_6 == fresh:
+            length_4 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_4 > 0:
+                host.deliver(seen, length_4)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_4) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_4
+                tcb.rcv_user = tcb.rcv_user + length_4
+                if seg_ctl & PSH and length_4 == fresh:
                     tcb.push_seen = tcb.rcv_user
             tcb.ack_due = True
     if state != SYN_RECEIVED:
@@ -1607,9 +1639,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
@@ -1629,7 +1659,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
@@ -1644,7 +1674,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
@@ -1693,35 +1723,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
-                    security=tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -1752,31 +1758,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
@@ -1793,30 +1775,18 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_up = 0
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
-            prc=tcb_prc, security=tcb_security,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length_5 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_5 > 0:
-            host.deliver(seen, length_5)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
-            tcb.rcv_user = tcb.rcv_user + length_5
-            if seg_ctl & PSH and length_5 == fresh:
+        length_3 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_3 > 0:
+            host.deliver(seen, length_3)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_3) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_3
+            tcb.rcv_user = tcb.rcv_user + length_3
+            if seg_ctl & PSH and length_3 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
     # check_fin (spec/rfc793/rules/segments.spec:238)
@@ -1838,9 +1808,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
@@ -1860,7 +1828,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
@@ -1875,7 +1843,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
@@ -1959,35 +1927,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_3, prc=tcb_prc,
-                    security=tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -2018,31 +1962,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_5 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_5
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_5,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -2063,30 +1983,18 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_up = 0
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
-            prc=tcb_prc, security=tcb_security,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length_6 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_6 > 0:
-            host.deliver(seen, length_6)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_6) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_6
-            tcb.rcv_user = tcb.rcv_user + length_6
-            if seg_ctl & PSH and length_6 == fresh:
+        length_4 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_4 > 0:
+            host.deliver(seen, length_4)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_4) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_4
+            tcb.rcv_user = tcb.rcv_user + length_4
+            if seg_ctl & PSH and length_4 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
     # check_fin (spec/rfc793/rules/segments.spec:238)
@@ -2114,9 +2022,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_seq = seg.seq
     rcv_nxt = tcb.rcv_nxt
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_prc = seg.prc
-    tcb_prc = tcb.tcb_prc
     seg_ack = seg.ack
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
@@ -2136,7 +2042,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or (seg_security == tcb_security and seg_prc == tcb_prc))
+                and (seg_ctl & RST or (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc))
             )
         )
     ):
@@ -2151,7 +2057,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if not (seg_security == tcb_security and seg_prc == tcb_prc):
+    if not (seg_security == tcb.tcb_security and seg_prc == tcb.tcb_prc):
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
         else:
@@ -2200,35 +2106,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2, prc=tcb_prc,
-                    security=tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -2259,31 +2141,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
@@ -2300,30 +2158,18 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         and 0 < (seg_seq + (1 if seg_ctl & SYN else 0) - rcv_nxt) & MASK < 2_147_483_648
     ):
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_up = 0
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=rcv_nxt, wnd=rcv_wnd, up=out_up,
-            prc=tcb_prc, security=tcb_security,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - (seg_seq + (1 if seg_ctl & SYN else 0))) & MASK
         fresh = seg_data - seen
-        length_5 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_5 > 0:
-            host.deliver(seen, length_5)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
-            tcb.rcv_user = tcb.rcv_user + length_5
-            if seg_ctl & PSH and length_5 == fresh:
+        length_3 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_3 > 0:
+            host.deliver(seen, length_3)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_3) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_3
+            tcb.rcv_user = tcb.rcv_user + length_3
+            if seg_ctl & PSH and length_3 == fresh:
                 tcb.push_seen = tcb.rcv_user
         tcb.ack_due = True
     # check_fin (spec/rfc793/rules/segments.spec:238)
@@ -2432,35 +2278,11 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -2491,31 +2313,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -2610,35 +2408,11 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -2669,31 +2443,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -2795,35 +2545,11 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -2854,31 +2580,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -2981,35 +2683,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_up = 0
-                out_offset = 0
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                )
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_3)
+        length_2 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -3040,31 +2718,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_up = 0
-                    out_offset = 0
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=rcv_wnd, up=out_up, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    )
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
 
 
 SEGMENT: Final = (
@@ -3239,12 +2893,7 @@ def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     tcb.running_retransmission = False
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_mss = host.link_mss
-    host.send(
-        ctl=SYN, seq=tcb.iss, wnd=tcb.rcv_wnd, mss=out_mss, prc=tcb.tcb_prc,
-        security=tcb.tcb_security,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/timeouts.spec:14
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -3255,39 +2904,9 @@ def _retransmission_timeout_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        host.send(
-            ctl=SYN | ACK, seq=tcb.iss, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, mss=out_mss,
-            prc=tcb.tcb_prc, security=tcb.tcb_security,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/timeouts.spec:16
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-        last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-        out_has_psh = False
-        out_has_urg = False
-        out_up = 0
-        out_offset = 0
-        tcb.ack_due = False
-        if length > 0:
-            out_offset = 0
-            out_has_psh = 0 < tcb.pushed <= length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - tcb.snd_una) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=(FIN if last else 0)
-            | (PSH if out_has_psh else 0)
-            | ACK
-            | (URG if out_has_urg else 0),
-            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length,
-            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-        )
+        _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/timeouts.spec:18
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
 
@@ -3314,59 +2933,12 @@ def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
-    snd_nxt = tcb.snd_nxt
     tcb.running_persist = False
     # probe_window (spec/rfc793/rules/timeouts.spec:37)
     if tcb.unsent > 0:
-        # send_new_text(1) (spec/rfc793/rules/timeouts.spec:38)
-        # send... (spec/rfc793/rules/output.spec:36)
-        out_has_urg = False
-        out_up = 0
-        tcb.ack_due = False
-        out_offset = (snd_nxt - tcb.snd_una) & MASK
-        out_has_psh = out_offset < tcb.pushed <= out_offset + 1
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
-            ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset,
-        )
-        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-        tcb.unsent = tcb.unsent - 1
-        tcb.unacked = tcb.unacked + 1
-        if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/rules/output.spec:32)
-            host.start_retransmission(host.rto)
-            tcb.running_retransmission = True
-            host.start_user(tcb.user_timeout)
-            tcb.running_user = True
+        _shared_send_new_text_1(tcb, host)  # spec/rfc793/rules/timeouts.spec:38
     else:
-        # send_fin (spec/rfc793/rules/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-        out_has_urg = False
-        out_up = 0
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        host.send(
-            ctl=FIN | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
-            wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-        )
-        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-        tcb.fin_sent = True
-        if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/rules/output.spec:32)
-            host.start_retransmission(host.rto)
-            tcb.running_retransmission = True
-            host.start_user(tcb.user_timeout)
-            tcb.running_user = True
+        _shared_send_fin(tcb, host)  # spec/rfc793/rules/timeouts.spec:38
 
 
 PERSIST_TIMEOUT: Final = (

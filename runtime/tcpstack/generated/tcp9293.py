@@ -892,6 +892,36 @@ def _shared_empty_inbox(tcb: Tcb, host: Host) -> None:
     tcb.push_seen = 0
 
 
+def _shared_send_syn(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
+    out_has_tsval = False
+    out_tsval = 0
+    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+    out_mss = host.link_mss
+    out_ws = (
+        0
+        if tcb.rcv_buff < 65536
+        else 4
+        if tcb.rcv_buff < 1_048_576
+        else 7
+        if tcb.rcv_buff < 8_388_608
+        else 10
+        if tcb.rcv_buff < 67_108_864
+        else 13
+    )
+    if host.offer_timestamps:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+    out_sack_permitted = host.offer_sack
+    out_has_ece = host.offer_ecn
+    out_has_cwr = host.offer_ecn
+    host.send(
+        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss,
+        wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
+        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
+    )
+
+
 def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
     # delete tcb (spec/rfc793/rules/tcb.spec:128)
     tcb.unacked = 0
@@ -959,9 +989,359 @@ def _shared_abort_connection(tcb: Tcb, host: Host) -> None:
     _shared_delete_tcb(tcb, host)  # spec/rfc9293/rules/unread_text.spec:6
 
 
+def _shared_send_syn_ack(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
+    out_has_ws = False
+    out_has_tsval = False
+    out_ws = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
+    tcb.ack_due = False
+    out_mss = host.link_mss
+    if tcb.scaling:
+        out_ws = (
+            0
+            if tcb.rcv_buff < 65536
+            else 4
+            if tcb.rcv_buff < 1_048_576
+            else 7
+            if tcb.rcv_buff < 8_388_608
+            else 10
+            if tcb.rcv_buff < 67_108_864
+            else 13
+        )
+        out_has_ws = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    host.send(
+        ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
+        mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws if out_has_ws else None,
+        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking,
+    )
+
+
+def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
+    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
+    length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
+    last = tcb.fin_sent and length == tcb.unacked
+    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
+    out_has_psh = False
+    out_has_urg = False
+    out_has_ece = False
+    out_has_cwr = False
+    out_has_tsval = False
+    out_up = 0
+    out_offset = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_blocks = 0
+    out_report = False
+    out_ect = False
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
+    tcb.ack_due = False
+    if length > 0:
+        out_offset = 0
+        out_has_psh = 0 < tcb.pushed <= length
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_una) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if length == 0:
+        out_report = tcb.sacking
+    if out_report:
+        out_blocks = host.blocks_to_report
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+        if (
+            length > 0
+            and tcb.snd_una == tcb.snd_nxt
+            and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+        ):
+            out_ect = True
+            out_has_cwr = tcb.cwr_due
+            tcb.cwr_due = False
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
+    host.send(
+        ctl=(FIN if last else 0)
+        | (PSH if out_has_psh else 0)
+        | ACK
+        | (URG if out_has_urg else 0)
+        | (ECE if out_has_ece else 0)
+        | (CWR if out_has_cwr else 0),
+        seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
+        tsecr=out_tsecr, blocks=out_blocks, report=out_report, ect=out_ect,
+    )
+    host.resent(0, length)
+
+
+def _shared_send_ack(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
+    out_has_urg = False
+    out_has_ece = False
+    out_has_tsval = False
+    out_up = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_blocks = 0
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
+    tcb.ack_due = False
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.sacking:
+        out_blocks = host.blocks_to_report
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
+    host.send(
+        ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt,
+        ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+        report=tcb.sacking,
+    )
+
+
 def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
     host.signal("connection reset")
     _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:83
+
+
+def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host) -> None:
+    length = tcb.unsent
+    limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+    if limit < length:
+        length = limit
+    if tcb.snd_mss < length:
+        length = tcb.snd_mss
+    # send... (spec/rfc793/rules/output.spec:36)
+    out_has_psh = False
+    out_has_urg = False
+    out_has_ece = False
+    out_has_cwr = False
+    out_has_tsval = False
+    out_up = 0
+    out_offset = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_blocks = 0
+    out_report = False
+    out_ect = False
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
+    tcb.ack_due = False
+    if length > 0:
+        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+        out_has_psh = out_offset < tcb.pushed <= out_offset + length
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if length == 0:
+        out_report = tcb.sacking
+    if out_report:
+        out_blocks = host.blocks_to_report
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+        if length > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+            out_ect = True
+            out_has_cwr = tcb.cwr_due
+            tcb.cwr_due = False
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
+    host.send(
+        ctl=(PSH if out_has_psh else 0)
+        | ACK
+        | (URG if out_has_urg else 0)
+        | (ECE if out_has_ece else 0)
+        | (CWR if out_has_cwr else 0),
+        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
+        tsecr=out_tsecr, blocks=out_blocks, report=out_report, ect=out_ect,
+    )
+    tcb.snd_nxt = (tcb.snd_nxt + length) & MASK
+    tcb.unsent = tcb.unsent - length
+    tcb.unacked = tcb.unacked + length
+    # await_ack (spec/rfc793/rules/output.spec:41)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if not tcb.running_retransmission:
+        # start_timers (spec/rfc793/rules/output.spec:32)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+
+
+def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
+    # send... (spec/rfc793/rules/output.spec:36)
+    out_has_urg = False
+    out_has_ece = False
+    out_has_cwr = False
+    out_has_tsval = False
+    out_up = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_ect = False
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
+    tcb.ack_due = False
+    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+    out_has_psh = out_offset < tcb.pushed <= out_offset + 1
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+        if tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+            out_ect = True
+            out_has_cwr = tcb.cwr_due
+            tcb.cwr_due = False
+    host.send(
+        ctl=(PSH if out_has_psh else 0)
+        | ACK
+        | (URG if out_has_urg else 0)
+        | (ECE if out_has_ece else 0)
+        | (CWR if out_has_cwr else 0),
+        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
+        security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
+        tsecr=out_tsecr, ect=out_ect,
+    )
+    tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+    tcb.unsent = tcb.unsent - 1
+    tcb.unacked = tcb.unacked + 1
+    # await_ack (spec/rfc793/rules/output.spec:41)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if not tcb.running_retransmission:
+        # start_timers (spec/rfc793/rules/output.spec:32)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
+
+
+def _shared_send_fin(tcb: Tcb, host: Host) -> None:
+    # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
+    out_has_urg = False
+    out_has_ece = False
+    out_has_tsval = False
+    out_up = 0
+    out_tsval = 0
+    out_tsecr = 0
+    out_blocks = 0
+    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+    if out_wnd > 65535:
+        out_wnd = 65535
+    tcb.ack_due = False
+    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+        if out_up > 65535:
+            out_up = 65535
+        out_has_urg = True
+    if tcb.stamping:
+        out_tsval = (host.timestamp_offset + host.clock) & MASK
+        out_has_tsval = True
+        out_tsecr = tcb.ts_recent
+        tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.sacking:
+        out_blocks = host.blocks_to_report
+    if tcb.owed > 0:
+        tcb.owed = 0
+        if tcb.running_delayed_ack:
+            tcb.running_delayed_ack = False
+            host.stop_delayed_ack()
+    if tcb.ecn:
+        out_has_ece = tcb.echoing
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
+    host.send(
+        ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=tcb.snd_nxt,
+        ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+        report=tcb.sacking,
+    )
+    tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+    tcb.fin_sent = True
+    # await_ack (spec/rfc793/rules/output.spec:49)
+    if tcb.running_persist:
+        tcb.running_persist = False
+        host.stop_persist()
+    if not tcb.running_retransmission:
+        # start_timers (spec/rfc793/rules/output.spec:32)
+        host.start_retransmission(host.rto)
+        tcb.running_retransmission = True
+        host.start_user(tcb.user_timeout)
+        tcb.running_user = True
 
 
 def _open_in_closed(
@@ -969,8 +1349,6 @@ def _open_in_closed(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in CLOSED."""
-    iss = tcb.iss
-    rcv_buff = tcb.rcv_buff
     # open_new (spec/rfc793/rules/calls.spec:25)
     if not host.authorized:
         return "error: connection illegal for this process"
@@ -989,53 +1367,25 @@ def _open_in_closed(
     tcb.tcb_prc = precedence
     tcb.tcb_security = security
     tcb.user_timeout = timeout
-    tcb.rcv_buff = rcv_buff = (
-        host.receive_buffer if host.receive_buffer < 268_435_456 else 268_435_456
-    )
+    tcb.rcv_buff = host.receive_buffer if host.receive_buffer < 268_435_456 else 268_435_456
     if mode == MODE_PASSIVE:
         tcb.state = LISTEN
     else:
         # open_actively (spec/rfc793/rules/calls.spec:40)
         # choose_iss (spec/rfc793/rules/calls.spec:17)
-        tcb.iss = iss = host.new_iss
-        tcb.snd_una = iss
-        tcb.snd_nxt = (iss + 1) & MASK
-        tcb.rcv_wnd = rcv_buff
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = tcb.rcv_buff
         if (
             host.replaces_an_incarnation
-            and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+            and not (0 < (tcb.iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
         ):
-            tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
-            tcb.snd_una = iss
-            tcb.snd_nxt = (iss + 1) & MASK
+            tcb.iss = (host.replaced_snd_nxt + 65536) & MASK
+            tcb.snd_una = tcb.iss
+            tcb.snd_nxt = (tcb.iss + 1) & MASK
         tcb.opened_passively = False
-        # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-        out_has_tsval = False
-        out_tsval = 0
-        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-        out_mss = host.link_mss
-        out_ws = (
-            0
-            if rcv_buff < 65536
-            else 4
-            if rcv_buff < 1_048_576
-            else 7
-            if rcv_buff < 8_388_608
-            else 10
-            if rcv_buff < 67_108_864
-            else 13
-        )
-        if host.offer_timestamps:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-        out_sack_permitted = host.offer_sack
-        out_has_ece = host.offer_ecn
-        out_has_cwr = host.offer_ecn
-        host.send(
-            ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss,
-            wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
-            tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
-        )
+        _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
         # start_timers (spec/rfc793/rules/calls.spec:20)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -1051,7 +1401,6 @@ def _open_in_listen(
 ) -> str:
     """OPEN in LISTEN."""
     iss = tcb.iss
-    rcv_buff = tcb.rcv_buff
     # open_listening (spec/rfc793/rules/calls.spec:44)
     if mode == MODE_PASSIVE:
         return "error: connection already exists"
@@ -1062,7 +1411,7 @@ def _open_in_listen(
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
-    tcb.rcv_wnd = rcv_buff
+    tcb.rcv_wnd = tcb.rcv_buff
     if (
         host.replaces_an_incarnation
         and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
@@ -1071,33 +1420,7 @@ def _open_in_listen(
         tcb.snd_una = iss
         tcb.snd_nxt = (iss + 1) & MASK
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_has_tsval = False
-    out_tsval = 0
-    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-    out_mss = host.link_mss
-    out_ws = (
-        0
-        if rcv_buff < 65536
-        else 4
-        if rcv_buff < 1_048_576
-        else 7
-        if rcv_buff < 8_388_608
-        else 10
-        if rcv_buff < 67_108_864
-        else 13
-    )
-    if host.offer_timestamps:
-        out_tsval = (host.timestamp_offset + host.clock) & MASK
-        out_has_tsval = True
-    out_sack_permitted = host.offer_sack
-    out_has_ece = host.offer_ecn
-    out_has_cwr = host.offer_ecn
-    host.send(
-        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss, wnd=out_wnd,
-        mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
-        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
     # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -1146,7 +1469,6 @@ def _send_in_listen(
 ) -> str:
     """SEND in LISTEN."""
     iss = tcb.iss
-    rcv_buff = tcb.rcv_buff
     unsent = tcb.unsent
     # send_listening (spec/rfc793/rules/calls.spec:62)
     if not tcb.foreign_known:
@@ -1158,7 +1480,7 @@ def _send_in_listen(
     tcb.iss = iss = host.new_iss
     tcb.snd_una = iss
     tcb.snd_nxt = (iss + 1) & MASK
-    tcb.rcv_wnd = rcv_buff
+    tcb.rcv_wnd = tcb.rcv_buff
     if (
         host.replaces_an_incarnation
         and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
@@ -1167,33 +1489,7 @@ def _send_in_listen(
         tcb.snd_una = iss
         tcb.snd_nxt = (iss + 1) & MASK
     tcb.opened_passively = False
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_has_tsval = False
-    out_tsval = 0
-    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-    out_mss = host.link_mss
-    out_ws = (
-        0
-        if rcv_buff < 65536
-        else 4
-        if rcv_buff < 1_048_576
-        else 7
-        if rcv_buff < 8_388_608
-        else 10
-        if rcv_buff < 67_108_864
-        else 13
-    )
-    if host.offer_timestamps:
-        out_tsval = (host.timestamp_offset + host.clock) & MASK
-        out_has_tsval = True
-    out_sack_permitted = host.offer_sack
-    out_has_ece = host.offer_ecn
-    out_has_cwr = host.offer_ecn
-    host.send(
-        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=iss, wnd=out_wnd,
-        mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
-        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/calls.spec:19
     # start_timers (spec/rfc793/rules/calls.spec:20)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
@@ -1617,8 +1913,6 @@ def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
-    iss = tcb.iss
-    rcv_buff = tcb.rcv_buff
     # listen_check_rst (spec/rfc793/rules/segments.spec:32)
     if seg_ctl & RST:
         return
@@ -1636,17 +1930,17 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     # listen_check_syn (spec/rfc793/rules/segments.spec:53)
     if seg_ctl & SYN:
         # choose_iss (spec/rfc793/rules/segments.spec:55)
-        tcb.iss = iss = host.new_iss
-        tcb.snd_una = iss
-        tcb.snd_nxt = (iss + 1) & MASK
-        tcb.rcv_wnd = rcv_buff
+        tcb.iss = host.new_iss
+        tcb.snd_una = tcb.iss
+        tcb.snd_nxt = (tcb.iss + 1) & MASK
+        tcb.rcv_wnd = tcb.rcv_buff
         if (
             host.replaces_an_incarnation
-            and not (0 < (iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
+            and not (0 < (tcb.iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
         ):
-            tcb.iss = iss = (host.replaced_snd_nxt + 65536) & MASK
-            tcb.snd_una = iss
-            tcb.snd_nxt = (iss + 1) & MASK
+            tcb.iss = (host.replaced_snd_nxt + 65536) & MASK
+            tcb.snd_una = tcb.iss
+            tcb.snd_nxt = (tcb.iss + 1) & MASK
         # accept_syn (spec/rfc793/rules/segments.spec:56)
         if host.offer_timestamps and seg.tsval is not None:
             tcb.stamping = True
@@ -1679,13 +1973,13 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
             tcb.rcv_shift = (
                 0
-                if rcv_buff < 65536
+                if tcb.rcv_buff < 65536
                 else 4
-                if rcv_buff < 1_048_576
+                if tcb.rcv_buff < 1_048_576
                 else 7
-                if rcv_buff < 8_388_608
+                if tcb.rcv_buff < 8_388_608
                 else 10
-                if rcv_buff < 67_108_864
+                if tcb.rcv_buff < 67_108_864
                 else 13
             )
         tcb.sacking = host.offer_sack and seg.sack_permitted
@@ -1696,44 +1990,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        out_has_ws = False
-        out_has_tsval = False
-        out_ws = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        if tcb.scaling:
-            out_ws = (
-                0
-                if rcv_buff < 65536
-                else 4
-                if rcv_buff < 1_048_576
-                else 7
-                if rcv_buff < 8_388_608
-                else 10
-                if rcv_buff < 67_108_864
-                else 13
-            )
-            out_has_ws = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=iss, ack=tcb.rcv_nxt, wnd=out_wnd,
-            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
-            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
-            tsecr=out_tsecr, sack_permitted=tcb.sacking,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/segments.spec:58
         # start_timers (spec/rfc793/rules/segments.spec:59)
         host.start_retransmission(host.rto)
         tcb.running_retransmission = True
@@ -1747,10 +2004,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ctl = seg.ctl
     seg_ack = seg.ack
     snd_una = tcb.snd_una
-    tcb_security = tcb.tcb_security
     seg_seq = seg.seq
-    rcv_nxt = tcb.rcv_nxt
-    rcv_buff = tcb.rcv_buff
     # syn_sent_check_ack (spec/rfc793/rules/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
@@ -1763,7 +2017,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             _shared_abort_connection(tcb, host)  # spec/rfc793/rules/segments.spec:78
         return
     # syn_sent_check_security (spec/rfc793/rules/segments.spec:84)
-    if seg.security != tcb_security:
+    if seg.security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg.security)
         else:
@@ -1786,8 +2040,8 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.ts_recent_at = host.clock
         tcb.last_ack_sent = (seg_seq + 1) & MASK
     tcb.irs = seg_seq
-    tcb.rcv_nxt = rcv_nxt = (seg_seq + 1) & MASK
-    tcb.rcv_read = rcv_nxt
+    tcb.rcv_nxt = (seg_seq + 1) & MASK
+    tcb.rcv_read = tcb.rcv_nxt
     peer_mss = (
         (0 if seg.mss is None else seg.mss) if seg.mss is not None else 1220 if host.ipv6 else 536
     )
@@ -1795,7 +2049,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         max(
             1,
             (peer_mss if peer_mss < host.link_mss else host.link_mss) - (
-                (0 if tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
             ),
         )
     )
@@ -1806,13 +2060,13 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         )
         tcb.rcv_shift = (
             0
-            if rcv_buff < 65536
+            if tcb.rcv_buff < 65536
             else 4
-            if rcv_buff < 1_048_576
+            if tcb.rcv_buff < 1_048_576
             else 7
-            if rcv_buff < 8_388_608
+            if tcb.rcv_buff < 8_388_608
             else 10
-            if rcv_buff < 67_108_864
+            if tcb.rcv_buff < 67_108_864
             else 13
         )
     tcb.sacking = host.offer_sack and seg.sack_permitted
@@ -1851,64 +2105,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_2 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_2 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_2
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_2 > 0
-                        and snd_una == tcb.snd_nxt
-                        and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_2)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -1938,67 +2135,31 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
         if seg.data > 0:
-            seen = (rcv_nxt - (seg_seq + 1)) & MASK
+            seen = (tcb.rcv_nxt - (seg_seq + 1)) & MASK
             fresh = seg.data - seen
-            length_3 = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
-            if length_3 > 0:
-                host.deliver(seen, length_3)
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_3) & MASK
-                tcb.rcv_wnd = tcb.rcv_wnd - length_3
-                tcb.rcv_user = tcb.rcv_user + length_3
-                if seg_ctl & PSH and length_3 == fresh:
+            length_2 = fresh if fresh < tcb.rcv_wnd else tcb.rcv_wnd
+            if length_2 > 0:
+                host.deliver(seen, length_2)
+                tcb.rcv_nxt = (tcb.rcv_nxt + length_2) & MASK
+                tcb.rcv_wnd = tcb.rcv_wnd - length_2
+                tcb.rcv_user = tcb.rcv_user + length_2
+                if seg_ctl & PSH and length_2 == fresh:
                     tcb.push_seen = tcb.rcv_user
             # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
-            length_4 = length_3 if length_3 > 0 else 0
-            if not (length_4 < seg.data or tcb.snd_mss < tcb.owed + length_4 or host.holding):
-                tcb.owed = tcb.owed + length_4
+            length_3 = length_2 if length_2 > 0 else 0
+            if not (length_3 < seg.data or tcb.snd_mss < tcb.owed + length_3 or host.holding):
+                tcb.owed = tcb.owed + length_3
         if seg_ctl & FIN:
-            if (seg_seq + 1 + seg.data) & MASK == rcv_nxt and tcb.rcv_wnd > 0:
+            if (seg_seq + 1 + seg.data) & MASK == tcb.rcv_nxt and tcb.rcv_wnd > 0:
                 host.signal("connection closing")
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + 1) & MASK
+                tcb.rcv_nxt = (tcb.rcv_nxt + 1) & MASK
                 tcb.rcv_wnd = tcb.rcv_wnd - 1
                 tcb.push_seen = tcb.rcv_user
                 tcb.state = CLOSE_WAIT
     else:
         if seg.data > 0 or seg_ctl & FIN:
             host.hold()
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        out_has_ws = False
-        out_has_tsval = False
-        out_ws = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        if tcb.scaling:
-            out_ws = (
-                0
-                if rcv_buff < 65536
-                else 4
-                if rcv_buff < 1_048_576
-                else 7
-                if rcv_buff < 8_388_608
-                else 10
-                if rcv_buff < 67_108_864
-                else 13
-            )
-            out_has_ws = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=rcv_nxt, wnd=out_wnd,
-            mss=out_mss, prc=tcb.tcb_prc, security=tcb_security, ws=out_ws if out_has_ws else None,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, sack_permitted=tcb.sacking,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/segments.spec:106
         tcb.state = SYN_RECEIVED
 
 
@@ -2136,64 +2297,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not tcb.sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_2 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last = tcb.fin_sent and length_2 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_2 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_2
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_2 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    host.send(
-                        ctl=(FIN if last else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                    )
-                    host.resent(0, length_2)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
             elif tcb.to_recover > 0:
                 tcb.to_recover = 0
                 host.leave_recovery()
@@ -2271,18 +2375,18 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # check_ack (spec/rfc793/rules/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/rules/segments.spec:200)
-            length_3 = (seg_ack - snd_una) & MASK
-            if tcb.unacked < length_3:
-                length_3 = tcb.unacked
+            length_2 = (seg_ack - snd_una) & MASK
+            if tcb.unacked < length_2:
+                length_2 = tcb.unacked
             if (
                 tcb.sending_urgent
                 and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
             ):
                 tcb.sending_urgent = False
-            tcb.unacked = tcb.unacked - length_3
-            tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
-            if length_3 > 0:
-                host.release(length_3)
+            tcb.unacked = tcb.unacked - length_2
+            tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
+            if length_2 > 0:
+                host.release(length_2)
             # update_window (spec/rfc793/rules/segments.spec:201)
             was_closed = tcb.snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
@@ -2297,83 +2401,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_4 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_2 = tcb.fin_sent and length_4 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_4 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_4
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_4 == 0:
-                        out_report = tcb.sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_4 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_2 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_4)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
             # advance_una (spec/rfc793/rules/segments.spec:202)
             if tcb.reduced_for > 0:
                 tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
             advance_2 = (seg_ack - snd_una) & MASK
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length_5 = (seg_ack - snd_una) & MASK
-            host.acknowledged(length_5)
+            length_3 = (seg_ack - snd_una) & MASK
+            host.acknowledged(length_3)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
                 if tcb.running_retransmission:
@@ -2394,64 +2429,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance_2 < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance_2
                 if not tcb.sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
             elif tcb.to_recover > 0:
                 tcb.to_recover = 0
                 host.leave_recovery()
@@ -2485,76 +2463,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                     elif was_closed_2:
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                        length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                        last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh = False
-                        out_has_urg = False
-                        out_has_ece = False
-                        out_has_cwr = False
-                        out_has_tsval = False
-                        out_up = 0
-                        out_offset = 0
-                        out_tsval = 0
-                        out_tsecr = 0
-                        out_blocks = 0
-                        out_report = False
-                        out_ect = False
-                        out_wnd = rcv_wnd >> tcb.rcv_shift
-                        if out_wnd > 65535:
-                            out_wnd = 65535
-                        tcb.ack_due = False
-                        if length_7 > 0:
-                            out_offset = 0
-                            out_has_psh = 0 < tcb.pushed <= length_7
-                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up = (tcb.snd_up - snd_una) & MASK
-                            if out_up > 65535:
-                                out_up = 65535
-                            out_has_urg = True
-                        if tcb.stamping:
-                            out_tsval = (host.timestamp_offset + host.clock) & MASK
-                            out_has_tsval = True
-                            out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
-                        if length_7 == 0:
-                            out_report = tcb.sacking
-                        if out_report:
-                            out_blocks = host.blocks_to_report
-                        if tcb.owed > 0:
-                            tcb.owed = 0
-                            if tcb.running_delayed_ack:
-                                tcb.running_delayed_ack = False
-                                host.stop_delayed_ack()
-                        if tcb.ecn:
-                            out_has_ece = tcb.echoing
-                            if (
-                                length_7 > 0
-                                and snd_una == snd_nxt
-                                and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                            ):
-                                out_ect = True
-                                out_has_cwr = tcb.cwr_due
-                                tcb.cwr_due = False
-                        out_blocks = (
-                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                            if out_blocks > 0
-                            else 0
-                        )
-                        host.send(
-                            ctl=(FIN if last_4 else 0)
-                            | (PSH if out_has_psh else 0)
-                            | ACK
-                            | (URG if out_has_urg else 0)
-                            | (ECE if out_has_ece else 0)
-                            | (CWR if out_has_cwr else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                            blocks=out_blocks, report=out_report, ect=out_ect,
-                        )
-                        host.resent(0, length_7)
+                        _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
             if duplicate:
                 tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
                 if seg.blocks == 0 and not tcb.just_recovered:
@@ -2577,76 +2486,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         host.enter_recovery()
-                        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                        length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                        last_5 = tcb.fin_sent and length_8 == tcb.unacked
-                        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                        out_has_psh = False
-                        out_has_urg = False
-                        out_has_ece = False
-                        out_has_cwr = False
-                        out_has_tsval = False
-                        out_up = 0
-                        out_offset = 0
-                        out_tsval = 0
-                        out_tsecr = 0
-                        out_blocks = 0
-                        out_report = False
-                        out_ect = False
-                        out_wnd = rcv_wnd >> tcb.rcv_shift
-                        if out_wnd > 65535:
-                            out_wnd = 65535
-                        tcb.ack_due = False
-                        if length_8 > 0:
-                            out_offset = 0
-                            out_has_psh = 0 < tcb.pushed <= length_8
-                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                            out_up = (tcb.snd_up - snd_una) & MASK
-                            if out_up > 65535:
-                                out_up = 65535
-                            out_has_urg = True
-                        if tcb.stamping:
-                            out_tsval = (host.timestamp_offset + host.clock) & MASK
-                            out_has_tsval = True
-                            out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
-                        if length_8 == 0:
-                            out_report = tcb.sacking
-                        if out_report:
-                            out_blocks = host.blocks_to_report
-                        if tcb.owed > 0:
-                            tcb.owed = 0
-                            if tcb.running_delayed_ack:
-                                tcb.running_delayed_ack = False
-                                host.stop_delayed_ack()
-                        if tcb.ecn:
-                            out_has_ece = tcb.echoing
-                            if (
-                                length_8 > 0
-                                and snd_una == snd_nxt
-                                and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                            ):
-                                out_ect = True
-                                out_has_cwr = tcb.cwr_due
-                                tcb.cwr_due = False
-                        out_blocks = (
-                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                            if out_blocks > 0
-                            else 0
-                        )
-                        host.send(
-                            ctl=(FIN if last_5 else 0)
-                            | (PSH if out_has_psh else 0)
-                            | ACK
-                            | (URG if out_has_urg else 0)
-                            | (ECE if out_has_ece else 0)
-                            | (CWR if out_has_cwr else 0),
-                            seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_8,
-                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                            blocks=out_blocks, report=out_report, ect=out_ect,
-                        )
-                        host.resent(0, length_8)
+                        _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     if state != SYN_RECEIVED:
         # check_ecn (spec/rfc9293/rules/ecn.spec:54)
         if tcb.ecn:
@@ -2691,66 +2531,25 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         # check_text (spec/rfc793/rules/segments.spec:228)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
-            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-            out_has_urg = False
-            out_has_ece = False
-            out_has_tsval = False
-            out_up = 0
-            out_tsval = 0
-            out_tsecr = 0
-            out_blocks = 0
-            out_wnd = rcv_wnd >> tcb.rcv_shift
-            if out_wnd > 65535:
-                out_wnd = 65535
-            tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
-                if out_up > 65535:
-                    out_up = 65535
-                out_has_urg = True
-            if tcb.stamping:
-                out_tsval = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval = True
-                out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if tcb.sacking:
-                out_blocks = host.blocks_to_report
-            if tcb.owed > 0:
-                tcb.owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
-                    host.stop_delayed_ack()
-            if tcb.ecn:
-                out_has_ece = tcb.echoing
-            out_blocks = (
-                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                if out_blocks > 0
-                else 0
-            )
-            host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=tcb.sacking,
-            )
+            _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
             return
         if seg_data > 0:
             seen = (rcv_nxt - seg_seq) & MASK
             fresh = seg_data - seen
-            length_9 = fresh if fresh < rcv_wnd else rcv_wnd
-            if length_9 > 0:
-                host.deliver(seen, length_9)
-                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_9) & MASK
-                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_9
-                tcb.rcv_user = tcb.rcv_user + length_9
-                if seg_ctl & PSH and length_9 == fresh:
+            length_4 = fresh if fresh < rcv_wnd else rcv_wnd
+            if length_4 > 0:
+                host.deliver(seen, length_4)
+                tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_4) & MASK
+                tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_4
+                tcb.rcv_user = tcb.rcv_user + length_4
+                if seg_ctl & PSH and length_4 == fresh:
                     tcb.push_seen = tcb.rcv_user
             # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
-            length_10 = length_9 if length_9 > 0 else 0
-            if length_10 < seg_data or tcb.snd_mss < tcb.owed + length_10 or host.holding:
+            length_5 = length_4 if length_4 > 0 else 0
+            if length_5 < seg_data or tcb.snd_mss < tcb.owed + length_5 or host.holding:
                 tcb.ack_due = True
             else:
-                tcb.owed = tcb.owed + length_10
+                tcb.owed = tcb.owed + length_5
     if state != SYN_RECEIVED:
         # check_fin (spec/rfc793/rules/segments.spec:238)
         if seg_ctl & FIN:
@@ -2773,7 +2572,6 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in ESTABLISHED."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
@@ -2781,7 +2579,6 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
@@ -2789,7 +2586,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
         if (
@@ -2827,7 +2624,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or seg_security == tcb_security)
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -2848,7 +2645,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if seg_security != tcb_security:
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
@@ -2875,7 +2672,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
@@ -2935,83 +2732,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -3032,64 +2760,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -3123,76 +2794,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
@@ -3215,76 +2817,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -3319,64 +2852,25 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_has_ece = False
-        out_has_tsval = False
-        out_up = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_wnd = rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
-        if sacking:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=sacking,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
-        length_8 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_8 > 0:
-            host.deliver(seen, length_8)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
-            tcb.rcv_user = tcb.rcv_user + length_8
-            if seg_ctl & PSH and length_8 == fresh:
+        length_4 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_4 > 0:
+            host.deliver(seen, length_4)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_4) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_4
+            tcb.rcv_user = tcb.rcv_user + length_4
+            if seg_ctl & PSH and length_4 == fresh:
                 tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
-        length_9 = length_8 if length_8 > 0 else 0
-        if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
+        length_5 = length_4 if length_4 > 0 else 0
+        if length_5 < seg_data or tcb.snd_mss < tcb.owed + length_5 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = tcb.owed + length_9
+            tcb.owed = tcb.owed + length_5
     # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
@@ -3390,7 +2884,6 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-1."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
@@ -3398,16 +2891,15 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
-    snd_wnd = tcb.snd_wnd
     max_snd_wnd = tcb.max_snd_wnd
+    snd_wnd = tcb.snd_wnd
     seg_blocks = seg.blocks
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
         if (
@@ -3445,7 +2937,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or seg_security == tcb_security)
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -3466,7 +2958,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if seg_security != tcb_security:
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
@@ -3518,64 +3010,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             if advance < tcb.to_recover:
                 tcb.to_recover = tcb.to_recover - advance
                 if not sacking:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last = tcb.fin_sent and length_3 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_3 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_3 > 0
-                            and snd_una == snd_nxt
-                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    host.send(
-                        ctl=(FIN if last else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                    )
-                    host.resent(0, length_3)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
             elif tcb.to_recover > 0:
                 tcb.to_recover = 0
                 host.leave_recovery()
@@ -3605,7 +3040,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
@@ -3642,15 +3077,15 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_4 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_4:
-            length_4 = tcb.unacked
+        length_3 = (seg_ack - snd_una) & MASK
+        if tcb.unacked < length_3:
+            length_3 = tcb.unacked
         if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
             tcb.sending_urgent = False
-        tcb.unacked = tcb.unacked - length_4
-        tcb.pushed = tcb.pushed - length_4 if length_4 < tcb.pushed else 0
-        if length_4 > 0:
-            host.release(length_4)
+        tcb.unacked = tcb.unacked - length_3
+        tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
+        if length_3 > 0:
+            host.release(length_3)
         # update_window (spec/rfc793/rules/segments.spec:201)
         was_closed = snd_wnd == 0
         # take_window (spec/rfc793/rules/acknowledgment.spec:29)
@@ -3665,83 +3100,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_5 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance_2 = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_6 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_6)
+        length_4 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -3762,64 +3128,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance_2 < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance_2
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_3 = tcb.fin_sent and length_7 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_7 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_7
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_7 > 0
-                        and snd_una == snd_nxt
-                        and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_3 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_7)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -3853,76 +3162,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_8 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_8 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_8 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_8
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_8 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_8 > 0
-                            and snd_una == snd_nxt
-                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_8,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_8)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
@@ -3945,76 +3185,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_9 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_5 = tcb.fin_sent and length_9 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_9 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_9
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_9 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_9 > 0
-                            and snd_una == snd_nxt
-                            and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_5 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_9,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_9)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -4053,64 +3224,25 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_has_ece = False
-        out_has_tsval = False
-        out_up = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_wnd = rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
-        if sacking:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=sacking,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
-        length_10 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_10 > 0:
-            host.deliver(seen, length_10)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_10) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_10
-            tcb.rcv_user = tcb.rcv_user + length_10
-            if seg_ctl & PSH and length_10 == fresh:
+        length_5 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_5 > 0:
+            host.deliver(seen, length_5)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_5) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_5
+            tcb.rcv_user = tcb.rcv_user + length_5
+            if seg_ctl & PSH and length_5 == fresh:
                 tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
-        length_11 = length_10 if length_10 > 0 else 0
-        if length_11 < seg_data or tcb.snd_mss < tcb.owed + length_11 or host.holding:
+        length_6 = length_5 if length_5 > 0 else 0
+        if length_6 < seg_data or tcb.snd_mss < tcb.owed + length_6 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = tcb.owed + length_11
+            tcb.owed = tcb.owed + length_6
     # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
@@ -4130,22 +3262,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-2."""
-    stamping = tcb.stamping
     seg_ctl = seg.ctl
     seg_data = seg.data
     rcv_nxt = tcb.rcv_nxt
     seg_seq = seg.seq
-    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
-    tcb_security = tcb.tcb_security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg.tsval is None:
             return
         if (
@@ -4158,7 +3287,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
+        and tcb.sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
@@ -4183,7 +3312,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if seg_len == 0
                     else rcv_wnd == 0 and seg_seq == rcv_nxt and not seg_ctl & SYN
                 )
-                and (seg_ctl & RST or seg_security == tcb_security)
+                and (seg_ctl & RST or seg_security == tcb.tcb_security)
             )
         )
     ):
@@ -4204,7 +3333,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         _shared_reset_connection(tcb, host)  # spec/rfc793/rules/segments.spec:134
         return
     # check_security (spec/rfc793/rules/segments.spec:151)
-    if seg_security != tcb_security:
+    if seg_security != tcb.tcb_security:
         if seg_ctl & ACK:
             host.send(ctl=RST, seq=seg_ack, prc=seg.prc, security=seg_security)
         else:
@@ -4231,7 +3360,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.ack_due = True
         return
     # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
         # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
         tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
         tcb.ts_recent_at = host.clock
@@ -4267,83 +3396,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -4360,68 +3420,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not sacking
+        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+            if not tcb.sacking:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -4455,76 +3458,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg.blocks == 0 and not tcb.just_recovered:
@@ -4547,76 +3481,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -4645,64 +3510,25 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
-        out_has_urg = False
-        out_has_ece = False
-        out_has_tsval = False
-        out_up = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_wnd = rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = rcv_nxt
-        if sacking:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-            ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb_security,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=sacking,
-        )
+        _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
     if seg_data > 0:
         seen = (rcv_nxt - seg_seq) & MASK
         fresh = seg_data - seen
-        length_8 = fresh if fresh < rcv_wnd else rcv_wnd
-        if length_8 > 0:
-            host.deliver(seen, length_8)
-            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_8) & MASK
-            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_8
-            tcb.rcv_user = tcb.rcv_user + length_8
-            if seg_ctl & PSH and length_8 == fresh:
+        length_4 = fresh if fresh < rcv_wnd else rcv_wnd
+        if length_4 > 0:
+            host.deliver(seen, length_4)
+            tcb.rcv_nxt = rcv_nxt = (rcv_nxt + length_4) & MASK
+            tcb.rcv_wnd = rcv_wnd = rcv_wnd - length_4
+            tcb.rcv_user = tcb.rcv_user + length_4
+            if seg_ctl & PSH and length_4 == fresh:
                 tcb.push_seen = tcb.rcv_user
         # acknowledge_text(max(length, 0)) (spec/rfc793/rules/text.spec:37)
-        length_9 = length_8 if length_8 > 0 else 0
-        if length_9 < seg_data or tcb.snd_mss < tcb.owed + length_9 or host.holding:
+        length_5 = length_4 if length_4 > 0 else 0
+        if length_5 < seg_data or tcb.snd_mss < tcb.owed + length_5 or host.holding:
             tcb.ack_due = True
         else:
-            tcb.owed = tcb.owed + length_9
+            tcb.owed = tcb.owed + length_5
     # check_fin (spec/rfc793/rules/segments.spec:238)
     if seg_ctl & FIN:
         tcb.ack_due = True
@@ -4879,83 +3705,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -4976,64 +3733,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -5067,76 +3767,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
@@ -5159,76 +3790,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -5412,83 +3974,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -5509,64 +4002,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -5600,76 +4036,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
@@ -5692,76 +4059,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -5952,83 +4250,14 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -6049,64 +4278,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if tcb.stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -6140,76 +4312,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
@@ -6232,76 +4335,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -6480,83 +4514,14 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_3 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last = tcb.fin_sent and length_3 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_blocks = 0
-                out_report = False
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_3 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_3
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if length_3 == 0:
-                    out_report = tcb.sacking
-                if out_report:
-                    out_blocks = host.blocks_to_report
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_3 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                out_blocks = (
-                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                    if out_blocks > 0
-                    else 0
-                )
-                host.send(
-                    ctl=(FIN if last else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                    report=out_report, ect=out_ect,
-                )
-                host.resent(0, length_3)
+                _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
         advance = (seg_ack - snd_una) & MASK
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
-        host.acknowledged(length_4)
+        length_3 = (seg_ack - snd_una) & MASK
+        host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
             if tcb.running_retransmission:
@@ -6577,64 +4542,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
             if not tcb.sacking:
-                # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                length_5 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                last_2 = tcb.fin_sent and length_5 == tcb.unacked
-                # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                out_has_psh = False
-                out_has_urg = False
-                out_has_ece = False
-                out_has_cwr = False
-                out_has_tsval = False
-                out_up = 0
-                out_offset = 0
-                out_tsval = 0
-                out_tsecr = 0
-                out_ect = False
-                out_wnd = rcv_wnd >> tcb.rcv_shift
-                if out_wnd > 65535:
-                    out_wnd = 65535
-                tcb.ack_due = False
-                if length_5 > 0:
-                    out_offset = 0
-                    out_has_psh = 0 < tcb.pushed <= length_5
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_una) & MASK
-                    if out_up > 65535:
-                        out_up = 65535
-                    out_has_urg = True
-                if stamping:
-                    out_tsval = (host.timestamp_offset + host.clock) & MASK
-                    out_has_tsval = True
-                    out_tsecr = ts_recent
-                    tcb.last_ack_sent = rcv_nxt
-                if tcb.owed > 0:
-                    tcb.owed = 0
-                    if tcb.running_delayed_ack:
-                        tcb.running_delayed_ack = False
-                        host.stop_delayed_ack()
-                if tcb.ecn:
-                    out_has_ece = tcb.echoing
-                    if (
-                        length_5 > 0
-                        and snd_una == snd_nxt
-                        and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                    ):
-                        out_ect = True
-                        out_has_cwr = tcb.cwr_due
-                        tcb.cwr_due = False
-                host.send(
-                    ctl=(FIN if last_2 else 0)
-                    | (PSH if out_has_psh else 0)
-                    | ACK
-                    | (URG if out_has_urg else 0)
-                    | (ECE if out_has_ece else 0)
-                    | (CWR if out_has_cwr else 0),
-                    seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-                )
-                host.resent(0, length_5)
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
             host.leave_recovery()
@@ -6668,76 +4576,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_6 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_3 = tcb.fin_sent and length_6 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_6 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_6
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_6 == 0:
-                        out_report = tcb.sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_6 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_3 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_6,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_6)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         if duplicate:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg.blocks == 0 and not tcb.just_recovered:
@@ -6760,76 +4599,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-                    length_7 = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-                    last_4 = tcb.fin_sent and length_7 == tcb.unacked
-                    # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_7 > 0:
-                        out_offset = 0
-                        out_has_psh = 0 < tcb.pushed <= length_7
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_una) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_7 == 0:
-                        out_report = tcb.sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if (
-                            length_7 > 0
-                            and snd_una == snd_nxt
-                            and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
-                        ):
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(FIN if last_4 else 0)
-                        | (PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_una, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_7,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    host.resent(0, length_7)
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -7042,11 +4812,10 @@ def _icmp_error_in_syn_sent_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
-    snd_una = tcb.snd_una
     # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
-        or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
+        or (sequence - tcb.snd_una) & MASK >= (tcb.snd_nxt - tcb.snd_una) & MASK
     ):
         return
     # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
@@ -7061,78 +4830,9 @@ def _icmp_error_in_syn_sent_etc(
             size = limit
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
-            tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
+            tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
             host.path_shrank()
-            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-            length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-            last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-            out_has_psh = False
-            out_has_urg = False
-            out_has_ece = False
-            out_has_cwr = False
-            out_has_tsval = False
-            out_up = 0
-            out_offset = 0
-            out_tsval = 0
-            out_tsecr = 0
-            out_blocks = 0
-            out_report = False
-            out_ect = False
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-            if out_wnd > 65535:
-                out_wnd = 65535
-            tcb.ack_due = False
-            if length > 0:
-                out_offset = 0
-                out_has_psh = 0 < tcb.pushed <= length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_una) & MASK
-                if out_up > 65535:
-                    out_up = 65535
-                out_has_urg = True
-            if tcb.stamping:
-                out_tsval = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval = True
-                out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = tcb.rcv_nxt
-            if length == 0:
-                out_report = tcb.sacking
-            if out_report:
-                out_blocks = host.blocks_to_report
-            if tcb.owed > 0:
-                tcb.owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
-                    host.stop_delayed_ack()
-            if tcb.ecn:
-                out_has_ece = tcb.echoing
-                if (
-                    length > 0
-                    and snd_una == tcb.snd_nxt
-                    and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
-                ):
-                    out_ect = True
-                    out_has_cwr = tcb.cwr_due
-                    tcb.cwr_due = False
-            out_blocks = (
-                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                if out_blocks > 0
-                else 0
-            )
-            host.send(
-                ctl=(FIN if last else 0)
-                | (PSH if out_has_psh else 0)
-                | ACK
-                | (URG if out_has_urg else 0)
-                | (ECE if out_has_ece else 0)
-                | (CWR if out_has_cwr else 0),
-                seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=out_report, ect=out_ect,
-            )
-            host.resent(0, length)
+            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:34
         return
     # fail_to_open (spec/rfc9293/rules/icmp.spec:40)
     if complaint == COMPLAINT_HARD_ERROR:
@@ -7158,11 +4858,10 @@ def _icmp_error_in_established_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    snd_una = tcb.snd_una
     # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
-        or (sequence - snd_una) & MASK >= (tcb.snd_nxt - snd_una) & MASK
+        or (sequence - tcb.snd_una) & MASK >= (tcb.snd_nxt - tcb.snd_una) & MASK
     ):
         return
     # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
@@ -7177,78 +4876,9 @@ def _icmp_error_in_established_etc(
             size = limit
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
-            tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
+            tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
             host.path_shrank()
-            # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-            length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-            last = tcb.fin_sent and length == tcb.unacked
-            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-            out_has_psh = False
-            out_has_urg = False
-            out_has_ece = False
-            out_has_cwr = False
-            out_has_tsval = False
-            out_up = 0
-            out_offset = 0
-            out_tsval = 0
-            out_tsecr = 0
-            out_blocks = 0
-            out_report = False
-            out_ect = False
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-            if out_wnd > 65535:
-                out_wnd = 65535
-            tcb.ack_due = False
-            if length > 0:
-                out_offset = 0
-                out_has_psh = 0 < tcb.pushed <= length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_una) & MASK
-                if out_up > 65535:
-                    out_up = 65535
-                out_has_urg = True
-            if tcb.stamping:
-                out_tsval = (host.timestamp_offset + host.clock) & MASK
-                out_has_tsval = True
-                out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = tcb.rcv_nxt
-            if length == 0:
-                out_report = tcb.sacking
-            if out_report:
-                out_blocks = host.blocks_to_report
-            if tcb.owed > 0:
-                tcb.owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
-                    host.stop_delayed_ack()
-            if tcb.ecn:
-                out_has_ece = tcb.echoing
-                if (
-                    length > 0
-                    and snd_una == tcb.snd_nxt
-                    and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
-                ):
-                    out_ect = True
-                    out_has_cwr = tcb.cwr_due
-                    tcb.cwr_due = False
-            out_blocks = (
-                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                if out_blocks > 0
-                else 0
-            )
-            host.send(
-                ctl=(FIN if last else 0)
-                | (PSH if out_has_psh else 0)
-                | ACK
-                | (URG if out_has_urg else 0)
-                | (ECE if out_has_ece else 0)
-                | (CWR if out_has_cwr else 0),
-                seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=out_report, ect=out_ect,
-            )
-            host.resent(0, length)
+            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:34
         return
     # report_soft_error (spec/rfc9293/rules/icmp.spec:53)
     host.signal("destination unreachable")
@@ -7309,37 +4939,10 @@ def _retransmission_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _retransmission_timeout_in_syn_sent(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in SYN-SENT."""
-    rcv_buff = tcb.rcv_buff
     tcb.running_retransmission = False
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
-    # send <SEQ=ISS><CTL=SYN> (spec/rfc793/rules/output.spec:13)
-    out_has_tsval = False
-    out_tsval = 0
-    out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-    out_mss = host.link_mss
-    out_ws = (
-        0
-        if rcv_buff < 65536
-        else 4
-        if rcv_buff < 1_048_576
-        else 7
-        if rcv_buff < 8_388_608
-        else 10
-        if rcv_buff < 67_108_864
-        else 13
-    )
-    if host.offer_timestamps:
-        out_tsval = (host.timestamp_offset + host.clock) & MASK
-        out_has_tsval = True
-    out_sack_permitted = host.offer_sack
-    out_has_ece = host.offer_ecn
-    out_has_cwr = host.offer_ecn
-    host.send(
-        ctl=SYN | (ECE if out_has_ece else 0) | (CWR if out_has_cwr else 0), seq=tcb.iss,
-        wnd=out_wnd, mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security, ws=out_ws,
-        tsval=out_tsval if out_has_tsval else None, sack_permitted=out_sack_permitted,
-    )
+    _shared_send_syn(tcb, host)  # spec/rfc793/rules/timeouts.spec:14
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     # count_retransmission (spec/rfc9293/rules/core.spec:36)
@@ -7355,113 +4958,9 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not tcb.syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        out_has_ws = False
-        out_has_tsval = False
-        out_ws = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        if tcb.scaling:
-            out_ws = (
-                0
-                if tcb.rcv_buff < 65536
-                else 4
-                if tcb.rcv_buff < 1_048_576
-                else 7
-                if tcb.rcv_buff < 8_388_608
-                else 10
-                if tcb.rcv_buff < 67_108_864
-                else 13
-            )
-            out_has_ws = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
-            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
-            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
-            tsecr=out_tsecr, sack_permitted=tcb.sacking,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/timeouts.spec:16
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-        last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-        out_has_psh = False
-        out_has_urg = False
-        out_has_ece = False
-        out_has_cwr = False
-        out_has_tsval = False
-        out_up = 0
-        out_offset = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_report = False
-        out_ect = False
-        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if length > 0:
-            out_offset = 0
-            out_has_psh = 0 < tcb.pushed <= length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - tcb.snd_una) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if length == 0:
-            out_report = tcb.sacking
-        if out_report:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-            if (
-                length > 0
-                and tcb.snd_una == tcb.snd_nxt
-                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-            ):
-                out_ect = True
-                out_has_cwr = tcb.cwr_due
-                tcb.cwr_due = False
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=(FIN if last else 0)
-            | (PSH if out_has_psh else 0)
-            | ACK
-            | (URG if out_has_urg else 0)
-            | (ECE if out_has_ece else 0)
-            | (CWR if out_has_cwr else 0),
-            seq=tcb.snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=out_report, ect=out_ect,
-        )
-        host.resent(0, length)
+        _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/timeouts.spec:18
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     # count_retransmission (spec/rfc9293/rules/core.spec:36)
@@ -7474,12 +4973,11 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
 def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     syn_acknowledged = tcb.syn_acknowledged
-    snd_una = tcb.snd_una
     tcb.running_retransmission = False
     # recover_from_timeout (spec/rfc9293/rules/congestion.spec:117)
     if syn_acknowledged and tcb.snd_wnd > 0:
         # begin_recovery (spec/rfc9293/rules/congestion.spec:118)
-        tcb.to_recover = (tcb.snd_nxt - snd_una) & MASK
+        tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
         tcb.just_recovered = False
         # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
         tcb.probe_in_doubt = False
@@ -7487,7 +4985,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         if tcb.ecn:
             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
             tcb.cwr_due = True
-            tcb.reduced_for = ((tcb.snd_nxt - snd_una) & MASK) + 1
+            tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
     # take_timeout_as_congestion (spec/rfc9293/rules/congestion.spec:122)
     if syn_acknowledged and tcb.snd_wnd > 0:
         # collapse_congestion_window(not oldest_timed_out) (spec/rfc9293/rules/congestion.spec:124)
@@ -7497,113 +4995,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not syn_acknowledged:
-        # send <SEQ=ISS><ACK=RCV.NXT><CTL=SYN,ACK> (spec/rfc793/rules/output.spec:17)
-        out_has_ws = False
-        out_has_tsval = False
-        out_ws = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
-        tcb.ack_due = False
-        out_mss = host.link_mss
-        if tcb.scaling:
-            out_ws = (
-                0
-                if tcb.rcv_buff < 65536
-                else 4
-                if tcb.rcv_buff < 1_048_576
-                else 7
-                if tcb.rcv_buff < 8_388_608
-                else 10
-                if tcb.rcv_buff < 67_108_864
-                else 13
-            )
-            out_has_ws = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        host.send(
-            ctl=SYN | ACK | (ECE if tcb.ecn else 0), seq=tcb.iss, ack=tcb.rcv_nxt, wnd=out_wnd,
-            mss=out_mss, prc=tcb.tcb_prc, security=tcb.tcb_security,
-            ws=out_ws if out_has_ws else None, tsval=out_tsval if out_has_tsval else None,
-            tsecr=out_tsecr, sack_permitted=tcb.sacking,
-        )
+        _shared_send_syn_ack(tcb, host)  # spec/rfc793/rules/timeouts.spec:16
     else:
-        # resend(0, min(unacked, SND.MSS)) (spec/rfc793/rules/output.spec:54)
-        length = tcb.unacked if tcb.unacked < tcb.snd_mss else tcb.snd_mss
-        last = tcb.fin_sent and length == tcb.unacked
-        # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
-        out_has_psh = False
-        out_has_urg = False
-        out_has_ece = False
-        out_has_cwr = False
-        out_has_tsval = False
-        out_up = 0
-        out_offset = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_report = False
-        out_ect = False
-        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if length > 0:
-            out_offset = 0
-            out_has_psh = 0 < tcb.pushed <= length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_una) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if length == 0:
-            out_report = tcb.sacking
-        if out_report:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-            if (
-                length > 0
-                and snd_una == tcb.snd_nxt
-                and tcb.snd_wnd - ((tcb.snd_nxt - snd_una) & MASK) > 0
-            ):
-                out_ect = True
-                out_has_cwr = tcb.cwr_due
-                tcb.cwr_due = False
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=(FIN if last else 0)
-            | (PSH if out_has_psh else 0)
-            | ACK
-            | (URG if out_has_urg else 0)
-            | (ECE if out_has_ece else 0)
-            | (CWR if out_has_cwr else 0),
-            seq=snd_una, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=out_report, ect=out_ect,
-        )
-        host.resent(0, length)
+        _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/timeouts.spec:18
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     # count_retransmission (spec/rfc9293/rules/core.spec:36)
@@ -7635,193 +5029,14 @@ def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
-    unsent = tcb.unsent
-    snd_nxt = tcb.snd_nxt
     tcb.running_persist = False
     # probe_window (spec/rfc9293/rules/small_segments.spec:35)
-    if unsent > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
-        # send_new_text(min(unsent, usable_window, SND.MSS)) (spec/rfc9293/rules/small_segments.spec:37)
-        length = unsent
-        limit = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
-        if limit < length:
-            length = limit
-        if tcb.snd_mss < length:
-            length = tcb.snd_mss
-        # send... (spec/rfc793/rules/output.spec:36)
-        out_has_psh = False
-        out_has_urg = False
-        out_has_ece = False
-        out_has_cwr = False
-        out_has_tsval = False
-        out_up = 0
-        out_offset = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_report = False
-        out_ect = False
-        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if length > 0:
-            out_offset = (snd_nxt - tcb.snd_una) & MASK
-            out_has_psh = out_offset < tcb.pushed <= out_offset + length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if length == 0:
-            out_report = tcb.sacking
-        if out_report:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-            if length > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
-                out_ect = True
-                out_has_cwr = tcb.cwr_due
-                tcb.cwr_due = False
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=(PSH if out_has_psh else 0)
-            | ACK
-            | (URG if out_has_urg else 0)
-            | (ECE if out_has_ece else 0)
-            | (CWR if out_has_cwr else 0),
-            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=out_report, ect=out_ect,
-        )
-        tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
-        tcb.unsent = unsent = unsent - length
-        tcb.unacked = tcb.unacked + length
-        if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/rules/output.spec:32)
-            host.start_retransmission(host.rto)
-            tcb.running_retransmission = True
-            host.start_user(tcb.user_timeout)
-            tcb.running_user = True
-    elif unsent > 0:
-        # send_new_text(1) (spec/rfc793/rules/timeouts.spec:38)
-        # send... (spec/rfc793/rules/output.spec:36)
-        out_has_urg = False
-        out_has_ece = False
-        out_has_cwr = False
-        out_has_tsval = False
-        out_up = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_ect = False
-        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        out_offset = (snd_nxt - tcb.snd_una) & MASK
-        out_has_psh = out_offset < tcb.pushed <= out_offset + 1
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-            if tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
-                out_ect = True
-                out_has_cwr = tcb.cwr_due
-                tcb.cwr_due = False
-        host.send(
-            ctl=(PSH if out_has_psh else 0)
-            | ACK
-            | (URG if out_has_urg else 0)
-            | (ECE if out_has_ece else 0)
-            | (CWR if out_has_cwr else 0),
-            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
-            security=tcb.tcb_security, offset=out_offset,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, ect=out_ect,
-        )
-        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-        tcb.unsent = unsent = unsent - 1
-        tcb.unacked = tcb.unacked + 1
-        if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/rules/output.spec:32)
-            host.start_retransmission(host.rto)
-            tcb.running_retransmission = True
-            host.start_user(tcb.user_timeout)
-            tcb.running_user = True
+    if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+        _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb, host)  # spec/rfc9293/rules/small_segments.spec:37
+    elif tcb.unsent > 0:
+        _shared_send_new_text_1(tcb, host)  # spec/rfc793/rules/timeouts.spec:38
     else:
-        # send_fin (spec/rfc793/rules/timeouts.spec:38)
-        # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
-        out_has_urg = False
-        out_has_ece = False
-        out_has_tsval = False
-        out_up = 0
-        out_tsval = 0
-        out_tsecr = 0
-        out_blocks = 0
-        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-        if out_wnd > 65535:
-            out_wnd = 65535
-        tcb.ack_due = False
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-            out_up = (tcb.snd_up - snd_nxt) & MASK
-            if out_up > 65535:
-                out_up = 65535
-            out_has_urg = True
-        if tcb.stamping:
-            out_tsval = (host.timestamp_offset + host.clock) & MASK
-            out_has_tsval = True
-            out_tsecr = tcb.ts_recent
-            tcb.last_ack_sent = tcb.rcv_nxt
-        if tcb.sacking:
-            out_blocks = host.blocks_to_report
-        if tcb.owed > 0:
-            tcb.owed = 0
-            if tcb.running_delayed_ack:
-                tcb.running_delayed_ack = False
-                host.stop_delayed_ack()
-        if tcb.ecn:
-            out_has_ece = tcb.echoing
-        out_blocks = (
-            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
-        )
-        host.send(
-            ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-            ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-            report=tcb.sacking,
-        )
-        tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-        tcb.fin_sent = True
-        if not tcb.running_retransmission:
-            # start_timers (spec/rfc793/rules/output.spec:32)
-            host.start_retransmission(host.rto)
-            tcb.running_retransmission = True
-            host.start_user(tcb.user_timeout)
-            tcb.running_user = True
+        _shared_send_fin(tcb, host)  # spec/rfc793/rules/timeouts.spec:38
 
 
 PERSIST_TIMEOUT: Final = (

@@ -7,7 +7,6 @@ meet the stack's own, and a bundled spec pays nothing for any of this.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from difflib import get_close_matches
 from operator import attrgetter
 from typing import Any
 
@@ -90,6 +89,8 @@ class Supplier:
     def _constant(self, name: str, value: Value) -> tuple[str, int]:
         known = self._module.INPUTS
         if name not in known:
+            from difflib import get_close_matches  # It is slow to import.
+
             near = get_close_matches(str(name), known, 1)
             hint = f"did you mean {near[0]}?" if near else f"it has {', '.join(known)}"
             raise SetupError(f"{self._rules.name} has no input {name!r}; {hint}")
