@@ -1,6 +1,18 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """The commands that the tests run share a cache, which is new each time and not the user's."""
+    folder = tmp_path_factory.getbasetemp()
+    shared = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(shared / "cache"))
+        yield
+
 
 settings.register_profile(
     "quick",

@@ -62,9 +62,9 @@ def main() -> None:
             commands = [
                 ["-c", _PARSE, spec],
                 ["-m", "tcpspec", "compile", spec, "-o", str(folder / "out.py")],
-                ["-m", "tcpspec", "diagram", spec, "-o", str(folder / "out.svg")],
-                ["-m", "tcpspec", "check", spec, "--quick"],
-                ["-m", "tcpspec", "check", spec],
+                ["-m", "tcpspec", "diagram", spec, "-o", str(folder / "out.svg"), "--no-cache"],
+                ["-m", "tcpspec", "check", spec, "--quick", "--no-cache"],
+                ["-m", "tcpspec", "check", spec, "--no-cache"],
             ]
             figures = [min(measure(command) for _ in range(repeats)) for command in commands]
             lines = sum(len(file.lines) for file in build.load(spec).files)

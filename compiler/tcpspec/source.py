@@ -1,5 +1,7 @@
 """Spec files and places in them."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -54,3 +56,20 @@ class Span:
             return ""
         rest = lines[self.line - 1][self.column - 1 + len(self.text) :].strip()
         return rest[1:].strip() if rest.startswith("#") else ""
+
+
+def line_span(file: SourceFile, number: int) -> Span:
+    """A line, counted from 1, without its indentation and its comment."""
+    code = re.sub(r'("[^"]*")|#.*', r"\1", file.lines[number - 1]).rstrip()
+    first, indent = (
+        sum(map(len, file.lines[: number - 1])) + number - 1,
+        len(code) - len(code.lstrip()),
+    )
+    return Span(file, first + indent, first + len(code), number, indent + 1)
+
+
+def span_at(files: Iterable[SourceFile], place: str) -> Span | None:
+    """The line that a place such as `a.spec:12` names."""
+    name, _, number = place.rpartition(":")
+    file = next((file for file in files if file.name == name), None)
+    return line_span(file, int(number)) if file else None

@@ -29,7 +29,8 @@ from tcpspec.model.ladder import ladder_of
 from tcpspec.model.outcome import Happening
 from tcpspec.model.results import Verdict
 from tcpspec.model.types import BOOL, INTEGER
-from tcpspec.render.report import report_json, report_lines
+from tcpspec.render.report import report_lines
+from tcpspec.render.report_json import report_json
 from tcpstack.link.memory import Faults
 from tcpstack.tcp.host import specialise
 from tests.emit.random_specs import random_spec

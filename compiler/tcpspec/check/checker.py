@@ -1,31 +1,32 @@
 """A whole check: proofs, then scenarios and searches for what is not proved, and trials."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+from tcpspec.check.cache import Cache
+from tcpspec.check.causes import causes_in_proofs, show_failed_steps, sort_out
+from tcpspec.check.evidence import Evidence
+from tcpspec.check.exploration import Exploration
 from tcpspec.check.proofs import idle_parts
-from tcpspec.check.proofs.failed_step import show_failed_step
-from tcpspec.check.proofs.induction import Proof, prove, survey
+from tcpspec.check.proofs.induction import prove
 from tcpspec.check.proofs.keepable import unkeepable_contract
-from tcpspec.check.proofs.last_event import Reached, forge
-from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.proofs.survey import survey
 from tcpspec.check.proofs.vacuity import empty_proofs
-from tcpspec.check.runs.endpoint import Endpoint
-from tcpspec.check.runs.monitor import Monitor
-from tcpspec.check.runs.scenarios import ancestry, run_scenario
-from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.graph import Bounds
-from tcpspec.check.search.run import Findings, SearchJob, run_search
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
 from tcpspec.check.trials.catalogue import TRIALS
-from tcpspec.check.verdicts import Evidence, results
+from tcpspec.check.verdicts import results
 from tcpspec.check.workers import Progress, Workbench, Workers
-from tcpspec.errors import Diagnostic, UsageError, suggest
-from tcpspec.model.outcome import Unmet
+from tcpspec.errors import Diagnostic, UsageError, printable, suggest
 from tcpspec.model.properties import OUTPUT_RESTS
-from tcpspec.model.results import Report, Verdict
+from tcpspec.model.results import Report, Result, Untried, Verdict
 from tcpspec.model.spec import Spec
-from tcpspec.model.trace import Trace
+
+FIRST_LOOK = 15_000
+"""The states that a search gets once a proof has failed. It gets all only if no run shows why."""
+FORGERIES = 6
+"""The failed steps that it then tries to make real with a forged event."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Options:
     jobs: int | None = None
     strict: bool = False
     """A convention that changed is a failure."""
+    thorough: bool = False
+    """Go on to the end even once a cause is known, and look into each of its consequences."""
+    search: str | None = None
+    """Only the proofs, and this search."""
+    cache: Path | None = None
 
 
 def check(
@@ -45,62 +51,79 @@ def check(
 ) -> Report:
     """`compiled` is the source of the spec's checked build."""
     options = options or Options()
-    wanted = _wanted(spec, options)
-    with Workers(Workbench(spec, compiled, options.timeout), options.jobs, progress) as workers:
+    wanted, bench = _wanted(spec, options), Workbench(spec, compiled, options.timeout)
+    with Workers(bench, options.jobs, progress, Cache(options.cache)) as workers:
         return _Check(workers, options, wanted).run()
 
 
 def _wanted(spec: Spec, options: Options) -> frozenset[str]:
     quick = [name for name, owner in spec.properties.items() if owner.scope == "endpoint"]
     quick += spec.scenarios
-    rest = [*spec.properties, *spec.liveness, *([OUTPUT_RESTS] if spec.searches else []), *TRIALS]
+    claims = [*spec.properties, *spec.liveness, *([OUTPUT_RESTS] if spec.searches else [])]
+    known = [*quick, *claims, *TRIALS]
     for name in sorted(options.only):
-        if name not in (*quick, *rest):
-            hint = suggest(name, [*quick, *rest]) or "`tcpspec check` lists them"
+        if name not in known:
+            hint = suggest(name, known) or "`tcpspec check --all` lists them"
             raise UsageError(f"{spec.name} has no property, scenario or trial `{name}`; {hint}")
         if options.quick and name not in quick:
             raise UsageError(f"--quick does not check `{name}`; leave out --quick")
-    return options.only or frozenset(quick if options.quick else [*quick, *rest])
+    if (search := options.search) is not None:
+        if search not in spec.searches:
+            listed = ", ".join(f'"{name}"' for name in spec.searches) or "none"
+            hint = suggest(search, spec.searches) or f"it has {listed}"
+            raise UsageError(printable(f'{spec.name} has no search "{search}"; {hint}'))
+        if options.quick:
+            raise UsageError("--quick runs no search; leave out --quick")
+        return options.only or frozenset(claims)
+    return options.only or frozenset(quick if options.quick else known)
 
 
 class _Check:
     def __init__(self, workers: Workers, options: Options, wanted: frozenset[str]) -> None:
         self.workers, self.options, self.wanted = workers, options, wanted
         self.spec = workers.bench.spec
-        self.proof = Proof()
-        self.evidence = Evidence(self.proof)
+        self.evidence = Evidence()
+        self.proof = self.evidence.proof
+        self.thorough = options.thorough or bool(options.only) or options.search is not None
         scopes = {owner.scope for name, owner in self.spec.properties.items() if name in wanted}
         self.scopes = ["endpoint"] if scopes - {"searched"} or not options.only else []
         self.scopes += ["pair"] if "pair" in scopes else []
+        self.warnings: list[Diagnostic] = []
+        self.possible: set[Hashable] | None = set()
+        """What the survey found, if there was one; None if Z3 gave up on it."""
 
     def run(self) -> Report:
+        spec, evidence = self.spec, self.evidence
         for scope in self.scopes:
-            prove(self.workers, scope, self.proof, self.options.only)
-        warnings = self._doubts() or ([] if self.options.only else self._idle_parts())
-        unproved = {claim.property for claim in self.proof.dropped}
-        searched = {
-            name for name, owner in self.spec.properties.items() if owner.scope == "searched"
-        }
-        sought = self.wanted & {*unproved, *searched, *self.spec.liveness, OUTPUT_RESTS}
-        self._scenarios(sought)
-        if sought and not self.options.quick:
-            self._search(sought)
-        self._failed_steps()
-        return self._with_trials(self._report(warnings))
+            prove(self.workers, scope, self.proof, self.options.only, from_scratch=True)
+        self._doubt_proofs()
+        self._explore()
+        if not (self.options.only or self.warnings or self._has_answer):
+            self._survey()
+        causes = causes_in_proofs(self.workers, evidence, self.wanted)
+        show_failed_steps(self.workers, evidence, self.wanted, plain=self.thorough)
+        judged = [result for result in results(spec, evidence) if self._is_reported(result)]
+        tried, untried = self._trials(judged)
+        judged, causes = sort_out(spec, evidence, [*judged, *tried], causes)
+        report = Report(
+            spec.name,
+            tuple(judged),
+            tuple(self.warnings),
+            tuple(findings.summary for findings in evidence.searches),
+            strict=self.options.strict,
+            untried=tuple(untried),
+            causes=tuple(causes),
+            timed_out=bool(self.proof.undecided or evidence.doubts) or self.possible is None,
+        )
+        return self._with_coverage(report)
 
-    def _with_trials(self, report: Report) -> Report:
-        if self.wanted.isdisjoint(TRIALS):
-            return report
-        from tcpspec.check.trials.verdicts import run_trials  # It loads the whole runtime.
+    @property
+    def _has_answer(self) -> bool:
+        """Whether a run has shown a failed proof to be a real fault, and that is enough."""
+        broken = (claim.unmet for claim in self.proof.broken if not claim.convention)
+        return not self.thorough and not self.evidence.violations.keys().isdisjoint(broken)
 
-        changed = frozenset(r.name for r in report.results if r.verdict is Verdict.CHANGED)
-        tried, untried = run_trials(self.workers, self.wanted, changed)
-        if untried and self.options.only:
-            raise UsageError(f"`{untried[0].trials[0]}` cannot be run: {untried[0].reason}")
-        return replace(report, results=(*report.results, *tried), untried=tuple(untried))
-
-    def _doubts(self) -> list[Diagnostic]:
-        """Finds the proofs that may be empty. Returns a contract that is to blame for all."""
+    def _doubt_proofs(self) -> None:
         spec, proof = self.spec, self.proof
         failed = {claim.property for claim in proof.dropped if not claim.convention}
         proved = [
@@ -109,104 +132,82 @@ class _Check:
             if owner.scope in self.scopes and name in self.wanted and name not in failed
         ]
         if proved and (contract := unkeepable_contract(self.workers, proof.dropped)):
-            proof.doubts = {owner.name: contract.message for owner in proved}
-            return [replace(contract, severity="warning")]
-        if spec.assumptions and (pair := [owner.name for owner in proved if owner.scope == "pair"]):
-            proof.doubts = empty_proofs(self.workers, proof, pair)
-        return []
+            self.evidence.doubts = {owner.name: contract.message for owner in proved}
+            self.warnings.append(replace(contract, severity="warning"))
+        elif spec.assumptions and (pair := [p.name for p in proved if p.scope == "pair"]):
+            self.evidence.doubts = empty_proofs(self.workers, proof, pair)
 
-    def _idle_parts(self) -> list[Diagnostic]:
+    def _explore(self) -> None:
+        spec, options, proof = self.spec, self.options, self.proof
+        searched = (name for name, owner in spec.properties.items() if owner.scope == "searched")
+        unproved = (claim.property for claim in proof.dropped)
+        sought = self.wanted & {*unproved, *searched, *spec.liveness, OUTPUT_RESTS}
+        exploration = Exploration(self.workers, self.evidence, sought)
+        exploration.scenarios(spec.scenarios if sought and not options.search else self.wanted)
+        if not sought or options.quick:
+            return
+        names = list(spec.searches) if options.search is None else [options.search]
+        pressing = list(proof.broken) if self.thorough else proof.causes
+        bounds = options.bounds
+        if (
+            not self.thorough
+            and bounds.states > FIRST_LOOK
+            and any(not c.convention for c in pressing)
+        ):
+            exploration.search(names, replace(bounds, states=FIRST_LOOK), pressing)
+            exploration.forge(pressing, FORGERIES)
+            if self._has_answer:
+                self.evidence.searches_cut_short = True
+                return
+        exploration.search(names, bounds, pressing)
+        exploration.forge(pressing, None if self.thorough else 4 * FORGERIES)
+
+    def _survey(self) -> None:
+        possible = set[Hashable]()
         for scope in self.scopes:
-            survey(self.workers, scope, self.proof)
-        if not self.proof.surveyed:
-            return []
-        return [
-            *idle_parts.dead_branches(self.spec, self.proof),
-            *idle_parts.vacuous_clauses(self.spec, self.proof, self.scopes),
-        ]
+            if (found := survey(self.workers, scope, self.proof.dropped)) is None:
+                self.possible = None
+                return
+            possible |= found
+        self.possible = possible
+        self.warnings += idle_parts.dead_branches(self.spec, possible)
+        self.warnings += idle_parts.vacuous_clauses(
+            self.spec, possible | self.proof.dropped, self.scopes
+        )
 
-    def _note(self, violations: dict[Unmet, Trace]) -> None:
-        known = self.evidence.violations
-        for clause, trace in violations.items():
-            if clause not in known or len(trace.steps) < len(known[clause].steps):
-                known[clause] = trace
+    def _is_reported(self, result: Result) -> bool:
+        """One search need not put every property to the test."""
+        if self.options.search is None or self.options.only:
+            return result.name in self.wanted
+        owner, (findings,) = self.spec.properties.get(result.name), self.evidence.searches
+        is_searched = result.name in self.spec.liveness or (owner and owner.scope == "searched")
+        is_idle = result.verdict is Verdict.UNKNOWN and result.name not in findings.exercised
+        return result.name in self.wanted and not (is_searched and is_idle)
 
-    def _simulation(self, sought: frozenset[str]) -> Simulation:
-        return Simulation(self.workers.bench.machine, Monitor(self.spec, sought))
+    def _trials(self, judged: list[Result]) -> tuple[list[Result], list[Untried]]:
+        if not (names := tuple(name for name in TRIALS if name in self.wanted)):
+            return [], []
+        from tcpspec.check.trials.verdicts import refusal, run_trials  # It loads the whole runtime.
 
-    def _scenarios(self, sought: frozenset[str]) -> None:
-        for claim, steps in self.proof.broken.items():
-            if not steps:
-                self._note({claim.unmet: self._simulation(sought).trace(claim.unmet)})
-        named = [s for name, s in self.spec.scenarios.items() if name in self.wanted]
-        needed = {s.name for last in named for s in (*ancestry(self.spec, last.prelude), last)}
-        for name, scenario in self.spec.scenarios.items():
-            if sought or name in needed:
-                simulation = self._simulation(sought | {OUTPUT_RESTS})
-                trace = run_scenario(simulation, scenario)
-                endless = (
-                    t for u, t in simulation.violations.items() if u.property == OUTPUT_RESTS
-                )
-                # Whatever its lines say, a run in which an event never ends has not happened.
-                self.evidence.scenarios[name] = next(endless, trace)
-                self._note(simulation.violations)
-                if simulation.broken_contract:
-                    self.evidence.broken_contracts[name] = simulation.broken_contract
+        if self._has_answer and not refusal(self.workers.bench.machine):
+            return [], [Untried(names, "a run has shown a fault already; --all tries them anyway")]
+        changed = frozenset(result.name for result in judged if result.verdict is Verdict.CHANGED)
+        tried, untried = run_trials(self.workers, self.wanted, changed)
+        if untried and self.options.only:
+            raise UsageError(f"`{untried[0].trials[0]}` cannot be run: {untried[0].reason}")
+        return tried, untried
 
-    def _search(self, sought: frozenset[str]) -> None:
-        jobs = [SearchJob(name, sought, self.options.bounds) for name in self.spec.searches]
-        self.evidence.searches = found = self.workers.map("searching", run_search, jobs)
-        for findings in found:
-            self._note(findings.violations)
-        self._forge(sought, found)
-
-    def _unexplained(self) -> Iterator[tuple[Claim, list[Obligation]]]:
-        violated = {(unmet.property, unmet.convention) for unmet in self.evidence.violations}
-        for claim, steps in self.proof.broken.items():
-            if claim.property in self.wanted and (claim.property, claim.convention) not in violated:
-                yield claim, steps
-
-    def _forge(self, sought: frozenset[str], found: Iterable[Findings]) -> None:
-        claims: dict[Obligation, list[Claim]] = {}
-        for claim, steps in self._unexplained():
-            for obligation in (step for step in steps if step.scope == "endpoint"):
-                claims.setdefault(obligation, []).append(claim)
-        # What is promised of a pair is not promised against a forged segment.
-        alone = sought & {
-            n for n, owner in self.spec.properties.items() if owner.scope == "endpoint"
-        }
-        reached: list[Reached] = [sample for findings in found for sample in findings.samples]
-        reached = reached or [(0, Endpoint.initial(self.spec, 0), [])]
-        reached.sort(key=lambda sample: len(sample[2]))
-        jobs = [(obligation, broken, reached) for obligation, broken in claims.items()]
-        for runs in self.workers.map("forging segments", forge, jobs):
-            for moves in runs:
-                simulation = self._simulation(alone)
-                for move in moves:
-                    simulation.play(move)
-                self._note(simulation.violations)
-
-    def _failed_steps(self) -> None:
-        first: dict[str, tuple[Claim, Obligation]] = {}
-        for claim, steps in sorted(self._unexplained(), key=lambda item: item[0].convention):
-            first.setdefault(claim.property, (claim, steps[0]))
-        traces = self.workers.map("explaining", show_failed_step, list(first.values()))
-        self.evidence.failed_steps = dict(zip(first, traces, strict=True))
-
-    def _report(self, warnings: list[Diagnostic]) -> Report:
+    def _with_coverage(self, report: Report) -> Report:
+        """Which states and edges the searches, all together, have missed."""
         names, searches = self.spec.states, self.evidence.searches
+        if not searches or self.options.search or self.evidence.searches_cut_short:
+            return report
         taken = {edge for findings in searches for edge in findings.edges}
-        feasible = {key for key in self.proof.possible if type(key) is tuple and searches}
+        feasible = {key for key in self.possible or () if type(key) is tuple}
         entered = {0, *(state for edge in taken for state in edge[:2])}
-        return Report(
-            self.spec.name,
-            tuple(
-                result for result in results(self.spec, self.evidence) if result.name in self.wanted
-            ),
-            tuple(warnings),
-            tuple(findings.summary for findings in searches),
-            tuple(name for i, name in enumerate(names) if searches and i not in entered),
-            tuple((names[a], names[b], event) for a, b, event in sorted(feasible - taken)),
-            edges_known=bool(feasible) and self.proof.surveyed,
-            strict=self.options.strict,
+        return replace(
+            report,
+            unreached_states=tuple(name for i, name in enumerate(names) if i not in entered),
+            unreached_edges=tuple((names[a], names[b], e) for a, b, e in sorted(feasible - taken)),
+            edges_known=bool(feasible),
         )

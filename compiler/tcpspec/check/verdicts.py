@@ -1,35 +1,25 @@
 """From what the proofs, scenarios and searches found to a verdict on each property."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from tcpspec.check.evidence import Evidence
 from tcpspec.check.proofs.induction import Proof
+from tcpspec.check.proofs.obligations import Claim
 from tcpspec.check.runs.scenarios import ancestry
 from tcpspec.check.search.liveness import FAIRNESS
 from tcpspec.check.search.run import Findings, is_fair
-from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import BUILT_IN, IN_RANGE, OUTPUT_RESTS, Property
-from tcpspec.model.results import KNOCK_ON, Result, Verdict
+from tcpspec.model.results import Result, Verdict
 from tcpspec.model.runs import Scenario
 from tcpspec.model.spec import Spec
-from tcpspec.model.trace import Trace
-
-
-@dataclass
-class Evidence:
-    proof: Proof
-    violations: dict[Unmet, Trace] = field(default_factory=dict)
-    failed_steps: dict[str, Trace] = field(default_factory=dict)
-    scenarios: dict[str, Trace] = field(default_factory=dict)
-    broken_contracts: dict[str, str] = field(default_factory=dict)
-    """The scenarios that give an input a value that no runtime could, each with that input."""
-    searches: list[Findings] = field(default_factory=list)
 
 
 def results(spec: Spec, evidence: Evidence) -> Iterator[Result]:
+    excuses = evidence.proof.excuses()
     for scope in ("endpoint", "pair", "searched"):
         for owner in (owner for owner in spec.properties.values() if owner.scope == scope):
-            yield _safety(spec, owner, evidence)
+            yield _safety(spec, owner, evidence, excuses)
     rests = Result(OUTPUT_RESTS, "liveness", Verdict.BOUNDED, BUILT_IN[OUTPUT_RESTS])
     yield _searched(rests, evidence, evidence.searches)
     fair = [found for found in evidence.searches if is_fair(spec.searches[found.summary.name])]
@@ -59,43 +49,48 @@ def _scenario(spec: Spec, scenario: Scenario, evidence: Evidence) -> Result:
         return result
     first = next(s for s in (*ancestry(spec, scenario.prelude), scenario) if runs[s.name].failure)
     if first is not scenario:
-        result = replace(result, detail=f'it comes after "{first.name}"')
+        result = replace(result, detail=f'it comes after "{first.name}"', consequence=True)
     is_free = first.convention and trace.failure.property != OUTPUT_RESTS
     return replace(result, verdict=Verdict.CHANGED if is_free else Verdict.VIOLATED)
 
 
-def _safety(spec: Spec, owner: Property, evidence: Evidence) -> Result:
+def _safety(spec: Spec, owner: Property, evidence: Evidence, excuses: dict[Claim, str]) -> Result:
     name, proof = owner.name, evidence.proof
     scope = "endpoint" if owner.scope == "endpoint" else "pair"
     result = Result(name, scope, Verdict.PROVED, owner.words, owner.cite, owner.lemma)
     if owner.scope == "searched":
         return _searched(result, evidence, evidence.searches)
     result = replace(result, assumptions=tuple(_assumptions(spec, scope, proof)))
-    required = _clauses(result, evidence, convention=False)
-    if required.verdict.passed and name in proof.doubts:
-        return replace(result, verdict=Verdict.UNKNOWN, detail=proof.doubts[name])
-    return _clauses(result, evidence, convention=True) if required.verdict.passed else required
+    required = _clauses(result, evidence, excuses, convention=False)
+    if required.verdict.passed and name in evidence.doubts:
+        return replace(result, verdict=Verdict.UNKNOWN, detail=evidence.doubts[name])
+    return (
+        _clauses(result, evidence, excuses, convention=True)
+        if required.verdict.passed
+        else required
+    )
 
 
-def _clauses(result: Result, evidence: Evidence, convention: bool) -> Result:
+def _clauses(
+    result: Result, evidence: Evidence, excuses: dict[Claim, str], convention: bool
+) -> Result:
     """The verdict on a property's requirements, or on its conventions."""
-    name, proof = result.name, evidence.proof
-    if violated := _violated(result, evidence, convention):
-        return violated
+    proof = evidence.proof
     own = [
         c
-        for c in (*proof.broken, *proof.undecided)
-        if (c.property, c.convention) == (name, convention)
+        for c in (*proof.broken, *sorted(proof.undecided, key=str))
+        if (c.property, c.convention) == (result.name, convention)
     ]
-    if refuted := [claim for claim in own if proof.excuse(claim) is None]:
-        detail = KNOCK_ON if all(proof.broken[claim][0].dropped for claim in refuted) else ""
+    refuted = [claim for claim in own if claim not in excuses]
+    follows = bool(refuted) and all(claim in proof.missing for claim in refuted)
+    if violated := _violated(result, evidence, convention):
+        return replace(violated, consequence=follows)
+    if refuted:
+        trace = next(filter(None, map(evidence.failed_steps.get, refuted)), None)
         verdict = Verdict.CHANGED if convention else Verdict.NOT_INDUCTIVE
-        return replace(
-            result, verdict=verdict, trace=evidence.failed_steps.get(name), detail=detail
-        )
-    if own:
-        return replace(result, verdict=Verdict.UNKNOWN, detail=proof.excuse(own[0]) or "")
-    return result
+        detail = "its proof may only lack a property that failed" * follows
+        return replace(result, verdict=verdict, trace=trace, detail=detail, consequence=follows)
+    return replace(result, verdict=Verdict.UNKNOWN, detail=excuses[own[0]]) if own else result
 
 
 def _violated(result: Result, evidence: Evidence, convention: bool) -> Result | None:
@@ -131,6 +126,8 @@ def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> R
     if violated := _violated(result, evidence, convention=False):
         return violated
     covered, changed = _coverage(result, searches), _violated(result, evidence, convention=True)
+    if evidence.searches_cut_short and not covered.verdict.passed:
+        covered = replace(covered, consequence=True)
     # A requirement beside a convention that changed must still have been searched.
     return (
         changed if changed and (covered.verdict.passed or result.scope == "liveness") else covered

@@ -13,6 +13,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
+from tcpspec.check.cache import Cache
+from tcpspec.check.fingerprints import Fingerprints
 from tcpspec.check.smt.anchors import Key, find_anchors
 from tcpspec.check.smt.inputs import watched_inputs
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
@@ -51,6 +53,10 @@ class Workbench:
         return watched_inputs(self.spec)
 
     @cached_property
+    def fingerprints(self) -> Fingerprints:
+        return Fingerprints(self.spec)
+
+    @cached_property
     def machine(self) -> Machine:
         return Machine(self.spec, self.compiled)
 
@@ -86,9 +92,13 @@ class Workers:
     """A context manager. On an exception, Ctrl-C too, it ends its processes at once."""
 
     def __init__(
-        self, bench: Workbench, jobs: int | None = None, progress: Progress | None = None
+        self,
+        bench: Workbench,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+        cache: Cache | None = None,
     ) -> None:
-        self.bench = bench
+        self.bench, self._cache = bench, cache
         self._progress = progress or (lambda phase, done, total: None)
         self._jobs = jobs
         self._others = set(multiprocessing.active_children())
@@ -101,7 +111,9 @@ class Workers:
 
     def with_spec(self, spec: Spec) -> Workers:
         """As many more, for the same rules with other properties."""
-        return Workers(replace(self.bench, spec=spec, witnessed=set()), self._jobs, self._progress)
+        return Workers(
+            replace(self.bench, spec=spec, witnessed=set()), self._jobs, self._progress, self._cache
+        )
 
     def __enter__(self) -> Workers:
         return self
@@ -111,6 +123,27 @@ class Workers:
             for process in set(multiprocessing.active_children()) - self._others if kind else ():
                 process.kill()
             self._pool.shutdown(cancel_futures=True)
+
+    def recall(
+        self,
+        phase: str,
+        function: Callable[[Workbench, Job], Answer],
+        jobs: Sequence[Job],
+        key: Callable[[Workbench, Job], str],
+        keep: Callable[[Answer], bool] = lambda _: True,
+    ) -> list[Answer]:
+        """Like `map`, for answers that name no place in the text, and so can be cached."""
+        if not self._cache:
+            return self.map(phase, function, jobs)
+        keys = [f"{function.__qualname__} {key(self.bench, job)}" for job in jobs]
+        answers = {i: known[0] for i, text in enumerate(keys) if (known := self._cache.get(text))}
+        missing = [index for index in range(len(jobs)) if index not in answers]
+        found = self.map(phase, function, [jobs[index] for index in missing])
+        for index, answer in zip(missing, found, strict=True):
+            answers[index] = answer
+            if keep(answer):
+                self._cache.put(keys[index], answer)
+        return [answers[index] for index in range(len(jobs))]
 
     def map(
         self, phase: str, function: Callable[[Workbench, Job], Answer], jobs: Sequence[Job]

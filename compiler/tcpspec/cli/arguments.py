@@ -19,3 +19,6 @@ Amendments = Annotated[
         "--amendment", metavar="NAME", help="Apply only this named amendment. May be repeated."
     ),
 ]
+NoCache = Annotated[
+    bool, typer.Option("--no-cache", help="Use no answer from an earlier run, and save none.")
+]

@@ -2,12 +2,15 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, NoCache, SpecArgument
 from tcpspec.files import require_writable
+
+if TYPE_CHECKING:
+    from tcpspec.model.spec import Spec
 
 
 def check(
@@ -24,6 +27,14 @@ def check(
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail if a convention changed, too.")
     ] = False,
+    search: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only the proofs and this search.")
+    ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every pass, and show every consequence of a fault.")
+    ] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Check again on each save.")] = False,
+    no_cache: NoCache = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
     traces: Annotated[
         Path | None,
@@ -64,28 +75,43 @@ def check(
     """
     from tcpspec.check.checker import Options
     from tcpspec.check.search.graph import Bounds
-    from tcpspec.cli.specs import check_spec, load_spec
+    from tcpspec.cli.specs import cache_folder, check_spec, load_spec
     from tcpspec.cli.terminal import err, out
-    from tcpspec.render.report import report_json, report_lines
+    from tcpspec.render.report import report_lines
+    from tcpspec.render.report_json import report_json
 
-    loaded = load_spec(spec, amendments)
     if traces is not None:
         require_writable(traces)
-    bounds = Bounds(extra_faults, in_flight, max_states)
-    options = Options(quick, frozenset(only or ()), bounds, timeout, jobs, strict)
-    report = check_spec(loaded, options, amendments)
-    for warning in report.warnings:
-        err.print(str(warning))
-    if as_json:
-        print(json.dumps(report_json(loaded, report), indent=2))
-    else:
-        for line in report_lines(loaded, report):
-            out.print(line)
-    if traces is not None:
-        from tcpspec.cli.specs import machine_of
-        from tcpspec.render.trace_files import save_traces
+    options = Options(
+        quick=quick,
+        only=frozenset(only or ()),
+        bounds=Bounds(extra_faults, in_flight, max_states),
+        timeout=timeout,
+        jobs=jobs,
+        strict=strict,
+        thorough=everything or traces is not None,
+        search=search,
+        cache=cache_folder(no_cache),
+    )
 
-        codec = machine_of(loaded) if loaded.wire else None
-        saved = save_traces(loaded, report, traces, codec)
-        err.print(f"saved {saved} counterexample{'s' * (saved != 1)} in {traces}")
-    raise typer.Exit(report.exit_status)
+    def run(loaded: "Spec") -> int:
+        report = check_spec(loaded, options, amendments)
+        for warning in report.warnings:
+            err.print(str(warning))
+        if as_json:
+            print(json.dumps(report_json(loaded, report), indent=2))
+        else:
+            for line in report_lines(loaded, report, spell_out=everything or bool(only)):
+                out.print(line)
+        if traces is not None:
+            from tcpspec.render.trace_files import save_traces
+
+            saved = save_traces(loaded, report, traces)
+            err.print(f"saved {saved} counterexample{'s' * (saved != 1)} in {traces}")
+        return report.exit_status
+
+    if watch:
+        from tcpspec.cli import watching
+
+        watching.watch(spec, amendments, run)
+    raise typer.Exit(run(load_spec(spec, amendments)))

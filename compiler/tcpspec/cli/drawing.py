@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, NoCache, SpecArgument
 from tcpspec.errors import UsageError, printable, suggest
 from tcpspec.files import write_whole
 
@@ -43,13 +43,15 @@ def diagram(
         bool, typer.Option("--header", help="Draw the packet's layout: its header and options.")
     ] = False,
     amendments: Amendments = None,
+    no_cache: NoCache = False,
 ) -> None:
     """Draw the state diagram that a spec's rules make, or its packet.
 
     Example: tcpspec diagram tcp793 -o tcp793.svg
     """
-    from tcpspec.cli.specs import load_spec
+    from tcpspec.cli.specs import cache_folder, load_spec
 
+    cache = cache_folder(no_cache)
     format_ = _format(output)
     if against is not None and (state is not None or handler is not None):
         raise UsageError("--against compares whole diagrams; leave out --state and --handler")
@@ -65,28 +67,36 @@ def diagram(
     if header:
         content = _header(loaded, format_)
     elif against is not None:
-        content = _comparison(load_spec(against), loaded, everything, format_)
+        content = _comparison(load_spec(against), loaded, everything, format_, cache)
     elif handler is not None:
-        content = _flow_chart(loaded, handler, state, format_)
+        content = _flow_chart(loaded, handler, state, format_, cache)
     else:
-        content = _states(loaded, state, everything, format_)
+        content = _states(loaded, state, everything, format_, cache)
     write_whole(output, content)
 
 
 def write_diagram(spec: Spec, path: Path) -> None:
     """The default state diagram, in the format that the path's suffix names."""
-    write_whole(path, _states(spec, None, False, _format(path)))
+    write_whole(path, _states(spec, None, False, _format(path), None))
 
 
-def edges_of(spec: Spec) -> tuple[Edge, ...]:
+def edges_of(spec: Spec, cache: Path | None) -> tuple[Edge, ...]:
+    from tcpspec.check.cache import Cache
     from tcpspec.check.edges import find_edges
+    from tcpspec.check.fingerprints import Fingerprints
     from tcpspec.check.smt.solver import Undecided
-    from tcpspec.cli.specs import checked_source
+    from tcpspec.cli.specs import checked_source, source_key
     from tcpspec.cli.terminal import err, progress
 
-    try:
+    def find() -> tuple[Edge, ...]:
         with progress() as show:
-            return find_edges(spec, checked_source(spec), show)
+            return find_edges(spec, checked_source(spec), show, cache=Cache(cache))
+
+    try:
+        # The text does not say which amendments were applied.
+        return Cache(cache).remember(
+            lambda: f"edges {Fingerprints(spec).whole} {spec.layout} {source_key(spec)}", find
+        )
     except Undecided:
         err.print(printable(f"error: Z3 could not decide which edges {spec.name} has"))
         raise typer.Exit(3) from None
@@ -108,10 +118,12 @@ def _json(value: object) -> bytes:
     return (json.dumps(value, indent=2) + "\n").encode()
 
 
-def _states(spec: Spec, state: str | None, everything: bool, format_: str) -> bytes:
+def _states(
+    spec: Spec, state: str | None, everything: bool, format_: str, cache: Path | None
+) -> bytes:
     from tcpspec.render.diagram import draw, states, wording
 
-    edges = [edge for edge in edges_of(spec) if state in (None, edge.source)]
+    edges = [edge for edge in edges_of(spec, cache) if state in (None, edge.source)]
     if format_ == "json":
         return _json(wording.edges_json(spec, edges))
     if state is not None:
@@ -129,17 +141,19 @@ def _header(spec: Spec, format_: str) -> bytes:
     return header.draw(spec.title, spec.wire, format_)
 
 
-def _flow_chart(spec: Spec, handler: str, state: str | None, format_: str) -> bytes:
+def _flow_chart(
+    spec: Spec, handler: str, state: str | None, format_: str, cache: Path | None
+) -> bytes:
     from tcpspec.render.diagram import draw, flow
 
-    edges = edges_of(spec) if state else ()
+    edges = edges_of(spec, cache) if state else ()
     return draw(flow.flow_chart(spec, edges, spec.events[handler], state), format_)
 
 
-def _comparison(old: Spec, new: Spec, everything: bool, format_: str) -> bytes:
+def _comparison(old: Spec, new: Spec, everything: bool, format_: str, cache: Path | None) -> bytes:
     from tcpspec.render.diagram import draw, states
 
-    compared = states.compare(old, edges_of(old), new, edges_of(new))
+    compared = states.compare(old, edges_of(old, cache), new, edges_of(new, cache))
     if format_ == "json":
         return _json(states.difference_json(old, new, compared))
     return draw(states.difference_diagram(old, new, compared, everything), format_)

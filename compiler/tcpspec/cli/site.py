@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, SpecArgument
+from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, NoCache, SpecArgument
 from tcpspec.errors import UsageError, printable
 from tcpspec.files import require_writable, write_whole
 
@@ -17,6 +17,7 @@ def docs(
         bool, typer.Option("--quick", help="Check only one endpoint's proofs, and the scenarios.")
     ] = False,
     amendments: Amendments = None,
+    no_cache: NoCache = False,
 ) -> None:
     """Check a spec, and write its manual as a static site.
 
@@ -24,15 +25,16 @@ def docs(
     """
     from tcpspec.check.checker import Options
     from tcpspec.cli.drawing import edges_of
-    from tcpspec.cli.specs import check_spec, load_spec
+    from tcpspec.cli.specs import cache_folder, check_spec, load_spec
     from tcpspec.render.site import GENERATOR, build_site, read_musts
 
     loaded = load_spec(spec, amendments)
     musts = read_musts(loaded)
     require_writable(output)
     _require_free(output, GENERATOR)
-    report = check_spec(loaded, Options(quick), amendments)
-    files = build_site(loaded, edges_of(loaded), report, musts)
+    cache = cache_folder(no_cache)
+    report = check_spec(loaded, Options(quick, thorough=True, cache=cache), amendments)
+    files = build_site(loaded, edges_of(loaded, cache), report, musts)
     # Pages first: they carry the mark by which the next run knows a folder that was left half done.
     for name in sorted(files, key=lambda name: not name.endswith(".html")):
         write_whole(output / name, files[name])

@@ -49,14 +49,32 @@ def checked_source(spec: Spec) -> str:
     return compile_spec(spec, Build.CHECKED)
 
 
-def check_spec(
-    spec: Spec, options: Options | None = None, amendments: Collection[str] | None = None
-) -> Report:
+def cache_folder(no_cache: bool = False) -> Path | None:
+    from tcpspec.check.cache import user_folder
+
+    return None if no_cache else user_folder()
+
+
+def source_key(spec: Spec) -> str:
+    """For an answer that quotes the spec: it holds only while not a character changes."""
+    return repr([spec.name, *((file.name, str(file.path), file.text) for file in spec.files)])
+
+
+def check_spec(spec: Spec, options: Options, amendments: Collection[str] | None = None) -> Report:
     """`amendments` are those that the spec was loaded with."""
+    from tcpspec.check.cache import Cache
     from tcpspec.check.checker import check
     from tcpspec.cli.terminal import progress
 
-    with progress() as show:
-        report = check(spec, checked_source(spec), options, show)
-    bases = build.load_bases(str(spec.files[0].path), amendments)
-    return replace(report, altered=alterations(bases, spec))
+    def key() -> str:
+        asked = replace(options, only=frozenset(), jobs=None, cache=None)
+        chosen = None if amendments is None else sorted(amendments)
+        return f"report {asked} {sorted(options.only)} {chosen} {source_key(spec)}"
+
+    def find() -> Report:
+        with progress() as show:
+            report = check(spec, checked_source(spec), options, show)
+        bases = build.load_bases(str(spec.files[0].path), amendments)
+        return replace(report, altered=alterations(bases, spec))
+
+    return Cache(options.cache).remember(key, find, lambda report: not report.timed_out)

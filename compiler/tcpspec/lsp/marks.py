@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tcpspec.errors import Diagnostic
-from tcpspec.source import SourceFile, Span
+from tcpspec.source import Span
 
 
 @dataclass(frozen=True)
@@ -27,16 +26,6 @@ Findings = tuple[tuple[Mark, ...], str]
 def no_verdict(entry: Path, reason: str) -> Findings:
     summary = f"the check gave no verdict: {reason}"
     return (Mark(entry, 0, 0, summary, "warning"),), summary
-
-
-def line_span(file: SourceFile, number: int) -> Span:
-    """A line, counted from 1, without its indentation and its comment."""
-    code = re.sub(r'("[^"]*")|#.*', r"\1", file.lines[number - 1]).rstrip()
-    first, indent = (
-        sum(map(len, file.lines[: number - 1])) + number - 1,
-        len(code) - len(code.lstrip()),
-    )
-    return Span(file, first + indent, first + len(code), number, indent + 1)
 
 
 def mark_at(span: Span, message: str, severity: str = "error", *related: Mark) -> Mark:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from tcpspec.lsp.marks import line_span
 from tcpspec.lsp.names import EVENT_OF, Key, Name, Role
 from tcpspec.lsp.project import Document, Project
-from tcpspec.source import Span
+from tcpspec.source import Span, line_span
 
 
 class Mention(NamedTuple):

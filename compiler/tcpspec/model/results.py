@@ -2,12 +2,13 @@
 
 import enum
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tcpspec.errors import Diagnostic
 from tcpspec.model.alterations import Alteration
+from tcpspec.model.outcome import Unmet
 from tcpspec.model.trace import Trace
-
-KNOCK_ON = "its proof may only lack a property that failed"
+from tcpspec.source import Span
 
 
 class Verdict(enum.StrEnum):
@@ -37,6 +38,31 @@ class Result:
     assumptions: tuple[str, ...] = ()
     trace: Trace | None = None
     """The counterexample; for a scenario, its run."""
+    consequence: bool = False
+    """It does not pass, but perhaps only for the sake of one of the report's causes."""
+
+
+class Failure(NamedTuple):
+    name: str
+    """Of a property, a scenario or a trial."""
+    verdict: Verdict
+    clause: Unmet
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One thing to mend, or one departure from the conventions."""
+
+    span: Span
+    """The guilty statement; or else, with no `rule`, the line of the claim that fails."""
+    rule: str | None
+    failures: tuple[Failure, ...]
+    trace: Trace | None
+    """It shows the first of the failures."""
+
+    @property
+    def is_departure(self) -> bool:
+        return all(failure.verdict is Verdict.CHANGED for failure in self.failures)
 
 
 @dataclass(frozen=True)
@@ -70,6 +96,10 @@ class Report:
     """The promises of the specs that it includes which this one has rewritten."""
     strict: bool = False
     untried: tuple[Untried, ...] = ()
+    causes: tuple[Cause, ...] = ()
+    """The most telling first."""
+    timed_out: bool = False
+    """Z3 gave up somewhere, so that another try might say more."""
 
     @property
     def exit_status(self) -> int:

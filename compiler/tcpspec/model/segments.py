@@ -4,11 +4,11 @@ A concrete segment is a mapping of *slots*: one for each field, and a bool named
 for each flag and each optional field.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tcpspec.model.types import BOOL, SEQ, Type, Value, show, zero
+from tcpspec.model.types import BOOL, SEQ, Int, Type, Value, show, zero
 from tcpspec.source import Span
 
 Segment = Mapping[str, Value]
@@ -57,17 +57,25 @@ class SegmentFormat:
     def flags_of(self, segment: Segment) -> list[str]:
         return [flag for flag in self.flags if segment[has(flag)]]
 
-    def notation(self, segment: Segment, whole: bool = False) -> str:
-        """As in RFC 793's figures. Leaves out what is unremarkable, and options unless `whole`."""
+    def notation(self, segment: Segment, whole: bool = False, also: Collection[str] = ()) -> str:
+        """As in RFC 793's figures. Leaves out what is unremarkable, and options unless `whole`.
+
+        The fields in `also` are remarkable whatever their values.
+        """
         before, after = "", ""
+        # Beside a sequence number, a zero is a length: there is nothing to see.
+        has_seq = any(self.slots.get(name) == SEQ for name in self.shown)
         for name, field in self.fields.items():
             if field.ghost or field.local or (field.presence and not segment[field.presence]):
                 continue
             bare = field.type == BOOL and segment[name]
             part = f"<{name}>" if bare else f"<{name}={show(segment[name], field.type)}>"
-            if name in self.shown and not self.is_blank(name, segment):
+            is_number = isinstance(field.type, Int) and not has_seq
+            if name in self.shown and (is_number or not self.is_blank(name, segment)):
                 before += part
-            elif whole if field.optional else field.presence or segment[name] != field.example:
+            elif name in also or (
+                whole if field.optional else field.presence or segment[name] != field.example
+            ):
                 after += part
         flags = ",".join(self.flags_of(segment))
         return before + (f"<CTL={flags}>" if flags else "") + after or "<CTL>"

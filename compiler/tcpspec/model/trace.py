@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tcpspec.model.outcome import Firing, Unmet, Values
+from tcpspec.model.scene import Scene
 from tcpspec.model.segments import Segment
 from tcpspec.model.statements import Statement
 from tcpspec.model.types import Value
@@ -49,6 +50,8 @@ class Trace:
     """False for a failed inductive step, which starts from a state that Z3 made up."""
     changes: tuple[tuple[str, Value, Statement], ...] = ()
     """For a failed inductive step: the inputs that change within it, as in `Outcome`."""
+    scene: Scene | None = None
+    """Where the failure was seen, if that is known more exactly than "at the end"."""
     search: str | None = None
     """For a lasso: the search, whose plans say which calls a fair run has to make."""
     plan: Mapping[str, object] | None = None

@@ -1,29 +1,37 @@
-"""A check's report for the terminal, and as JSON."""
+"""A check's report for the terminal."""
 
+import shlex
+import sys
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from rich.text import Text
 
-from tcpspec.errors import printable
-from tcpspec.model.ladder import invocation, ladder_of
-from tcpspec.model.results import KNOCK_ON, Report, Result, Verdict
+from tcpspec.errors import Diagnostic, printable
+from tcpspec.model.ladder import ladder_of
+from tcpspec.model.outcome import Unmet
+from tcpspec.model.results import Cause, Report, Result, Verdict
 from tcpspec.model.runs import END_NAMES
-from tcpspec.model.spec import STATE, Spec
-from tcpspec.model.trace import Trace, TraceStep
+from tcpspec.model.spec import Spec
+from tcpspec.model.trace import Trace
 from tcpspec.model.types import show
 from tcpspec.render.ladder_text import ladder_text
 from tcpspec.render.values import changed_fields, input_change
 
-MAX_COUNTEREXAMPLES = 4
+MAX_LINES = 90
+MAX_DEPARTURES = 4
+MAX_LISTED = 5
+MAX_NAMED = 3
+WIDTH = 115
 
 _HEADINGS = {
     "endpoint": "One endpoint, against any segment and any call",
     "pair": "Two endpoints",
     "liveness": "Liveness",
     "scenario": "Scenarios",
-    "trial": "Trials: a few runs of the real stack, which prove nothing",
+    "trial": "Trials, a few runs of the real stack that prove nothing",
 }
 _STYLES = {
     Verdict.PROVED: "green",
@@ -35,44 +43,137 @@ _STYLES = {
 }
 
 
-def report_lines(spec: Spec, report: Report) -> Iterator[Text]:
-    for scope, group in groupby(report.results, lambda result: result.scope):
-        results = list(group)
-        yield Text(_HEADINGS[scope], "bold")
-        yield from map(_result_line, results)
-        for assumption in dict.fromkeys(a for result in results for a in result.assumptions):
-            yield Text(f"  assuming: {printable(assumption)}", "dim")
+def report_lines(spec: Spec, report: Report, spell_out: bool = False) -> Iterator[Text]:
+    """What to mend comes first. Unless `spell_out`, passes and consequences are only counted."""
+    rest = [*_tallies(report, spell_out), *_altered(report), Text(summary(report), "bold")]
+    if not spell_out:
+        rest[:0] = _consequences(report)
+    room = None if spell_out else MAX_LINES - len(rest)
+    yield from _causes(spec, report, room)
+    explained = {failure.name for cause in report.causes for failure in cause.failures}
+    for result in report.results:
+        is_left = not result.verdict.passed and result.name not in explained
+        if result.trace and is_left and (spell_out or not result.consequence):
+            yield Text.assemble(_verdict(result.verdict, ": "), printable(result.name))
+            yield from _exhibit(spec, result.words, result.trace)
+    yield from rest
+
+
+def _causes(spec: Spec, report: Report, room: int | None) -> Iterator[Text]:
+    """The first always has its run; the others while there is room."""
+    words = {result.name: result.words for result in report.results}
+    headings = [list(_heading(cause, room is None)) for cause in report.causes]
+    left = sys.maxsize if room is None else room - sum(map(len, headings)) - 2 * len(headings)
+    for index, (cause, heading) in enumerate(zip(report.causes, headings, strict=True)):
+        yield from heading
+        name = cause.failures[0].name
+        exhibit = list(_exhibit(spec, words.get(name, ""), cause.trace)) if cause.trace else []
+        left -= (size := sum(len(text.plain.split("\n")) for text in exhibit))
+        # With nothing to mend, the runs that went differently are all that there is to see.
+        if left >= 0 or index < (MAX_DEPARTURES if report.causes[0].is_departure else 1):
+            yield from exhibit or [Text()]
+        else:
+            left += size
+            yield Text(printable(f"  to see how: --only {shlex.quote(name)}") + "\n", "dim")
+
+
+def _heading(cause: Cause, whole: bool) -> Iterator[Text]:
+    verb = "departs from a convention" if cause.is_departure else "breaks a promise"
+    what = f"`{cause.rule}` {verb} here" if cause.rule else "this does not hold"
+    first, *quoted = str(
+        Diagnostic(what, cause.span, severity="changed" if cause.is_departure else "error")
+    ).split("\n")
+    yield Text(first, "bold")
+    yield from map(Text, quoted)
+    clauses: dict[tuple[str, Verdict], Unmet] = {}
+    for name, verdict, clause in cause.failures:
+        if whole or all(name != other for other, _ in clauses):
+            clauses.setdefault((name, verdict), clause)
+    shown = list(clauses.items())[: None if whole else MAX_LISTED]
+    for (name, verdict), clause in shown:
+        place = printable(f"  ({clause.place})") if clause.place else ""
+        yield Text.assemble("  ", _verdict(verdict), printable(name), (place, "dim"))
+    if more := [name for name, _ in clauses][len(shown) :]:
+        yield Text(printable(f"  and {_some(more)}"))
+
+
+def _exhibit(spec: Spec, words: str, trace: Trace) -> Iterator[Text]:
+    lines = textwrap.wrap(
+        printable(words), WIDTH, initial_indent="     ", subsequent_indent="     "
+    )
+    yield Text("\n".join(["", *lines, *[""] * bool(lines), trace_text(spec, trace), ""]))
+
+
+def _consequences(report: Report) -> Iterator[Text]:
+    """Real runs before made-up steps, and promises before lemmas."""
+    fallen = [result for result in report.results if result.consequence]
+    fallen.sort(key=lambda r: (r.verdict is not Verdict.VIOLATED, r.scope == "scenario", r.lemma))
+    if fallen:
+        names = _some([result.name for result in fallen])
+        yield Text(printable(f"Only in consequence, {_counts(fallen)}: {names}; --all shows them"))
         yield Text()
+
+
+def _some(names: list[str]) -> str:
+    quoted = [f'"{name}"' if " " in name else name for name in names]
+    rest = f" and {len(names) - MAX_NAMED} more" if len(names) > MAX_NAMED + 1 else ""
+    return ", ".join(quoted[:MAX_NAMED] if rest else quoted) + rest
+
+
+def _tallies(report: Report, spell_out: bool) -> Iterator[Text]:
+    yield from _scopes(report, spell_out)
     for untried in report.untried:
         which = untried.trials[0] if len(untried.trials) == 1 else "trial on the real stack"
-        yield Text(f"No {which}: {printable(untried.reason)}\n")
+        yield Text(f"No {which}: {printable(untried.reason)}")
     if report.searches:
-        yield Text("Searches", "bold")
-        yield from (Text(f"  {printable(line)}") for line in _search_lines(report))
-        yield Text()
-    yield from _counterexamples(spec, report)
-    yield from _altered(report)
-    yield Text(summary(report), "bold")
+        yield Text(f"Searches: {sum(s.states for s in report.searches):,} states in all", "bold")
+        yield from (Text(f"  {printable(line)}") for line in _search_lines(report, spell_out))
+    yield Text()
+
+
+def _scopes(report: Report, spell_out: bool) -> Iterator[Text]:
+    """A count for each scope, with the assumptions that are new, and why anything is unknown."""
+    assumed: set[str] = set()
+    for scope, group in groupby(report.results, lambda result: result.scope):
+        results = list(group)
+        yield Text.assemble((f"{_HEADINGS[scope]}: ", "bold"), _counts(results))
+        if spell_out:
+            yield from map(_result_line, results)
+        unknown: dict[str, list[str]] = {}
+        for result in results:
+            if result.verdict is Verdict.UNKNOWN and not (result.consequence or spell_out):
+                unknown.setdefault(result.detail, []).append(result.name)
+        for reason, names in unknown.items():
+            yield Text.assemble(
+                "  ", _verdict(Verdict.UNKNOWN), printable(f"{_some(names)}  ({reason})")
+            )
+        for assumption in (a for result in results for a in result.assumptions if a not in assumed):
+            assumed.add(assumption)
+            yield Text(f"  assuming: {printable(assumption)}", "dim")
+
+
+def _verdict(verdict: Verdict, after: str | None = None) -> tuple[str, str]:
+    return f"{verdict:14}" if after is None else verdict + after, _STYLES[verdict]
 
 
 def _altered(report: Report) -> Iterator[Text]:
     if report.altered:
         yield Text("Promises that this edition has rewritten, so that a pass says less", "bold")
-        for name, reason in report.altered:
-            yield Text.assemble((f"  {'altered':14}", "yellow"), printable(f"{name}  ({reason})"))
+        wrap = textwrap.TextWrapper(WIDTH, "", " " * 16, break_on_hyphens=False)
+        for reason in dict.fromkeys(alteration.reason for alteration in report.altered):
+            names = ", ".join(name for name, why in report.altered if why == reason)
+            yield Text.assemble(
+                (f"  {'altered':14}", "yellow"), wrap.fill(printable(f"{names}  ({reason})"))
+            )
         yield Text()
 
 
 def brief_lines(report: Report) -> Iterator[Text]:
-    """A count for each scope, with its assumptions, and the names of whatever did not pass."""
-    assumed: dict[str, None] = {}
-    for scope, group in groupby(report.results, lambda result: result.scope):
-        results = list(group)
-        yield Text(f"{_HEADINGS[scope]}: {_counts(results)}")
-        yield from (_result_line(result) for result in results if not result.verdict.passed)
-        for assumption in (a for result in results for a in result.assumptions if a not in assumed):
-            assumed[assumption] = None
-            yield Text(f"  assuming: {printable(assumption)}", "dim")
+    """The report without its runs."""
+    for cause in report.causes:
+        yield from _heading(cause, whole=False)
+    yield from _consequences(report)
+    yield from _scopes(report, spell_out=False)
     yield from _altered(report)
 
 
@@ -91,55 +192,25 @@ def _counts(results: Iterable[Result]) -> str:
 def _result_line(result: Result) -> Text:
     notes = ["lemma"] * result.lemma + [result.detail] * bool(result.detail)
     remark = f"  ({', '.join(notes)})" if notes else ""
-    verdict = (f"{result.verdict:14}", _STYLES[result.verdict])
-    return Text.assemble("  ", verdict, printable(result.name), (printable(remark), "dim"))
+    return Text.assemble(
+        "  ", _verdict(result.verdict), printable(result.name), (printable(remark), "dim")
+    )
 
 
-def _search_lines(report: Report) -> Iterator[str]:
-    for search in report.searches:
-        yield f"{search.states:9,} states  {search.name} ({search.bounds})"
+def _search_lines(report: Report, spell_out: bool) -> Iterator[str]:
+    if spell_out:
+        yield from (f"{s.states:9,} states  {s.name} ({s.bounds})" for s in report.searches)
+    elif finished := [search for search in report.searches if search.complete]:
+        bounds = sorted({part for search in finished for part in search.bounds.split(", ")})
+        yield f"{len(finished)} of {len(report.searches)} finished, within: {'; '.join(bounds)}"
     if report.unreached_states:
         yield f"not reached: {', '.join(report.unreached_states)}"
-    for source, target, event in report.unreached_edges:
-        yield f"not taken: {source} -> {target} on {event}"
-    if not report.unreached_states and not report.unreached_edges:
-        yield "every state was reached" + ", and every edge taken" * report.edges_known
-
-
-def _counterexamples(spec: Spec, report: Report) -> Iterator[Text]:
-    """Real runs before made-up steps, promises before lemmas, and each run once."""
-    failed = [result for result in report.results if result.trace and not result.verdict.passed]
-    failed.sort(
-        key=lambda r: (
-            r.verdict == Verdict.CHANGED,
-            r.verdict != Verdict.VIOLATED,
-            r.detail == KNOCK_ON,
-            r.lemma,
-            r.scope == "scenario",
-            len(r.trace.steps) if r.trace and r.scope == "trial" else 0,
-        )
-    )
-    shown: list[tuple[TraceStep, ...]] = []
-    tried: set[str] = set()  # Many trials may break one property.
-    left_out = 0
-    for result in failed:
-        assert result.trace is not None
-        repeats = result.trace.steps in shown or result.detail in tried
-        if len(shown) == MAX_COUNTEREXAMPLES or repeats:
-            left_out += 1
-            continue
-        tried |= {result.detail} if result.scope == "trial" else set()
-        shown.append(result.trace.steps)
-        yield Text.assemble(
-            (f"{result.verdict}: ", _STYLES[result.verdict]), printable(result.name)
-        )
-        if result.words:
-            yield Text(f"  {printable(result.words)}")
-        yield Text(f"\n{trace_text(spec, result.trace)}\n")
-    if left_out:
-        yield Text(
-            f"{left_out} more not shown: see one with --only NAME, or all with --traces DIR\n"
-        )
+    edges = [f"{source} -> {target} on {event}" for source, target, event in report.unreached_edges]
+    if len(edges) > MAX_LISTED and not spell_out:
+        edges = [f"{edges[0]}, and {len(edges) - 1} more edges"]
+    yield from (f"not taken: {edge}" for edge in edges)
+    if report.edges_known and not report.unreached_states and not edges:
+        yield "every state was reached, and every edge taken"
 
 
 def trace_text(spec: Spec, trace: Trace) -> str:
@@ -165,60 +236,5 @@ def trace_text(spec: Spec, trace: Trace) -> str:
             "It needs an input to change within the event. If none can, say so with `changed by`."
         )
         lines += [f"          {input_change(spec, *change)}" for change in trace.changes]
-    return "\n".join([*(f"     {line}" for line in lines), "", text])
-
-
-def report_json(spec: Spec, report: Report) -> dict[str, object]:
-    return {
-        "spec": report.spec,
-        "properties": [_result_json(spec, result) for result in report.results],
-        "altered": [alteration.name for alteration in report.altered],
-        "untried": [{"trials": list(u.trials), "reason": u.reason} for u in report.untried],
-        "warnings": [
-            {"file": w.span.file.name, "line": w.span.line, "message": w.message}
-            for w in (*spec.warnings, *report.warnings)
-        ],
-        "searches": [
-            {"name": s.name, "bounds": s.bounds, "states": s.states, "complete": s.complete}
-            for s in report.searches
-        ],
-        "unreached": {
-            "states": list(report.unreached_states),
-            "edges": [
-                {"from": a, "to": b, "event": event} for a, b, event in report.unreached_edges
-            ],
-        },
-    }
-
-
-def _result_json(spec: Spec, result: Result) -> dict[str, object]:
-    trace = result.trace
-    failure = trace.failure if trace else None
-    return {
-        "name": result.name,
-        "scope": result.scope,
-        "verdict": result.verdict.value,
-        "description": result.words,
-        "lemma": result.lemma,
-        "detail": result.detail,
-        "assumptions": list(result.assumptions),
-        "failure": {"clause": failure.clause, "place": failure.place} if failure else None,
-        "trace": [_step_json(spec, step) for step in trace.steps] if trace else [],
-        "loop": trace.loop if trace else None,
-    }
-
-
-def _step_json(spec: Spec, step: TraceStep) -> dict[str, object]:
-    move, notation = step.move, spec.segment.notation
-    return {
-        "end": END_NAMES[move.end],
-        "event": move.event,
-        "what": notation(move.segment) if move.segment else invocation(spec, move),
-        "rules": [firing._asdict() for firing in step.fired],
-        "sent": [notation(segment) for segment in step.sent],
-        "reply": step.reply,
-        "signals": list(step.signals),
-        "states": {
-            name: spec.states[f[STATE]] for name, f in zip(END_NAMES, step.fields, strict=True)
-        },
-    }
+    wrap = textwrap.TextWrapper(WIDTH, " " * 5, " " * 15, break_on_hyphens=False)
+    return "\n".join([*map(wrap.fill, lines), "", text])

@@ -10,6 +10,7 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from tcpspec.check.cache import Cache
 from tcpspec.check.edges.gotos import Site, sites
 from tcpspec.check.edges.labels import describe
 from tcpspec.check.proofs.induction import Proof, prove, solver_for
@@ -43,12 +44,16 @@ class Route(NamedTuple):
 
 
 def find_edges(
-    spec: Spec, compiled: str, progress: Progress | None = None, timeout: float = DEFAULT_TIMEOUT
+    spec: Spec,
+    compiled: str,
+    progress: Progress | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    cache: Cache | None = None,
 ) -> tuple[Edge, ...]:
     """`compiled` is the source of the spec's checked build. Raises `Undecided` if Z3 gives up."""
     invariants = {name: owner for name, owner in spec.properties.items() if owner.about_states}
     spec = replace(spec, properties=invariants)
-    with Workers(Workbench(spec, compiled, timeout), progress=progress) as workers:
+    with Workers(Workbench(spec, compiled, timeout), None, progress, cache) as workers:
         proof = Proof(undecided=set(_beside_the_point(spec)))
         prove(workers, "endpoint", proof)
         jobs = [

@@ -1,49 +1,63 @@
-"""Proof by induction: drop each clause that fails, until those that remain support each other."""
+"""Proof by induction: drop each clause that fails, until those that remain support each other.
 
-from collections.abc import Hashable, Iterator
+The first round assumes every clause, so what breaks in it is broken by a rule. What breaks later
+may only have lost its support.
+"""
+
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
+from itertools import cycle
+from typing import NamedTuple
 
+from tcpspec.check.proofs import subjects
+from tcpspec.check.proofs.counterexample import Counterexample
 from tcpspec.check.proofs.obligations import Claim, InductiveStep, Obligation, claim_of
 from tcpspec.check.proofs.queries import Refuter
 from tcpspec.check.smt.solver import Solver, Undecided
-from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.model.expr import Scope
 from tcpspec.model.interpreter import evaluate
 from tcpspec.model.properties import IN_RANGE
-from tcpspec.model.spec import STATE, Spec
+from tcpspec.model.spec import Spec
 
 STATES_AT_ONCE = 12
 """More in one query, and Z3's time grows faster than the spec."""
+WAVES = 4
+"""A later round goes in parts, so that each can profit from what the one before has dropped."""
+
+
+class Refutation(NamedTuple):
+    obligation: Obligation
+    counterexample: Counterexample
 
 
 @dataclass
 class Proof:
-    broken: dict[Claim, list[Obligation]] = field(default_factory=dict)
+    broken: dict[Claim, list[Refutation]] = field(default_factory=dict)
     """Each clause that failed, with the steps that break it; none if it is false at the start."""
     undecided: set[Claim] = field(default_factory=set)
-    possible: set[Hashable] = field(default_factory=set)
-    """Branches (`Span`), edges, and the clauses (`Claim`) that say something about some step."""
-    surveyed: bool = True
-    """Whether `possible` is complete."""
-    doubts: dict[str, str] = field(default_factory=dict)
-    """The properties whose proof may be empty, each with the reason."""
+    missing: dict[Claim, frozenset[Claim]] = field(default_factory=dict)
+    """For a clause that failed after the first round: those that it could no longer lean on."""
 
     @property
     def dropped(self) -> frozenset[Claim]:
         return frozenset([*self.broken, *self.undecided])
 
-    def excuse(self, claim: Claim) -> str | None:
-        """Why a dropped clause may be sound, and have a proof, all the same."""
-        if claim not in self.broken:
-            return "Z3 ran out of time or memory"
-        missing = self.broken[claim][0].dropped if self.broken[claim] else frozenset()
-        faults = (c for c in missing if c in self.broken and (claim.convention or not c.convention))
-        if not missing or any(self.excuse(fault) is None for fault in faults):
-            return None
-        if missing & self.undecided:
-            return "it may need an undecided property"
-        return "its proof rests on a convention that changed"
+    @property
+    def causes(self) -> list[Claim]:
+        return [claim for claim in self.broken if claim not in self.missing]
+
+    def excuses(self) -> dict[Claim, str]:
+        """The dropped clauses that lost no requirement's support, each with why it is dropped."""
+        excuses = dict.fromkeys(self.undecided, "Z3 ran out of time or memory")
+        for claim, missing in self.missing.items():
+            if all(c in excuses or (c.convention and not claim.convention) for c in missing):
+                excuses[claim] = (
+                    "it may need an undecided property"
+                    if missing & self.undecided
+                    else "its proof rests on a convention that changed"
+                )
+        return excuses
 
 
 def obligations(
@@ -66,36 +80,57 @@ def prove(
     proof: Proof,
     only: frozenset[str] = frozenset(),
     trusted: frozenset[str] = frozenset(),
+    from_scratch: bool = False,
 ) -> None:
     """Adds the verdicts on this scope's properties. Those of a pair rest on an endpoint's.
 
     If `only` some matter, it stops once all of those have failed, and then proves nothing.
+    `from_scratch`, the first round assumes even the clauses that are dropped already.
     """
     spec = workers.bench.spec
-    proof.broken |= {claim: [] for claim in _false_at_start(spec, scope)}
-    while not only or not only <= {c.property for c in proof.broken if not c.convention}:
-        jobs = obligations(spec, scope, proof.dropped, trusted)
-        answers = workers.map(f"proving {scope} properties", _attempt, jobs)
-        for job, (broken, undecided) in zip(jobs, answers, strict=True):
-            for claim in broken:
-                proof.broken.setdefault(claim, []).append(job)
-            proof.undecided.update(undecided)
-        proof.undecided -= set(proof.broken)
-        if not jobs or not any(is_assumed(spec, c) for c in proof.dropped - jobs[0].dropped):
-            return
+    proof.broken |= {claim: [] for claim in false_at_start(spec, scope)}
+    # Nothing leans on a clause about a step. Those are tried first, and once more at the end.
+    of_steps = {name for name in spec.properties if not _is_assumed(spec, name)}
+    trusted |= of_steps - only if only else set()
+
+    def loses_support(
+        dropped: frozenset[Claim], skipped: Set[str], part: slice = slice(None)
+    ) -> bool:
+        """Runs a round. Says whether a clause that it assumed is dropped by now."""
+        if jobs := obligations(spec, scope, dropped, trusted | skipped)[part]:
+            _round(workers, jobs, proof)
+        return any(_is_assumed(spec, claim.property) for claim in proof.dropped - dropped)
+
+    def is_hopeless() -> bool:
+        return bool(only) and only <= {c.property for c in proof.broken if not c.convention}
+
+    if is_hopeless() or not loses_support(frozenset() if from_scratch else proof.dropped, set()):
+        return
+    waves, quiet = cycle(slice(first, None, WAVES) for first in range(WAVES)), 0
+    while quiet < WAVES and not is_hopeless():
+        quiet = 0 if loses_support(proof.dropped, of_steps, next(waves)) else quiet + 1
+    if not is_hopeless():
+        failed = {claim.property for claim in proof.broken if not claim.convention}
+        loses_support(proof.dropped, spec.properties.keys() - (of_steps - failed))
 
 
-def is_assumed(spec: Spec, claim: Claim) -> bool:
-    """Whether other proofs may lean on it. None does on a clause about a step."""
-    return claim.property == IN_RANGE or spec.properties[claim.property].events is None
+def _round(workers: Workers, jobs: list[Obligation], proof: Proof) -> None:
+    spec, known = workers.bench.spec, set(proof.broken)
+    phase = f"proving {jobs[0].scope} properties"
+    answers = workers.recall(phase, _attempt, jobs, subjects.key, lambda a: not a.undecided)
+    missing = frozenset(claim for claim in jobs[0].dropped if _is_assumed(spec, claim.property))
+    for job, (refuted, undecided) in zip(jobs, answers, strict=True):
+        claims = subjects.claims(spec, job) if refuted or undecided else []
+        for place, counterexample in refuted:
+            if (claim := claims[place]) not in known:
+                proof.broken.setdefault(claim, []).append(Refutation(job, counterexample))
+                proof.missing |= {claim: missing} if missing else {}
+        proof.undecided.update(claims[place] for place in undecided)
+    proof.undecided -= set(proof.broken)
 
 
-def survey(workers: Workers, scope: str, proof: Proof) -> None:
-    """Finds what can happen in some state that the proved invariants allow."""
-    jobs = obligations(workers.bench.spec, scope, proof.dropped)
-    for possible in workers.map("looking for dead rules", _survey, jobs):
-        proof.possible.update(possible or ())
-        proof.surveyed = proof.surveyed and possible is not None
+def _is_assumed(spec: Spec, name: str) -> bool:
+    return name == IN_RANGE or spec.properties[name].events is None
 
 
 def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep, Solver]:
@@ -106,11 +141,9 @@ def solver_for(bench: Workbench, obligation: Obligation) -> tuple[InductiveStep,
     return step, solver
 
 
-def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
+def false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
     start = {Scope.FIELD: spec.initial, Scope.PEER: spec.initial}
-    assumed = [
-        c for owner in spec.assumptions.values() if owner.about_states for c in owner.clauses
-    ]
+    assumed = [c for p in spec.assumptions.values() if p.about_states for c in p.clauses]
     if scope == "pair" and not all(evaluate(clause.condition, start) for clause in assumed):
         return
     for name, owner in spec.properties.items():
@@ -119,36 +152,25 @@ def _false_at_start(spec: Spec, scope: str) -> Iterator[Claim]:
                 yield claim_of(name, clause)
 
 
-def _attempt(bench: Workbench, obligation: Obligation) -> tuple[list[Claim], list[Claim]]:
-    """The clauses that this step can break, and those on which Z3 gave up."""
+class _Answer(NamedTuple):
+    """The clauses are given by their places among the obligation's subjects."""
+
+    refuted: list[tuple[int, Counterexample]]
+    undecided: list[int]
+
+
+def _attempt(bench: Workbench, obligation: Obligation) -> _Answer:
     step = InductiveStep(bench, obligation)
     refuter = Refuter(step, bench.timeout)
-    broken = {claim for claims, _ in refuter.refutations() for claim in claims}
-    return [claim for claim in step.goals if claim in broken], list(refuter.open)
-
-
-def _survey(bench: Workbench, obligation: Obligation) -> list[Hashable] | None:
-    step, solver = solver_for(bench, obligation)
-    candidates: dict[Hashable, Formula] = {}
-    candidates |= [*step.relevance().items()]
-    if obligation.scope == "endpoint":
-        candidates |= [*step.branches().items(), *_edges(step)]
-    unseen = {key: formula for key, formula in candidates.items() if key not in bench.witnessed}
-    try:
-        found = [key for batch in solver.each_possible(unseen) for key in batch]
-    except Undecided:
-        return None
-    bench.witnessed.update(found)
-    return found
-
-
-def _edges(step: InductiveStep) -> Iterator[tuple[Hashable, Formula]]:
-    terms, before, after = step.encoder.terms, step.before[STATE], step.after[STATE]
-    assert isinstance(before, Sum) and isinstance(after, Sum)
-    for target in {goto.target for goto in step.execution.gotos}:
-        for source in set(range(len(step.spec.states))) - {target}:
-            tests = (
-                terms.member(before, frozenset([source])),
-                terms.member(after, frozenset([target])),
-            )
-            yield (source, target, step.event.name), terms.all_of(tests)
+    refuted: dict[Claim, Counterexample] = {}
+    unread: list[Claim] = []
+    for claims, solver in refuter.refutations():
+        try:
+            refuted |= dict.fromkeys(claims, Counterexample.read(step, solver))
+        except Undecided:
+            unread += claims
+    order = subjects.claims(bench.spec, obligation) if refuted or unread or refuter.open else []
+    return _Answer(
+        [(order.index(claim), refuted[claim]) for claim in step.goals if claim in refuted],
+        [order.index(claim) for claim in (*unread, *refuter.open)],
+    )

@@ -1,9 +1,11 @@
 """A failed inductive step made real: Z3 finds an event that does it from a reached state."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from tcpspec.check.proofs.induction import solver_for
 from tcpspec.check.proofs.obligations import Claim, Obligation
+from tcpspec.check.proofs.queries import FIRST_TRY
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Undecided
@@ -44,8 +46,9 @@ def forge(
         if isinstance(term, Sum) and isinstance(type_ := bench.spec.segment.slots[name], Int):
             solver.assume([terms.within(term, type_)])
     runs = []
-    try:
-        for claim in claims:
+    solver.set_timeout(bench.timeout * FIRST_TRY)
+    for claim in claims:
+        with suppress(Undecided):
             failure = terms.negate(step.goals[claim])
             if not solver.possible(failure, terms.any_of(starts)):
                 continue
@@ -61,6 +64,4 @@ def forge(
             runs.append(
                 [*moves, Move(end, step.event.name, given[Scope.PARAMETER], segment, settings)]
             )
-    except Undecided:
-        pass
     return runs

@@ -18,7 +18,7 @@ from tcpspec.check.smt.encoding import Encoder, Frame, Store
 from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.check.workers import Workbench
 from tcpspec.model import statements as st
-from tcpspec.model.expr import Expr, Scope
+from tcpspec.model.expr import Expr, Scope, variables
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import IN_RANGE, Clause, Property
 from tcpspec.model.segments import SegmentField
@@ -44,6 +44,17 @@ class Claim(NamedTuple):
 
 def claim_of(name: str, clause: Clause) -> Claim:
     return Claim(name, clause.span.one_line, str(clause.span), None, clause.convention)
+
+
+def breadth(spec: Spec, claim: Claim) -> int:
+    """How many things it reads. The fewer, the more plainly its failure shows what is wrong."""
+    clauses = (c for c in spec.properties[claim.property].clauses if str(c.span) == claim.place)
+    return len({variable for clause in clauses for variable in variables(clause.condition)})
+
+
+def required_claim(require: st.Require) -> Claim:
+    bounds = require.bounds.name if require.bounds else None
+    return Claim(require.property, require.clause, str(require.span), bounds)
 
 
 def range_claim(name: str, field: Field | SegmentField) -> Claim:
@@ -76,7 +87,7 @@ class Obligation:
     dropped: frozenset[Claim] = frozenset()
     """Clauses that failed, and so are neither assumed nor tried again."""
     trusted: frozenset[str] = frozenset()
-    """Properties that are already proved, and so are assumed and not tried."""
+    """Properties that are not tried here. Those about states are assumed all the same."""
 
 
 class Demand(NamedTuple):
@@ -101,6 +112,8 @@ class InductiveStep:
         self.frame = encoder.fresh_frame(self.event, self.before, unbounded)
         self.execution = encoder.run(self.event, self.frame, bench.watched)
         self.after = self.execution.fields
+        self.old_segments: list[tuple[int, Store, Formula]] = []
+        """Once there are goals: an arbitrary one from each end, and when it is in flight."""
         self.hypotheses = [encoder.can_occur(self.event, self.frame)]
         self._assume_states("endpoint", {Scope.FIELD: self.before})
         if obligation.scope == "pair":
@@ -120,15 +133,15 @@ class InductiveStep:
                 terms.implies(given, self.encoder.formula(condition, frame, effects))
             )
         for claim, met in self._built_in() if self.obligation.scope == "endpoint" else ():
-            parts[claim].append(met)
+            if claim.property not in self.obligation.trusted:
+                parts[claim].append(met)
         settled: set[Formula] = {True, *self.hypotheses}
         goals = {c: terms.all_of(f) for c, f in parts.items() if c not in self.obligation.dropped}
         return {claim: goal for claim, goal in goals.items() if goal not in settled}
 
     def _built_in(self) -> Iterator[tuple[Claim, Formula]]:
         for require, met in self.execution.requirements:
-            bounds = require.bounds.name if require.bounds else None
-            yield Claim(require.property, require.clause, str(require.span), bounds), met
+            yield required_claim(require), met
         # An assignment has no check if its types fit. Once one range is left, that means nothing.
         if any(claim.property == IN_RANGE for claim in self.obligation.dropped):
             yield from (item for item in self._ranges() if item[0].bounds not in self._unbounded)
@@ -204,11 +217,13 @@ class InductiveStep:
         """After the step: an arbitrary old one each way, and each new one; and when they exist."""
         before, after, encoder = self.before, self.after, self.encoder
         ours, theirs = (encoder.fresh_segment(end, self._unbounded) for end in (1, 0))
-        for earlier, frame in (
-            (_pair(before, peer, ours), _pair(after, peer, ours)),
-            (_pair(peer, before, theirs), _pair(peer, after, theirs)),
+        for sender, earlier, frame in (
+            (0, _pair(before, peer, ours), _pair(after, peer, ours)),
+            (1, _pair(peer, before, theirs), _pair(peer, after, theirs)),
         ):
-            yield frame, encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame)))
+            exists = encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame)))
+            self.old_segments.append((sender, frame[Scope.SEGMENT], exists))
+            yield frame, exists
         for effect in self.execution.effects:
             if effect.name == st.SEND:
                 frame = _pair(after, peer, effect.arguments)

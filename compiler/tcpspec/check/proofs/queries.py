@@ -11,6 +11,8 @@ from tcpspec.check.smt.solver import Solver, Undecided
 from tcpspec.check.smt.terms import Formula, Sum
 from tcpspec.model.spec import STATE
 
+AT_ONCE = 24
+"""Clauses in one query. Z3 is slower both with many more and with far fewer."""
 FIRST_TRY = 1 / 6
 """The share of the timeout that a query gets while it can still be split."""
 ALL_TRIES = 5
@@ -28,17 +30,15 @@ class Refuter:
         if not self.open:
             return
         deadline = time.monotonic() + ALL_TRIES * self._timeout
-        usual = self._solver(second_opinion=False)
-        if (yield from self._settle(usual, list(self.open))):
-            return
-        other = self._solver(second_opinion=True)
-        if (yield from self._settle(other, list(self.open))):
-            return
-        parts, hard = deque(_halves(list(self.open))), []
+        usual, claims, hard = self._solver(second_opinion=False), list(self.open), []
+        parts = deque(claims[first : first + AT_ONCE] for first in range(0, len(claims), AT_ONCE))
         while parts and time.monotonic() < deadline:
             if not (yield from self._settle(usual, part := parts.popleft())):
                 hard += part if len(part) == 1 else []
                 parts += _halves(part) if len(part) > 1 else []
+        if not hard:
+            return
+        other = self._solver(second_opinion=True)
         usual.set_timeout(self._timeout / 2)
         other.set_timeout(self._timeout / 2)
         for claim, solver in product(hard, (usual, other)):

@@ -96,11 +96,13 @@ def _absurdities(spec: Spec, promises: list[Property]) -> Iterator[Property]:
 def _refuted_by_scenarios(
     bench: Workbench, claims: Spec, absurd: dict[str, Property]
 ) -> set[Claim]:
-    standing = set(absurd)
+    standing, monitor = set(absurd), Monitor(claims, absurd)
     for scenario in claims.scenarios.values():
-        simulation = Simulation(bench.machine, Monitor(claims, standing))
+        simulation = Simulation(bench.machine, monitor)
         run_scenario(simulation, scenario)
-        standing -= {clause.property for clause in simulation.violations}
+        for clause in simulation.violations:
+            standing.discard(clause.property)
+            monitor.forget(clause)
     return {claim_of(name, absurd[name].clauses[0]) for name in absurd.keys() - standing}
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tcpspec.check.runs.endpoint import Activity, Endpoint, perform
-from tcpspec.check.runs.monitor import Monitor
+from tcpspec.check.runs.endpoint import Activity, Endpoint, Transition, perform
+from tcpspec.check.runs.monitor import Monitor, Witnessing
+from tcpspec.model.contracts import Contracts
 from tcpspec.model.expr import Scope
 from tcpspec.model.machine import Machine
 from tcpspec.model.outcome import Unmet, Values
 from tcpspec.model.runs import CRASH
+from tcpspec.model.scene import Scene
 from tcpspec.model.segments import Segment
 from tcpspec.model.trace import Move, Trace, TraceStep
 
@@ -91,7 +93,7 @@ class Simulation:
             of_step = [*monitor.of_endpoint([step]), *monitor.of_pair_step([step], peer)]
             own = step.outcome.fields
             flying[actor] += len(step.outcome.sent)
-            self._note([*of_step, *self._of_pair(own, peer)])
+            self._note([*of_step, *self._of_pair(own, peer)], step)
             self._note([*self._of_flights(actor, flying[actor], own, peer)])
             self._note([*self._of_flights(1 - actor, flying[1 - actor], peer, own)])
         self._note([*self._of_pair(*self.fields)])
@@ -112,9 +114,22 @@ class Simulation:
             if (sender, index) not in self._dead:
                 yield from self.monitor.of_flight(own, peer, segment)
 
-    def _note(self, unmet: list[Unmet]) -> None:
+    def _note(self, unmet: list[Unmet], step: Transition | None = None) -> None:
         excused = [] if self.assumed else ["pair"]
         excused += ["endpoint", "pair", "searched"] if self.broken_contract else []
         for failure in self.monitor.counting(unmet, excused):
             if failure not in self.violations:
-                self.violations[failure] = self.trace(failure)
+                scene = self._scene(failure, step)
+                self.violations[failure] = replace(self.trace(failure), scene=scene)
+
+    def _scene(self, failure: Unmet, step: Transition | None) -> Scene | None:
+        scene = self.monitor.scenes.get(failure)
+        if step and failure in step.outcome.unmet:
+            run = Witnessing(step.before, Contracts(self.spec))
+            run.of(self.spec.events[step.event])
+            scene = run.scenes.get(failure)
+        if scene is None or not self.steps:
+            return scene
+        actor = self.steps[-1].move.end
+        is_peers = scene.values[Scope.FIELD] is self.fields[1 - actor]
+        return replace(scene, end=1 - actor if is_peers else actor)

@@ -60,7 +60,7 @@ class Graph:
         """For each clause that failed, the shortest list of moves that breaks it."""
         self.parents: list[Parent] = [(0, None)]
         self.disturbances = world.disturbances
-        self._confirm, self._excused = confirm, Counter[Unmet]()
+        self._monitor, self._confirm, self._excused = monitor, confirm, Counter[Unmet]()
         self._explore(world, Watch(catalogue, monitor, world), bounds)
 
     @property
@@ -122,5 +122,6 @@ class Graph:
         """Only a replay holds a run to all that a proof assumes, so a later run may count."""
         if self._excused[failure] < MAX_EXCUSES and self._confirm(failure, moves):
             self.violations[failure] = moves
+            self._monitor.forget(failure)
         else:
             self._excused[failure] += 1

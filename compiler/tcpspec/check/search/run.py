@@ -1,10 +1,12 @@
-"""One search from start to finish. Whatever it finds is replayed before it is believed."""
+"""One search from start to finish. It yields only moves, which the checker then replays."""
 
 import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import NamedTuple
 
 from tcpspec.check.proofs.last_event import Reached
 from tcpspec.check.runs.monitor import Monitor, liveness_unmet
@@ -12,16 +14,15 @@ from tcpspec.check.runs.scenarios import Mismatch, Player, ancestry, run_scenari
 from tcpspec.check.runs.simulation import Simulation
 from tcpspec.check.search.catalogue import Catalogue
 from tcpspec.check.search.graph import Bounds, Graph
-from tcpspec.check.search.liveness import Lasso, LivenessSearch
+from tcpspec.check.search.liveness import LivenessSearch
 from tcpspec.check.search.world import World
 from tcpspec.check.workers import Workbench
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.properties import Liveness
 from tcpspec.model.results import SearchSummary
-from tcpspec.model.runs import Search
+from tcpspec.model.runs import Perform, Search
 from tcpspec.model.spec import STATE
 from tcpspec.model.trace import Move, Trace
-from tcpspec.source import Span
 
 SAMPLES_FOR_EACH_STATE = 6
 
@@ -32,12 +33,23 @@ class SearchJob:
     sought: frozenset[str]
     """The safety and liveness properties to look at."""
     bounds: Bounds
+    ignored: frozenset[Unmet] = frozenset()
+    """Those of their clauses that are proved, or for which a run is known."""
+
+
+class Cycle(NamedTuple):
+    stem: list[Move]
+    moves: list[Move]
 
 
 @dataclass
 class Findings:
+    """Each list of moves begins at the very start."""
+
     summary: SearchSummary
-    violations: dict[Unmet, Trace] = field(default_factory=dict)
+    violations: list[tuple[Unmet, list[Move]]] = field(default_factory=list)
+    """A clause has no place here, as it may have moved since this was cached."""
+    lassos: dict[str, Cycle] = field(default_factory=dict)
     exercised: set[str] = field(default_factory=set)
     """The properties whose premise, or case, it got to."""
     edges: set[tuple[int, int, str]] = field(default_factory=set)
@@ -61,64 +73,99 @@ def _no_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
+def search_key(bench: Workbench, job: SearchJob) -> str:
+    """A call that neither the search nor its scenario makes is no part of it."""
+    spec, prints, search = bench.spec, bench.fingerprints, bench.spec.searches[job.name]
+    lines = chain(search.prelude, *(plan.deeds for plan in search.plans))
+    made = {line.event for line in lines if isinstance(line, Perform)}
+    events = [e for e in spec.events.values() if e.name in made or e.source not in ("user", "host")]
+    owners = [owner for name, owner in spec.properties.items() if name in job.sought]
+    clauses = (
+        Unmet(owner.name, clause.span.one_line, str(clause.span), clause.convention)
+        for owner in owners
+        for clause in owner.clauses
+    )
+    parts = (
+        prints.data,
+        list(map(prints.event, events)),
+        prints.of(search),
+        list(map(prints.of, ancestry(spec, search.prelude))),
+        list(map(prints.of, owners)),
+        [(clause.clause, clause in job.ignored) for clause in clauses],
+        [prints.of(owner) for name, owner in spec.liveness.items() if name in job.sought],
+        sorted(job.sought),
+        job.bounds,
+    )
+    return repr(parts)
+
+
+def start_of(bench: Workbench, search: Search, monitor: Monitor) -> tuple[Simulation, bool] | str:
+    """Where its scenario ends, and whether that is a convention that changed; or why it cannot."""
+    simulation, changed = Simulation(bench.machine, monitor), False
+    try:
+        Player(simulation).play(search.prelude)
+    except Mismatch:
+        blank, changed = Monitor(bench.spec, ()), True
+        for scenario in ancestry(bench.spec, search.prelude):
+            if run_scenario(Simulation(bench.machine, blank), scenario).failure:
+                if not scenario.convention:
+                    return f'its scenario "{scenario.name}" fails'
+                break
+        simulation = Simulation(bench.machine, monitor)
+        Player(simulation, lenient=True).play(search.prelude)
+    if simulation.broken_contract:
+        return f"its scenario breaks the contract of `{simulation.broken_contract}`"
+    return simulation, changed
+
+
 @_no_cycle_collection()
 def run_search(bench: Workbench, job: SearchJob) -> Findings:
     spec, search = bench.spec, bench.spec.searches[job.name]
-    monitor = Monitor(spec, job.sought)
+    monitor = Monitor(spec, job.sought, job.ignored)
+    if isinstance(beginning := start_of(bench, search, monitor), str):
+        return Findings(SearchSummary(job.name, f"cannot start, as {beginning}", 0, complete=False))
+    (start, changed), catalogue = beginning, Catalogue(bench.machine, monitor)
 
-    failed, is_free = _first_failure(bench, search)
-    if failed and not is_free:
-        reason = f"cannot start, as its scenario fails at {failed}"
-        return Findings(SearchSummary(job.name, reason, 0, complete=False))
-
-    def replay(moves: list[Move]) -> Simulation:
-        simulation = Simulation(bench.machine, monitor)
-        Player(simulation, lenient=bool(failed)).play(search.prelude)
-        for move in moves:
-            simulation.play(move)
-        return simulation
-
-    start = replay([])
-    if start.broken_contract:
-        reason = f"cannot start, as its scenario breaks the contract of `{start.broken_contract}`"
-        return Findings(SearchSummary(job.name, reason, 0, complete=False))
-    catalogue = Catalogue(bench.machine, monitor)
-    moves, violations = catalogue.moves.items, dict(start.violations)
+    def script(path: list[int]) -> list[Move]:
+        return start.script([catalogue.moves.items[move] for move in path])
 
     def confirm(clause: Unmet, path: list[int]) -> bool:
-        if clause not in violations:
-            violations.update(replay([moves[move] for move in path]).violations | violations)
-        if clause not in violations:
-            assert spec.properties[clause.property].scope == "pair", "nothing else is excused"
-        return clause in violations
+        owner = spec.properties.get(clause.property)
+        if owner is None or owner.scope != "pair" or not monitor.lifetimes:
+            return True
+        return clause in played(bench, Monitor(spec, [owner.name]), script(path)).violations
 
     faults = search.faults + job.bounds.extra_faults
     graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, job.bounds, confirm)
-    summary = _summary(search, graph, faults, job.bounds, differently=bool(failed))
-    findings = Findings(summary, violations, edges=catalogue.edges)
+    findings = Findings(_summary(search, graph, faults, job.bounds, changed), edges=catalogue.edges)
+    for clause, path in (graph.violations | {c: list[int]() for c in start.violations}).items():
+        findings.violations.append((clause._replace(place=""), script(path)))
     liveness_search = LivenessSearch(graph)
     for name, liveness in spec.liveness.items():
         applies = name in job.sought and (is_fair(search) or liveness.leads_to is None)
         if applies and (lasso := liveness_search.counterexample(liveness)):
-            simulation = replay([moves[move] for move in lasso.stem])
-            trace = _close_lasso(simulation, liveness, lasso, moves)
-            findings.violations[liveness_unmet(liveness)] = replace(trace, search=search.name)
+            stem = script(lasso.stem)
+            findings.lassos[name] = Cycle(stem, script(lasso.stem + lasso.cycle)[len(stem) :])
     searched = {owner.name for owner in monitor.together if owner.scope == "searched"}
     findings.exercised = liveness_search.exercised | (searched - monitor.untested.keys())
     findings.samples = _samples(graph, start)
     return findings
 
 
-def _first_failure(bench: Workbench, search: Search) -> tuple[Span | None, bool]:
-    """Where the search's scenario fails, if it does; and whether that is only a convention."""
-    try:
-        Player(Simulation(bench.machine, Monitor(bench.spec, ()))).play(search.prelude)
-    except Mismatch as mismatch:
-        for scenario in ancestry(bench.spec, search.prelude):
-            if run_scenario(Simulation(bench.machine, Monitor(bench.spec, ())), scenario).failure:
-                return mismatch.span, scenario.convention
-        return mismatch.span, False
-    return None, False
+def played(bench: Workbench, monitor: Monitor, moves: list[Move]) -> Simulation:
+    simulation = Simulation(bench.machine, monitor)
+    for move in moves:
+        simulation.play(move)
+    return simulation
+
+
+def close_lasso(simulation: Simulation, liveness: Liveness, cycle: Cycle, search: str) -> Trace:
+    """The simulation has played the stem."""
+    loop, before = len(simulation.steps), simulation.fields
+    for move in cycle.moves:
+        simulation.play(move)
+    assert simulation.fields == before
+    return replace(simulation.trace(liveness_unmet(liveness), loop), search=search)
 
 
 def _summary(
@@ -147,16 +194,6 @@ def _most_varied(graph: Graph) -> str:
     """The field most likely to be growing without end."""
     reached = [endpoint.fields for endpoint in graph.catalogue.endpoints.items]
     return max(reached[0], key=lambda name: len({fields[name] for fields in reached}))
-
-
-def _close_lasso(
-    simulation: Simulation, liveness: Liveness, lasso: Lasso, moves: list[Move]
-) -> Trace:
-    loop, before = len(simulation.steps), list(simulation.ends)
-    for move in lasso.cycle:
-        simulation.play(moves[move])
-    assert [end.fields for end in simulation.ends] == [end.fields for end in before]
-    return simulation.trace(liveness_unmet(liveness), loop)
 
 
 def _samples(graph: Graph, start: Simulation) -> list[Reached]:

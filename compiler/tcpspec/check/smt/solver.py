@@ -33,6 +33,7 @@ class Solver:
         self._sent = 0
         self._failed = False
         usual = "(set-option :smt.arith.solver 2)(set-option :smt.relevancy 0)"
+        usual += "(set-option :smt.arith.propagate_eqs false)"
         self._setup = "(set-option :ctrl_c false)" + ("" if second_opinion else usual) + _ROW_TYPE
         self.set_timeout(timeout)
 

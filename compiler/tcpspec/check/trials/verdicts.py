@@ -46,7 +46,16 @@ def run_trials(
             untried.append(Untried((name,), f"{spec.name} has no event {event}"))
         else:
             jobs.append(TrialJob(name, changed))
-    return workers.map("running trials", run_trial, jobs), untried
+    # A failure is run again: it has places in the text.
+    return workers.recall("running trials", run_trial, jobs, _key, _has_passed), untried
+
+
+def _key(bench: Workbench, job: TrialJob) -> str:
+    return bench.fingerprints.whole + bench.fingerprints.of(job)
+
+
+def _has_passed(result: Result) -> bool:
+    return result.verdict.passed
 
 
 def run_trial(bench: Workbench, job: TrialJob) -> Result:
