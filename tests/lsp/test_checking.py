@@ -61,9 +61,8 @@ def test_saving_a_chapter_marks_the_guilty_line_until_it_is_mended(tmp_path):
     editor.until(lambda: editor.diagnostics.get(path) == [])
     editor.save(path)
     marks = editor.until(lambda: editor.marks(path))
-    guilty = rules.partition("step take_ack")[2].partition("on RESEND")[0] + "goto BUSY"
-    assert any(text.split("  ")[-1] in guilty and "busy_has_timer" in said for text, said in marks)
-    assert not any("start RESEND" in text for text, _ in marks)
+    ((text, said),) = marks
+    assert (text, "busy_has_timer" in said) == ("goto BUSY", True)
 
     editor.diagnostics.clear()
     editor.replace(path, "on SEND", "# Two more\n# lines.\non SEND")

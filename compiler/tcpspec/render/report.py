@@ -136,7 +136,10 @@ def _scopes(report: Report, spell_out: bool) -> Iterator[Text]:
     assumed: set[str] = set()
     for scope, group in groupby(report.results, lambda result: result.scope):
         results = list(group)
-        yield Text.assemble((f"{_HEADINGS[scope]}: ", "bold"), _counts(results))
+        counts = Text(_counts(results))
+        for verdict, style in _STYLES.items():
+            counts.highlight_words([verdict], style)
+        yield Text.assemble((f"{_HEADINGS[scope]}: ", "bold"), counts)
         if spell_out:
             yield from map(_result_line, results)
         unknown: dict[str, list[str]] = {}
