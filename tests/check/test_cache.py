@@ -70,7 +70,7 @@ def damage(store, chance):
 def test_no_mutant_gets_another_verdict_from_a_shared_and_damaged_cache(tmp_path):
     store, chance, verdicts = tmp_path / "cache", random.Random(1), set()
     checked(tmp_path, TEXT, store)
-    every = mutants(load_text(tmp_path, TEXT))
+    every = mutants(load_text(tmp_path, TEXT), "")
     for mutant in chance.sample(every, len(every) if "HYPOTHESIS_PROFILE" in os.environ else 16):
         try:
             truth = checked(tmp_path, mutant.text, None)[0]
@@ -126,7 +126,7 @@ def test_the_command_answers_again_without_work(tmp_path):
         return tcpspec("check", path, "--jobs", 1, *more, env=environment)
 
     plain = run("--no-cache")
-    assert not (tmp_path / "home").exists()
+    assert not list(tmp_path.rglob("*.answer"))
     first, second = run(), run()
     assert ("proving" in first.stderr, "proving" in second.stderr) == (True, False)
     assert {(done.returncode, done.stdout) for done in (plain, first, second)} == {

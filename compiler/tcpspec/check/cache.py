@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 def user_folder() -> Path:
-    return platformdirs.user_cache_path("tcpspec")
+    return platformdirs.user_cache_path("tcpspec") / "answers"
 
 
 @cache

@@ -5,7 +5,6 @@ invariants allow. The plainest witness of each then runs on the compiled rules, 
 earlier witnesses reached, to show what is sent.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
@@ -22,7 +21,6 @@ from tcpspec.check.smt.terms import Formula, Terms
 from tcpspec.check.smt.witness import Witness, plain_witness
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import UsageError
-from tcpspec.model import statements as st
 from tcpspec.model.edges import Deeds, Edge
 from tcpspec.model.expr import Scope
 from tcpspec.model.outcome import Values
@@ -51,13 +49,15 @@ def find_edges(
     cache: Cache | None = None,
 ) -> tuple[Edge, ...]:
     """`compiled` is the source of the spec's checked build. Raises `Undecided` if Z3 gives up."""
-    invariants = {name: owner for name, owner in spec.properties.items() if owner.about_states}
-    spec = replace(spec, properties=invariants)
+    # No step assumes a clause about steps, so proving those would only cost time.
+    of_steps = frozenset(name for name, owner in spec.properties.items() if owner.events) - {
+        IN_RANGE
+    }
     with Workers(Workbench(spec, compiled, timeout), None, progress, cache) as workers:
-        proof = Proof(undecided=set(_beside_the_point(spec)))
-        prove(workers, "endpoint", proof)
+        proof = Proof()
+        prove(workers, "endpoint", proof, trusted=of_steps)
         jobs = [
-            Obligation("endpoint", event.name, state, proof.dropped)
+            Obligation("endpoint", event.name, state, proof.dropped, of_steps)
             for state in range(len(spec.states))
             for event in spec.events.values()
             if any(state in site.step.states for site in sites(event))
@@ -66,13 +66,6 @@ def find_edges(
         edges = {route: edge for routes in found for route, edge in routes.items()}
         deeds = _tour(workers, edges, proof.dropped)
     return tuple(dict.fromkeys(replace(edge, deeds=deeds[r]) for r, edge in edges.items()))
-
-
-def _beside_the_point(spec: Spec) -> Iterator[Claim]:
-    """Built-in clauses that no step assumes, so that proving them would only cost time."""
-    for statement in st.walk(s for event in spec.events.values() for s in event.body):
-        if isinstance(statement, st.Require) and statement.property != IN_RANGE:
-            yield Claim(statement.property, statement.clause, str(statement.span))
 
 
 def _guards(places: list[Site], execution: Execution) -> dict[int, Formula]:

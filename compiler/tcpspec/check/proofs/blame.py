@@ -1,8 +1,8 @@
 """Which statement breaks a clause.
 
-The failed step is run again with one statement done otherwise: a `goto` to another state, an
-assignment or an effect left out, a test taken the other way. The guilty statement is the one whose
-change mends the clause and breaks the fewest others.
+The failed step is run again with one statement done otherwise: a `goto` to another state, a value
+off by one, an assignment or an effect left out, a test taken the other way. The guilty statement is
+the one whose change mends the clause and breaks the fewest others.
 """
 
 import re
@@ -16,10 +16,11 @@ from tcpspec.check.proofs.obligations import Claim, required_claim
 from tcpspec.check.runs.monitor import Monitor
 from tcpspec.model import statements as st
 from tcpspec.model.contracts import Contracts
-from tcpspec.model.expr import Const, Scope, negate
+from tcpspec.model.expr import Const, Expr, Op, Scope, negate
 from tcpspec.model.interpreter import ScriptedRun
 from tcpspec.model.outcome import Unmet
 from tcpspec.model.spec import STATE, Spec
+from tcpspec.model.types import BOOL, SEQ, Int
 from tcpspec.source import Span, span_at
 
 MAX_INQUIRIES = 12
@@ -49,6 +50,13 @@ class _Mend(NamedTuple):
     statement: st.Statement
     instead: st.Statement | None
     kind: int
+
+
+def _near(value: Expr) -> list[Expr]:
+    if value.type == BOOL:
+        return [negate(value)]
+    signs = ("+", "-") if isinstance(value.type, Int) else ("forward", "back") * (value.type == SEQ)
+    return [Op(sign, (value, Const(1, Int(1, 1))), value.type) for sign in signs]
 
 
 class _Rerun(ScriptedRun):
@@ -112,6 +120,8 @@ class Inquiry:
                     "OUT."
                 ):
                     yield _Mend(statement, None, DEED)
+                    for value in _near(statement.value):
+                        yield _Mend(statement, replace(statement, value=value), DEED)
                 case (
                     st.Effect() | st.Return() | st.Section(kind="call" | "send" | "delete" | "stop")
                 ):
