@@ -15,6 +15,7 @@ from tcpspec.check.proofs.survey import survey
 from tcpspec.check.proofs.vacuity import empty_proofs
 from tcpspec.check.search.graph import Bounds
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
+from tcpspec.check.suggest.lemmas import suggest_lemmas
 from tcpspec.check.trials.catalogue import TRIALS
 from tcpspec.check.verdicts import results
 from tcpspec.check.workers import Progress, Workbench, Workers
@@ -43,6 +44,7 @@ class Options:
     """Go on to the end even once a cause is known, and look into each of its consequences."""
     search: str | None = None
     """Only the proofs, and this search."""
+    suggest: bool = False
     cache: Path | None = None
 
 
@@ -105,6 +107,7 @@ class _Check:
         judged = [result for result in results(spec, evidence) if self._is_reported(result)]
         tried, untried = self._trials(judged)
         judged, causes = sort_out(spec, evidence, [*judged, *tried], causes)
+        suggestions = self._suggestions() if self.options.suggest else None
         report = Report(
             spec.name,
             tuple(judged),
@@ -113,7 +116,10 @@ class _Check:
             strict=self.options.strict,
             untried=tuple(untried),
             causes=tuple(causes),
-            timed_out=bool(self.proof.undecided or evidence.doubts) or self.possible is None,
+            suggestions=suggestions,
+            timed_out=bool(self.proof.undecided or evidence.doubts)
+            or self.possible is None
+            or suggestions == (),
         )
         return self._with_coverage(report)
 
@@ -174,6 +180,13 @@ class _Check:
         self.warnings += idle_parts.vacuous_clauses(
             self.spec, possible | self.proof.dropped, self.scopes
         )
+
+    def _suggestions(self) -> tuple[str, ...]:
+        """A clause that a run breaks is past help. Conventions wait until the rest is proved."""
+        proof = self.proof
+        open_ = [claim for claim in proof.causes if claim.unmet not in self.evidence.violations]
+        claims = [claim for claim in open_ if not claim.convention] or open_
+        return suggest_lemmas(self.workers, proof, claims) if claims else ()
 
     def _is_reported(self, result: Result) -> bool:
         """One search need not put every property to the test."""

@@ -33,6 +33,9 @@ def check(
     everything: Annotated[
         bool, typer.Option("--all", help="List every pass, and show every consequence of a fault.")
     ] = False,
+    suggest: Annotated[
+        bool, typer.Option("--suggest", help="Look for lemmas that close the failed proofs.")
+    ] = False,
     watch: Annotated[bool, typer.Option("--watch", help="Check again on each save.")] = False,
     no_cache: NoCache = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
@@ -91,6 +94,7 @@ def check(
         strict=strict,
         thorough=everything or traces is not None,
         search=search,
+        suggest=suggest,
         cache=cache_folder(no_cache),
     )
 

@@ -98,6 +98,8 @@ class Report:
     untried: tuple[Untried, ...] = ()
     causes: tuple[Cause, ...] = ()
     """The most telling first."""
+    suggestions: tuple[str, ...] | None = None
+    """If they were asked for: the lemmas that close the proofs for which no run was found."""
     timed_out: bool = False
     """Z3 gave up somewhere, so that another try might say more."""
 

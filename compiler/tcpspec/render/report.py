@@ -45,7 +45,12 @@ _STYLES = {
 
 def report_lines(spec: Spec, report: Report, spell_out: bool = False) -> Iterator[Text]:
     """What to mend comes first. Unless `spell_out`, passes and consequences are only counted."""
-    rest = [*_tallies(report, spell_out), *_altered(report), Text(summary(report), "bold")]
+    rest = [
+        *_tallies(report, spell_out),
+        *_altered(report),
+        *_suggestions(report),
+        Text(summary(report), "bold"),
+    ]
     if not spell_out:
         rest[:0] = _consequences(report)
     room = None if spell_out else MAX_LINES - len(rest)
@@ -157,6 +162,20 @@ def _scopes(report: Report, spell_out: bool) -> Iterator[Text]:
 
 def _verdict(verdict: Verdict, after: str | None = None) -> tuple[str, str]:
     return f"{verdict:14}" if after is None else verdict + after, _STYLES[verdict]
+
+
+def _suggestions(report: Report) -> Iterator[Text]:
+    made_up = (cause for cause in report.causes if cause.trace and not cause.trace.reachable)
+    if report.suggestions:
+        yield Text("# Add to the spec. Z3 proves this, and with it what was not inductive.", "bold")
+        yield from (Text(printable(lemma)) for lemma in (*report.suggestions, ""))
+    elif report.suggestions is None:
+        if any(not cause.is_departure for cause in made_up):
+            yield Text("If the rules are right, --suggest looks for the missing lemma.\n", "dim")
+    elif any(made_up):
+        yield Text("No lemma was found that closes the proof. The property may be false.\n")
+    else:
+        yield Text("No lemma to suggest: no proof fails but where a run breaks it.\n")
 
 
 def _altered(report: Report) -> Iterator[Text]:

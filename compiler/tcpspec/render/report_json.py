@@ -12,6 +12,7 @@ def report_json(spec: Spec, report: Report) -> dict[str, object]:
         "spec": report.spec,
         "properties": [_result_json(spec, result) for result in report.results],
         "causes": list(map(_cause_json, report.causes)),
+        "suggestions": list(report.suggestions or ()),
         "altered": [alteration.name for alteration in report.altered],
         "untried": [{"trials": list(u.trials), "reason": u.reason} for u in report.untried],
         "warnings": [

@@ -98,7 +98,7 @@ def prove(
     ) -> bool:
         """Runs a round. Says whether a clause that it assumed is dropped by now."""
         if jobs := obligations(spec, scope, dropped, trusted | skipped)[part]:
-            _round(workers, jobs, proof)
+            run_round(workers, jobs, proof)
         return any(_is_assumed(spec, claim.property) for claim in proof.dropped - dropped)
 
     def is_hopeless() -> bool:
@@ -114,7 +114,7 @@ def prove(
         loses_support(proof.dropped, spec.properties.keys() - (of_steps - failed))
 
 
-def _round(workers: Workers, jobs: list[Obligation], proof: Proof) -> None:
+def run_round(workers: Workers, jobs: list[Obligation], proof: Proof) -> None:
     spec, known = workers.bench.spec, set(proof.broken)
     phase = f"proving {jobs[0].scope} properties"
     answers = workers.recall(phase, _attempt, jobs, subjects.key, lambda a: not a.undecided)

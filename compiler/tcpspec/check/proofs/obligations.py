@@ -202,16 +202,19 @@ class InductiveStep:
         if self.obligation.scope == "endpoint":
             return [Demand(claim, c, step) for _, claim, c in self._untried("endpoint")]
         peer, demands = self.frame[Scope.PEER], []
-        segments = list(self._segments_in_flight(peer))
         for owner, claim, condition in self._untried("pair"):
             if owner.in_flight:
-                demands += [Demand(claim, condition, frame, given) for frame, given in segments]
+                demands += [Demand(claim, condition, frame, given) for frame, given in self.flights]
             else:
                 frames = (
                     [step] if owner.events else [_pair(self.after, peer), _pair(peer, self.after)]
                 )
                 demands += [Demand(claim, condition, frame) for frame in frames]
         return demands
+
+    @cached_property
+    def flights(self) -> list[tuple[Frame, Formula]]:
+        return list(self._segments_in_flight(self.frame[Scope.PEER]))
 
     def _segments_in_flight(self, peer: Store) -> Iterator[tuple[Frame, Formula]]:
         """After the step: an arbitrary old one each way, and each new one; and when they exist."""
