@@ -40,14 +40,14 @@ def first_round(workers: Workers) -> Proof:
     return proof
 
 
-def attempt(original: Workbench, job: tuple[Deletion, Path]) -> str:
+def attempt(original: Workbench, job: tuple[Deletion, Path, float]) -> str:
     """A suggestion counts only if the spec is proved with its text pasted in."""
-    (deletion, folder), began, lemmas = job, time.process_time(), tuple[str, ...]()
-    bench = Workbench(without(original.spec, deletion), original.compiled, original.timeout)
+    (deletion, folder, seconds), began, lemmas = job, time.process_time(), tuple[str, ...]()
+    bench = Workbench(without(original.spec, deletion), original.compiled)
     workers = Workers(bench, 1, cache=Cache(folder / "samples"))
     proof = first_round(workers)
     outcome = NOT_MENDED if proof.dropped else NOT_NEEDED
-    if proof.broken and (lemmas := suggest_lemmas(workers, proof, proof.causes)):
+    if proof.broken and (lemmas := suggest_lemmas(workers, proof, proof.causes, seconds)):
         edition = folder / f"{deletion[0]}{deletion[1]}.spec"
         edition.write_text("\n".join([f'include "{NAME}"', *lemmas]), "utf-8")
         mended = Workbench(without(build.load(str(edition)), deletion))
@@ -61,7 +61,7 @@ def attempt(original: Workbench, job: tuple[Deletion, Path]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int)
-    parser.add_argument("--seconds", type=float, default=60, help="for one suggestion")
+    parser.add_argument("--seconds", type=float, default=60, help="of CPU, for one suggestion")
     parser.add_argument(
         "--sample", type=int, help="only this many clauses, drawn with a fixed seed"
     )
@@ -70,10 +70,13 @@ def main() -> None:
     lemmas = [owner for owner in spec.properties.values() if owner.lemma]
     deletions = [(owner.name, index) for owner in lemmas for index in range(len(owner.clauses))]
     random.Random(0).shuffle(deletions)
-    bench = Workbench(spec, checked_source(spec), arguments.seconds)
+    bench = Workbench(spec, checked_source(spec))
     with tempfile.TemporaryDirectory() as folder, Workers(bench, arguments.jobs) as workers:
         gather(Workers(bench, 1, cache=Cache(Path(folder, "samples"))))  # The same for them all.
-        jobs = [(deletion, Path(folder)) for deletion in deletions[: arguments.sample]]
+        jobs = [
+            (deletion, Path(folder), arguments.seconds)
+            for deletion in deletions[: arguments.sample]
+        ]
         counts = Counter(workers.map("deleting", attempt, jobs))
     broken = counts[MENDED] + counts[NOT_MENDED]
     print(f"\n{len(jobs)} of {len(deletions)} clauses: {broken} needed, {counts[MENDED]} mended")

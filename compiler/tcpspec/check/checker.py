@@ -186,7 +186,7 @@ class _Check:
         proof = self.proof
         open_ = [claim for claim in proof.causes if claim.unmet not in self.evidence.violations]
         claims = [claim for claim in open_ if not claim.convention] or open_
-        return suggest_lemmas(self.workers, proof, claims) if claims else ()
+        return suggest_lemmas(self.workers, proof, claims, self.options.timeout) if claims else ()
 
     def _is_reported(self, result: Result) -> bool:
         """One search need not put every property to the test."""

@@ -14,12 +14,14 @@ from tcpspec.model.spec import Spec
 _HEADINGS = {ENDPOINT: "lemma {}", PAIR: "pair lemma {}", FLIGHT: "pair lemma {} in flight"}
 
 
-def suggest_lemmas(workers: Workers, proof: Proof, claims: Collection[Claim]) -> tuple[str, ...]:
+def suggest_lemmas(
+    workers: Workers, proof: Proof, claims: Collection[Claim], seconds: float
+) -> tuple[str, ...]:
     """Declarations with which these clauses, all among the proof's causes, are proved; or none."""
     bench = workers.bench
     goals = [Goal(r.obligation, claim) for claim in claims for r in proof.broken[claim]]
     dropped = frozenset([*proof.causes, *proof.undecided]).difference(claims)
-    learner = Learner(bench, gather(workers), goals, dropped, bench.timeout)
+    learner = Learner(bench, gather(workers), goals, dropped, seconds)
     return tuple(_declarations(bench.spec, learner.lemmas() or []))
 
 
