@@ -30,3 +30,17 @@ def test_every_step(tmp_path):
                     int("not-inductive" in shown),
                     True,
                 ), done.stdout + done.stderr
+
+
+def test_what_is_wrong_with_an_input_or_a_host_is_said_at_once(tmp_path):
+    (tmp_path / "raises.py").write_text("import tcpstack\n1 / 0\n")
+    (tmp_path / "empty.py").write_text("")
+    for options, message in {
+        "--input rto": "--input takes NAME=VALUE",
+        "--input rtto=5": "no input 'rtto'; did you mean rto?",
+        "--host absent.py": "cannot read absent.py",
+        "--host raises.py": "raises.py:2: ZeroDivisionError",
+        "--host empty.py": "neither a `class Host` nor a `class Controller`",
+    }.items():
+        done = shell(f"tcpspec check tcp793 {options}", tmp_path)
+        assert (done.returncode, message in done.stderr) == (2, True), done.stderr

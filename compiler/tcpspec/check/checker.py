@@ -23,6 +23,7 @@ from tcpspec.errors import Diagnostic, UsageError, printable, suggest
 from tcpspec.model.properties import OUTPUT_RESTS
 from tcpspec.model.results import Report, Result, Untried, Verdict
 from tcpspec.model.spec import Spec
+from tcpspec.supplies import Supplies
 
 FIRST_LOOK = 15_000
 """The states that a search gets once a proof has failed. It gets all only if no run shows why."""
@@ -46,6 +47,8 @@ class Options:
     """Only the proofs, and this search."""
     suggest: bool = False
     cache: Path | None = None
+    supplies: Supplies = field(default_factory=Supplies)
+    """For the stack that the trials run."""
 
 
 def check(
@@ -53,7 +56,13 @@ def check(
 ) -> Report:
     """`compiled` is the source of the spec's checked build."""
     options = options or Options()
-    wanted, bench = _wanted(spec, options), Workbench(spec, compiled, options.timeout)
+    wanted = _wanted(spec, options)
+    bench = Workbench(spec, compiled, options.timeout, supplies=options.supplies)
+    if options.supplies:
+        from tcpspec.check.trials.verdicts import refusal  # It loads the whole runtime.
+
+        if reason := refusal(replace(bench).machine):  # A worker cannot be sent a machine.
+            raise UsageError(printable(reason))
     with Workers(bench, options.jobs, progress, Cache(options.cache)) as workers:
         return _Check(workers, options, wanted).run()
 

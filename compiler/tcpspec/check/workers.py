@@ -21,6 +21,7 @@ from tcpspec.check.smt.solver import DEFAULT_TIMEOUT
 from tcpspec.errors import LimitError
 from tcpspec.model.machine import Machine
 from tcpspec.model.spec import Spec
+from tcpspec.supplies import Supplies
 
 MAX_WORKERS = 8
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -43,6 +44,7 @@ class Workbench:
     timeout: float = DEFAULT_TIMEOUT
     witnessed: set[object] = field(default_factory=set)
     """What this worker has already seen to be possible, and need not ask Z3 about again."""
+    supplies: Supplies = field(default_factory=Supplies)
 
     @cached_property
     def anchors(self) -> dict[Key, Key]:
@@ -58,7 +60,9 @@ class Workbench:
 
     @cached_property
     def machine(self) -> Machine:
-        return Machine(self.spec, self.compiled)
+        machine = Machine(self.spec, self.compiled)
+        vars(machine.module)["SUPPLIES_"] = self.supplies  # They go wherever a trial's rules do.
+        return machine
 
 
 _bench: Workbench

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tcpspec.cli.arguments import DEFAULT_SPEC, Amendments, NoCache, SpecArgument
+from tcpspec.cli.link import HostFile, Inputs
 from tcpspec.files import require_writable
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ def check(
         ),
     ] = None,
     amendments: Amendments = None,
+    inputs: Inputs = None,
+    host: HostFile = None,
     extra_faults: Annotated[
         int,
         typer.Option(min=0, metavar="N", help="Allow each search this many more network faults."),
@@ -78,10 +81,11 @@ def check(
     """
     from tcpspec.check.checker import Options
     from tcpspec.check.search.graph import Bounds
-    from tcpspec.cli.specs import cache_folder, check_spec, load_spec
+    from tcpspec.cli.specs import cache_folder, check_spec, load_spec, machine_of
     from tcpspec.cli.terminal import err, out
     from tcpspec.render.report import report_lines
     from tcpspec.render.report_json import report_json
+    from tcpspec.supplies import Supplies
 
     if traces is not None:
         require_writable(traces)
@@ -96,6 +100,7 @@ def check(
         search=search,
         suggest=suggest,
         cache=cache_folder(no_cache),
+        supplies=Supplies.read(inputs, host),
     )
 
     def run(loaded: "Spec") -> int:
@@ -110,7 +115,8 @@ def check(
         if traces is not None:
             from tcpspec.render.trace_files import save_traces
 
-            saved = save_traces(loaded, report, traces)
+            codec = machine_of(loaded) if loaded.wire else None
+            saved = save_traces(loaded, report, traces, codec)
             err.print(f"saved {saved} counterexample{'s' * (saved != 1)} in {traces}")
         return report.exit_status
 

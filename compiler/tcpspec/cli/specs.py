@@ -77,4 +77,6 @@ def check_spec(spec: Spec, options: Options, amendments: Collection[str] | None 
         bases = build.load_bases(str(spec.files[0].path), amendments)
         return replace(report, altered=alterations(bases, spec))
 
+    if options.supplies.host is not None:  # What it does may depend on anything.
+        return find()
     return Cache(options.cache).remember(key, find, lambda report: not report.timed_out)
