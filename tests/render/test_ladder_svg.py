@@ -3,9 +3,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tcpspec.model.ladder import Ladder, Row
+from tcpspec.model.ladder import Ladder, Row, ladder_of
 from tcpspec.model.outcome import Firing
 from tcpspec.render.ladder_svg import ladder_svg
+from tests.support.specs import bundled, run_check
 
 LADDER = Ladder(
     rows=(
@@ -28,7 +29,7 @@ def words_in(element):
 def test_each_row_says_what_became_of_its_segment(narrow):
     picture = ElementTree.fromstring(ladder_svg(LADDER, "A & B", narrow))
     rows = [words_in(row) for row in picture.iterfind("{*}g[@class='row']")]
-    expected = ["open (a.spec:7)", "delayed", "lost", "forged", "from line 2"]
+    expected = ["open (a.spec:7)", "delayed", "lost", "not of this run", "from line 2"]
     assert all(word in row for word, row in zip(expected, rows, strict=True))
     assert {"UP", "<b>?"} <= set(rows[-1])
     assert {"A & B", "it fails: a < b"} <= set(words_in(picture))
@@ -38,3 +39,13 @@ def test_each_row_says_what_became_of_its_segment(narrow):
 def test_a_lasso_is_marked(loop, words):
     assert words in ladder_svg(replace(LADDER, loop=loop))
     assert words not in ladder_svg(LADDER)
+
+
+def test_figure_9_has_the_order_and_the_words_of_the_rfc():
+    spec, name = bundled("tcp793"), "Figure 9: recovery from an old duplicate SYN"
+    [result] = run_check(spec, [name]).results
+    picture = ElementTree.fromstring(ladder_svg(ladder_of(spec, result.trace)))
+    _, _, leaves, duplicate, _, _, arrives, *_ = picture.iterfind("{*}g[@class='row']")
+    assert {"<SEQ=100><CTL=SYN>", "delayed", "LISTEN"} <= set(words_in(leaves))
+    assert {"<SEQ=90><CTL=SYN>", "old duplicate"} <= set(words_in(duplicate))
+    assert "from line 3" in words_in(arrives)

@@ -29,7 +29,8 @@ class Row:
     states: tuple[str, str]
     """Of A and of B, after the row."""
     origin: str | None = None
-    """Of a segment: `sent` just now, `delayed` in the network, or `forged`. Else None."""
+    """Of a segment: `sent` just now, `delayed` in the network, a `stray` that the spec names as an
+    old duplicate, or `forged`: any other that the run did not send. Else None."""
     fate: str | None = None
     """Of a segment: `arrives`, `delayed` or `lost`."""
     fired: tuple[Firing, ...] = ()
@@ -171,7 +172,7 @@ class _Builder:
 
     def departures_before(self, step: TraceStep) -> Iterator[Row]:
         yield from self.departures(step.move.end)
-        if step.ordinal is not None:
+        if step.move.segment is not None:
             yield from self.departures(1 - step.move.end, before=step.ordinal)
 
     def departures(self, end: int, before: int | None = None) -> Iterator[Row]:
@@ -198,7 +199,10 @@ class _Builder:
             text = invocation(self.spec, move)
             return Row(move.end, text, self.states, None, None, step.fired, tuple(remarks), index)
         sender, waiting = 1 - move.end, self.unshown[1 - move.end]
-        origin = "forged" if step.ordinal is None else "delayed"
+        origin = "delayed"
+        if step.ordinal is None:
+            strays = (s for search in self.spec.searches.values() for _, s in search.strays)
+            origin = "stray" if move.segment in strays else "forged"
         if waiting and waiting[0][0] == step.ordinal:
             origin = "sent"
             waiting.pop(0)

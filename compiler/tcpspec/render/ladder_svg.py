@@ -12,6 +12,9 @@ LEAST_GAP = 340
 STUB = 0.72
 """How much of the way a segment is drawn when only one of its ends is on the row."""
 
+_ALIEN = {"stray": "old duplicate", "forged": "not of this run"}
+"""A scenario's `???` does not say whether the segment is an accident or an attack."""
+
 
 def ladder_svg(ladder: Ladder, title: str = "", narrow: bool = False) -> str:
     """`narrow` is for a phone: a state stands between the lifelines, and only when it changes."""
@@ -111,9 +114,7 @@ class _Drawing:
         near, far = self.lines[row.end], self.lines[1 - row.end]
         start = near if row.origin == "sent" else far - way * self.gap * STUB
         stop = far if row.fate == "arrives" else near + way * self.gap * STUB
-        colour = (
-            svg.RED if row.fate == "lost" else svg.PURPLE if row.origin == "forged" else svg.INK
-        )
+        colour = svg.RED if row.fate == "lost" else svg.PURPLE if row.origin in _ALIEN else svg.INK
         dashes = "6 4" if "delayed" in (row.origin, row.fate) else None
         shaft = f"M{start:.1f} {y:.1f}H{stop - 6 * way * (row.fate != 'lost'):.1f}"
         middle = (near + far) / 2
@@ -141,7 +142,7 @@ class _Drawing:
     def _whence(self, row: Row) -> str:
         if row.origin == "delayed" and row.number is not None and row.number in self.departures:
             return f"from line {self.departures[row.number] + 1}"
-        return row.origin or ""
+        return _ALIEN.get(row.origin or "", row.origin or "")
 
     def _aside(self, words: str, x: float, way: int, colour: str) -> str:
         anchor = "start" if way > 0 else "end"

@@ -9,7 +9,7 @@ from tcpspec.model.spec import Spec
 from tcpspec.model.trace import Trace
 from tcpspec.model.types import show
 
-_MARKS = {"delayed": "...", "forged": "???", "lost": "XXX"}
+_MARKS = {"delayed": "...", "stray": "???", "forged": "???", "lost": "XXX"}
 
 
 def arrows(row: Row) -> tuple[str, str]:
