@@ -13,8 +13,8 @@ from tests.support.specs import ROOT, bundled, run_check
 FOLDER = ROOT / "docs" / "images"
 
 
-def edges_of(spec):
-    return find_edges(spec, checked_source(spec))
+def edges_of(spec, loops=False):
+    return find_edges(spec, checked_source(spec), loops=loops)
 
 
 @cache
@@ -27,7 +27,8 @@ def counterexample():
     spec = bundled("tcp793-as-published", "syn_in_window_kills_listener")
     # The other properties and searches have no part in this run, and would only take time.
     searches = {title: search for title, search in spec.searches.items() if search.strays}
-    spec = replace(spec, properties={name: spec.properties[name]}, searches=searches)
+    kept = {n: owner for n, owner in spec.properties.items() if n == name or owner.span is None}
+    spec = replace(spec, properties=kept, searches=searches)
     [result] = run_check(spec, [name]).results
     assert result.verdict == "violated"
     title = "RFC 793 as published: an old duplicate SYN kills a listener"
@@ -39,7 +40,13 @@ def close_flow():
     return draw(flow.flow_chart(spec, (), spec.events["CLOSE"]), "svg")
 
 
+def go_back_n():
+    spec = bundled(str(ROOT / "tests/check/cases/go_back_n.spec"))
+    return draw(states.state_diagram(spec, edges_of(spec, loops=True)), "svg")
+
+
 PICTURES = {
+    "loops.svg": go_back_n,
     "tcp793.svg": lambda: draw(states.state_diagram(*machine("tcp793")), "svg"),
     "tcp675.svg": lambda: draw(states.state_diagram(*machine("tcp675")), "svg"),
     "listen.svg": lambda: draw(states.exits_diagram(*machine("tcp793"), "LISTEN"), "svg"),

@@ -57,7 +57,7 @@ def test_json_has_every_edge_even_a_folded_one(tmp_path):
     found = json.loads(drawn(tmp_path, "json", text=SMALL + "layout { fold: ACK }"))
     assert found["states"] == ["IDLE", "BUSY"]
     assert [(e["from"], e["to"], e["event"], e["actions"]) for e in found["edges"]] == [
-        ("IDLE", "BUSY", "SEND", ["snd segment"]),
+        ("IDLE", "BUSY", "SEND", ["snd SEQ"]),
         ("BUSY", "IDLE", "PACKET", []),
     ]
     [rule] = found["edges"][0]["rules"]
@@ -72,7 +72,45 @@ def test_a_changed_rule_shows_in_a_comparison(tmp_path):
     words = words_in(drawn(tmp_path, "svg", "--against", old, text=THIRD_STATE))
     assert {"+ DONE", "+ rcv ACK", "\N{MINUS SIGN} rcv ACK", "SEND", "only in old"} <= set(words)
     same = words_in(drawn(tmp_path, "svg", "--against", old))
-    assert "The two have the same states and edges." in same
+    assert any(line.startswith("The two are equivalent") for line in same)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "event", "what"),
+    [
+        ("<SEQ=expected>", "<SEQ=expected + 1>", "PACKET", "what is sent (SEQ)"),
+        ("RESEND for 100", "RESEND for 200", "SEND", "the timer RESEND"),
+        ('"busy"', '"later"', "SEND", "what the user is told"),
+        ("tries + 1", "tries + 2", "RESEND-TIMEOUT", "what is remembered (tries)"),
+    ],
+)
+def test_a_comparison_names_what_differs_under_the_same_arrows(tmp_path, old, new, event, what):
+    base, text = write(tmp_path, SMALL, "old.spec"), SMALL.replace(old, new, 1)
+    words = " ".join(words_in(drawn(tmp_path, "svg", "--against", base, text=text)))
+    assert "same states and edges, but differ" in words
+    assert re.search(rf"{event} in [\w ]+: {re.escape(what)}", words)
+    found = json.loads(drawn(tmp_path, "json", "--against", base, text=text))["differences"]
+    assert {(each["event"], each["what"]) for each in found} == {(event, what)}
+
+
+def test_a_small_protocol_has_its_loops(tmp_path):
+    loops = json.loads(drawn(tmp_path, "json"))["loops"]
+    assert [(e["label"], e["actions"]) for e in loops if e["from"] == e["to"] == "BUSY"] == [
+        ("rcv SEQ [SEG.SEQ == expected]", ["deliver", "snd ACK"]),
+        ("rcv SEQ [SEG.SEQ != expected]", ["snd ACK"]),
+        ("RESEND-TIMEOUT", ["snd SEQ"]),
+    ]
+    assert [e["event"] for e in loops if e["from"] == "IDLE"] == ["PACKET", "PACKET"]
+    assert {"RESEND-TIMEOUT", "deliver, snd ACK"} <= set(words_in(drawn(tmp_path, "svg")))
+    folded = drawn(tmp_path, "svg", text=SMALL + "layout { fold: RESEND-TIMEOUT }")
+    assert "RESEND-TIMEOUT" not in words_in(folded)
+
+
+def test_a_large_protocol_has_its_loops_with_all(tmp_path):
+    text = SMALL + "".join(f"event E{n} from user on E{n} {{ step s{n} {{ }} }}" for n in range(30))
+    assert "RESEND-TIMEOUT" not in words_in(drawn(tmp_path, "svg", text=text))
+    everything = words_in(drawn(tmp_path, "svg", "--all", text=text))
+    assert {"RESEND-TIMEOUT", "(various)"} <= set(everything) and "E1" not in everything
 
 
 def test_a_folded_difference_is_listed(tmp_path):

@@ -6,19 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tcpspec.render.diagram import flow, place, states
-from tcpspec.render.diagram.geometry import Box
+from tcpspec.render.diagram.geometry import Box, points_on
 from tcpspec.render.diagram.graph import CAUSE, NAME, Caption, Graph, Line, Link, Node
 from tcpspec.render.diagram.grid import on_grid
-from tests.render.pictures import machine
-
-
-def points_on(curve):
-    for start in range(0, len(curve) - 1, 3):
-        for step in range(41):
-            t = step / 40
-            weights = ((1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3)
-            piece = list(zip(weights, curve[start : start + 4], strict=True))
-            yield tuple(sum(weight * point[axis] for weight, point in piece) for axis in (0, 1))
+from tests.render.pictures import edges_of, machine
+from tests.support.specs import ROOT, bundled, small
 
 
 def overlaps(placement):
@@ -92,3 +84,33 @@ def test_a_flow_chart_for_one_state_has_only_what_can_run_there():
     lines = {line.text for node in opening.nodes.values() for line in node.lines}
     assert 'signal "connection refused"' in lines
     assert "notice_repeated_fin" not in lines
+
+
+@pytest.mark.parametrize("name", ["tcp675", str(ROOT / "tests/check/cases/go_back_n.spec")])
+def test_loops_and_their_labels_keep_clear(name):
+    graph = states.state_diagram(bundled(name), edges_of(bundled(name), loops=True), True)
+    assert sum(link.source == link.target for link in graph.links) >= 3
+    assert overlaps(place(graph)) == []
+
+
+def test_a_flow_chart_tells_a_sequence_from_a_choice_and_names_ghosts(tmp_path):
+    more = """
+    fields past { ghost seen: 0..* = 0 }
+    on PACKET {
+        step note { if SEG.ACK { seen <- seen + 1 } }
+        step tidy {
+            if tries == 1 { tries <- 2 }
+            if tries == 1 { tries <- 3 } else { tries <- 0 }
+            stop RESEND
+        }
+    }
+    """
+    spec = small(tmp_path, more)
+    chart = flow.flow_chart(spec, (), spec.events["PACKET"])
+    spokes = [link for link in chart.links if link.source == "tidy"]
+    captions = [line.text for link in spokes for line in link.captions[0].above]
+    assert captions == ["if tries == 1", "then if tries == 1", "else", "then"]
+    onwards = {(k.source, k.target) for k in chart.links if k.source not in chart.hubs}
+    assert onwards == {("take_data 1", "take_data 2"), ("tidy 3", "tidy 4")}
+    assert [line.text for line in chart.nodes["note 1"].lines] == ["only ghosts change: seen"]
+    assert overlaps(place(chart)) == []

@@ -27,7 +27,8 @@ def diagram(
     ],
     spec: SpecArgument = DEFAULT_SPEC,
     everything: Annotated[
-        bool, typer.Option("--all", help="Fold nothing away: show resets, aborts and timeouts.")
+        bool,
+        typer.Option("--all", help="Fold nothing away: show resets, aborts, timeouts and loops."),
     ] = False,
     state: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this state, with all its exits.")
@@ -80,22 +81,27 @@ def write_diagram(spec: Spec, path: Path) -> None:
     write_whole(path, _states(spec, None, False, _format(path), None))
 
 
-def edges_of(spec: Spec, cache: Path | None) -> tuple[Edge, ...]:
+def edges_of(spec: Spec, cache: Path | None, loops: bool = False) -> tuple[Edge, ...]:
+    """A small spec has its loops in any case."""
     from tcpspec.check.cache import Cache
     from tcpspec.check.edges import find_edges
     from tcpspec.check.fingerprints import Fingerprints
     from tcpspec.check.smt.solver import Undecided
     from tcpspec.cli.specs import checked_source, source_key
     from tcpspec.cli.terminal import err, progress
+    from tcpspec.model.edges import is_small
+
+    loops = loops or is_small(spec)
 
     def find() -> tuple[Edge, ...]:
         with progress() as show:
-            return find_edges(spec, checked_source(spec), show, cache=Cache(cache))
+            return find_edges(spec, checked_source(spec), show, cache=Cache(cache), loops=loops)
 
     try:
         # The text does not say which amendments were applied.
         return Cache(cache).remember(
-            lambda: f"edges {Fingerprints(spec).whole} {spec.layout} {source_key(spec)}", find
+            lambda: f"edges {loops} {Fingerprints(spec).whole} {spec.layout} {source_key(spec)}",
+            find,
         )
     except Undecided:
         err.print(printable(f"error: Z3 could not decide which edges {spec.name} has"))
@@ -123,7 +129,8 @@ def _states(
 ) -> bytes:
     from tcpspec.render.diagram import draw, states, wording
 
-    edges = [edge for edge in edges_of(spec, cache) if state in (None, edge.source)]
+    found = edges_of(spec, cache, loops=everything or format_ == "json")
+    edges = [edge for edge in found if state in (None, edge.source)]
     if format_ == "json":
         return _json(wording.edges_json(spec, edges))
     if state is not None:
@@ -151,9 +158,13 @@ def _flow_chart(
 
 
 def _comparison(old: Spec, new: Spec, everything: bool, format_: str, cache: Path | None) -> bytes:
-    from tcpspec.render.diagram import draw, states
+    from tcpspec.cli.diff import compare_specs
+    from tcpspec.model.edges import is_small
+    from tcpspec.render.diagram import against, draw
 
-    compared = states.compare(old, edges_of(old, cache), new, edges_of(new, cache))
+    loops = everything or format_ == "json" or is_small(old) or is_small(new)
+    compared = against.compare(old, edges_of(old, cache, loops), new, edges_of(new, cache, loops))
+    behaviour = compare_specs(old, new, cache)
     if format_ == "json":
-        return _json(states.difference_json(old, new, compared))
-    return draw(states.difference_diagram(old, new, compared, everything), format_)
+        return _json(against.difference_json(old, new, compared, behaviour))
+    return draw(against.difference_diagram(old, new, compared, behaviour, everything), format_)

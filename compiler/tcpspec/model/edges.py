@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 
 from tcpspec.model.outcome import Firing
+from tcpspec.model.spec import Spec
 from tcpspec.source import Span
+
+SMALL = 64
+"""Pairs of a state and an event."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Cause:
     """Values of a call's parameters that decide the matter, as a scenario would write them."""
     conditions: tuple[str, ...] = ()
     """The named or short conditions of the `if`s around the `goto`."""
+    plain: bool = False
+    """The segment must have no flag."""
 
 
 @dataclass(frozen=True)
@@ -31,11 +37,14 @@ class Deeds:
     created: tuple[str, ...] = ()
     """Blocks of fields that had nothing set, and now have."""
     deleted: tuple[str, ...] = ()
+    actions: tuple[str, ...] = ()
+    various: bool = False
+    """For a loop that stands for too many to tell apart. It then says nothing else."""
 
 
 @dataclass(frozen=True)
 class Edge:
-    """A net change of state by one event."""
+    """A net change of state by one event; or a loop, in which it acts and the state stays."""
 
     source: str
     target: str
@@ -46,3 +55,12 @@ class Edge:
     rules: tuple[Firing, ...]
     """For each `goto`, its step and the line of that step that leads to it."""
     gotos: tuple[Span, ...]
+
+    @property
+    def is_loop(self) -> bool:
+        return self.source == self.target
+
+
+def is_small(spec: Spec) -> bool:
+    """Whether its diagram has room for every loop."""
+    return len(spec.states) * len(spec.events) <= SMALL

@@ -18,6 +18,10 @@ class Branch(NamedTuple):
 
     conditions: tuple[str, ...]
     statements: list[st.Statement]
+    ghosts: tuple[str, ...] = ()
+    """If it has no statement but those on ghosts: the ghosts that they change."""
+    tests: tuple[int, ...] = ()
+    """Tells apart two `if`s that read the same."""
 
 
 def steps_from(
@@ -74,8 +78,8 @@ def branches(step: Step, states: States) -> list[Branch]:
     """A step that only calls a proc without arguments is shown as that proc."""
     match _written(step.body):
         case [st.Section(label, body)] if label.isidentifier() and _written(body):
-            return list(_branches(body, (), states))
-    return list(_branches(step.body, (), states))
+            return _or_idle(body, Branch((), []), states)
+    return _or_idle(step.body, Branch((), []), states)
 
 
 def _written(block: st.Block) -> list[st.Statement]:
@@ -93,32 +97,44 @@ def _unseen(statement: st.Statement) -> bool:
             return condition != FALSE or statement.span.text != "impossible"
         case st.Assign(target):
             return target.ghost
-        case st.If(condition):
-            return is_ghost(condition)
+        case st.If(condition, then, otherwise):
+            only_ghosts = _ghosts(then + otherwise) and not _written(then + otherwise)
+            return is_ghost(condition) or bool(only_ghosts)
     return isinstance(statement, st.Fired)
 
 
-def _branches(block: st.Block, conditions: tuple[str, ...], states: States) -> Iterator[Branch]:
+def _ghosts(block: st.Block) -> tuple[str, ...]:
+    changed = (s.target for s in st.walk(block) if isinstance(s, st.Assign))
+    return tuple(dict.fromkeys(t.name for t in changed if t.ghost and t.scope is not Scope.LOCAL))
+
+
+def _or_idle(block: st.Block, where: Branch, states: States) -> list[Branch]:
+    return list(_branches(block, where, states)) or [where._replace(ghosts=_ghosts(block))]
+
+
+def _branches(block: st.Block, where: Branch, states: States) -> Iterator[Branch]:
     for _, group in groupby(_written(block), lambda s: id(s) if isinstance(s, st.If) else None):
         run = list(group)
         if isinstance(run[0], st.If):
-            yield from _arms(run[0], conditions, states, "if")
+            yield from _arms(run[0], where, states, "if")
         else:
-            yield Branch(conditions, run)
+            yield where._replace(statements=run)
         states = states.union(targets(run))
 
 
-def _arms(test: st.If, conditions: tuple[str, ...], states: States, word: str) -> Iterator[Branch]:
+def _arms(test: st.If, where: Branch, states: States, word: str) -> Iterator[Branch]:
+    def under(condition: str) -> Branch:
+        return Branch((*where.conditions, condition), [], (), (*where.tests, id(test)))
+
     holds = fails = states
     if all(variable.name == STATE for variable in variables(test.condition)):
         holds = frozenset(s for s in states if evaluate(test.condition, {Scope.FIELD: {STATE: s}}))
         fails = states - holds
     if holds:
-        inner = (*conditions, f"{word} {test.span.one_line}")
-        yield from list(_branches(test.then, inner, holds)) or [Branch(inner, [])]
+        yield from _or_idle(test.then, under(f"{word} {test.span.one_line}"), holds)
     match _written(test.otherwise) if fails else None:
         case [st.If() as chained] if test.else_span is None:
-            yield from _arms(chained, conditions, fails, "else if" if holds else word)
+            yield from _arms(chained, where, fails, "else if" if holds else word)
         case [_, *_]:
-            otherwise = ("else",) if holds or word != "if" else ()
-            yield from _branches(test.otherwise, conditions + otherwise, fails)
+            otherwise = under("else") if holds or word != "if" else where
+            yield from _branches(test.otherwise, otherwise, fails)

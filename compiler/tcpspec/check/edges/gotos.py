@@ -9,6 +9,7 @@ from tcpspec.model.expr import Const, Scope, variables
 from tcpspec.model.outcome import Firing
 from tcpspec.model.spec import STATE, Event, Step
 from tcpspec.model.types import Bool, Enum
+from tcpspec.source import Span
 
 SHORT_CONDITION = 24
 
@@ -18,6 +19,8 @@ _CONJUNCTS = re.compile(r" and (?![^(]*\))")
 _GIVEN = (Scope.PARAMETER, Scope.SEGMENT)
 
 Arm = tuple[st.If, bool]
+Placed = tuple[st.Statement, tuple[Arm, ...], int]
+"""A statement, the `if`s around it, and the line of its step that leads to it."""
 
 
 @dataclass(frozen=True)
@@ -37,26 +40,35 @@ class Site:
 
 
 def sites(event: Event) -> list[Site]:
-    return [site for step in event.steps for site in _sites(step, step.body, (), step.span.line)]
+    return [
+        Site(goto, goto.value.value, step, Firing(step.name, step.span.file.name, line), arms)
+        for step in event.steps
+        for goto, arms, line in statements_under(step)
+        if isinstance(goto, st.Assign) and goto.target.name == STATE
+        if isinstance(goto.value, Const)
+    ]
 
 
-def _sites(step: Step, block: st.Block, arms: tuple[Arm, ...], line: int) -> Iterator[Site]:
-    home = step.span
+def statements_under(step: Step) -> Iterator[Placed]:
+    return _placed(step.span, step.body, (), step.span.line)
+
+
+def _placed(home: Span, block: st.Block, arms: tuple[Arm, ...], line: int) -> Iterator[Placed]:
     for statement in block:
         span = statement.span
         if span.file == home.file and home.start <= span.start < home.end:
             line = span.line
         match statement:
-            case st.Assign(target, Const(value)) if target.name == STATE:
-                yield Site(statement, value, step, Firing(step.name, home.file.name, line), arms)
             case st.Section(body=body):
-                yield from _sites(step, body, arms, line)
+                yield from _placed(home, body, arms, line)
             case st.If(then=then, otherwise=otherwise):
-                yield from _sites(step, then, (*arms, (statement, True)), line)
-                yield from _sites(step, otherwise, (*arms, (statement, False)), line)
+                yield from _placed(home, then, (*arms, (statement, True)), line)
+                yield from _placed(home, otherwise, (*arms, (statement, False)), line)
+            case _:
+                yield statement, arms, line
 
 
-def worth_naming(arm: Arm, state: str) -> list[str]:
+def worth_naming(arm: Arm, state: str, unwritten_else: bool = False) -> list[str]:
     """The parts of a test that a label can show: names, or the whole if it is short.
 
     Tests of the state, of flags and of arguments are left out: an edge shows those by itself.
@@ -65,7 +77,7 @@ def worth_naming(arm: Arm, state: str) -> list[str]:
     written = test.span.one_line
     parts = [written] if " or " in written else _CONJUNCTS.split(written)
     parts = [part for part in parts if part != f"{STATE} == {state}"]
-    if not way and (len(parts) != 1 or test.else_span is None):
+    if not way and (len(parts) != 1 or not (test.else_span or unwritten_else)):
         return []
     if named := [part for part in parts if _NAMED.fullmatch(part)]:
         return named if way else [_opposite(named[0])]
@@ -75,6 +87,8 @@ def worth_naming(arm: Arm, state: str) -> list[str]:
     )
     if shown_anyway or len(written) > SHORT_CONDITION:
         return []
+    if not way and re.fullmatch(r"[\w.]+ == [\w.]+", written):
+        return [written.replace("==", "!=")]
     return [written if way else f"not ({written})"]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from tcpspec.check.edges.gotos import Site, worth_naming
+from tcpspec.check.edges.gotos import Arm, Site, worth_naming
 from tcpspec.check.proofs.obligations import InductiveStep
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Solver
@@ -21,9 +21,9 @@ def describe(
     names = step.spec.states
     states = [source, *(site.target for site in route)]
     route = [site for site, (a, b) in zip(route, pairwise(states), strict=True) if a != b]
-    marks = dict(_needed_marks(step, solver, taken)) if step.event.has_segment else {}
+    marks = dict(needed_marks(step, solver, taken)) if step.event.has_segment else {}
     tested = {slot for site in route for slot in site.slots_tested & set(marks) or marks}
-    arguments = tuple(_needed_arguments(step, solver, route, taken))
+    arguments = tuple(needed_arguments(step, solver, [a for s in route for a in s.arms], taken))
     conditions = dict.fromkeys(_conditions(step, solver, names[source], route))
     cause = Cause(
         step.event.name,
@@ -31,6 +31,7 @@ def describe(
         tuple(mark for slot, mark in marks.items() if slot in tested),
         arguments,
         tuple(c for c in conditions if c not in arguments),
+        is_plain(step, solver, taken),
     )
     *via, target = (names[site.target] for site in route)
     rules = tuple(dict.fromkeys(site.rule for site in route))
@@ -38,7 +39,7 @@ def describe(
     return Edge(names[source], target, tuple(via), cause, Deeds(), rules, gotos)
 
 
-def _needed_marks(step: InductiveStep, solver: Solver, taken: Formula) -> Iterator[tuple[str, str]]:
+def needed_marks(step: InductiveStep, solver: Solver, taken: Formula) -> Iterator[tuple[str, str]]:
     """The flags, optional fields and members of enums that the segment must have, by slot."""
     segment, format_ = step.frame[Scope.SEGMENT], step.spec.segment
     names = [name for name in (*format_.flags, *format_.fields) if has(name) in format_.slots]
@@ -56,6 +57,15 @@ def _needed_marks(step: InductiveStep, solver: Solver, taken: Formula) -> Iterat
             yield slot, name
 
 
+def is_plain(step: InductiveStep, solver: Solver, taken: Formula) -> bool:
+    """Whether the event brings a segment that can have none of the flags."""
+    segment, terms = step.frame[Scope.SEGMENT], step.encoder.terms
+    if not step.event.has_segment:
+        return False
+    flags = (terms.equal(segment[has(flag)], True) for flag in step.spec.segment.flags)
+    return not solver.possible(taken, terms.any_of(flags))
+
+
 def _only_value(
     step: InductiveStep, solver: Solver, taken: Formula, term: Term, type_: Type
 ) -> Value | None:
@@ -65,11 +75,11 @@ def _only_value(
     return None if solver.possible(taken, other) else value
 
 
-def _needed_arguments(
-    step: InductiveStep, solver: Solver, route: list[Site], taken: Formula
+def needed_arguments(
+    step: InductiveStep, solver: Solver, arms: list[Arm], taken: Formula
 ) -> Iterator[str]:
     """Each parameter that can have only one value. A bool counts only if an `if` tests it."""
-    tests = [test.condition for site in route for test, _ in site.arms]
+    tests = [test.condition for test, _ in arms]
     tested = {v.name for test in tests for v in variables(test) if v.scope is Scope.PARAMETER}
     for parameter in step.event.parameters:
         name, type_ = parameter.name, parameter.type

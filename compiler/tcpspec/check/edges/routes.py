@@ -6,29 +6,26 @@ earlier witnesses reached, to show what is sent.
 """
 
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 from tcpspec.check.cache import Cache
+from tcpspec.check.edges.deeds import output_is_due, run_witness
 from tcpspec.check.edges.gotos import Site, sites
 from tcpspec.check.edges.labels import describe
+from tcpspec.check.edges.loops import loops_of
 from tcpspec.check.proofs.induction import Proof, prove, solver_for
 from tcpspec.check.proofs.obligations import Claim, Obligation
-from tcpspec.check.runs.endpoint import Activity, Endpoint, perform
+from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import Encoder, Execution, constant
 from tcpspec.check.smt.solver import DEFAULT_TIMEOUT, Solver
 from tcpspec.check.smt.terms import Formula, Terms
-from tcpspec.check.smt.witness import Witness, plain_witness
+from tcpspec.check.smt.witness import plain_witness
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import UsageError
 from tcpspec.model.edges import Deeds, Edge
-from tcpspec.model.expr import Scope
-from tcpspec.model.outcome import Values
 from tcpspec.model.properties import IN_RANGE
-from tcpspec.model.segments import Segment, SegmentFormat
-from tcpspec.model.spec import STATE, Spec, is_set
-from tcpspec.model.trace import Move
-from tcpspec.model.types import Enum, show
+from tcpspec.model.spec import OUTPUT, STATE, Spec
 
 MAX_ROUTES = 100
 """From one state, on one event."""
@@ -47,6 +44,7 @@ def find_edges(
     progress: Progress | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     cache: Cache | None = None,
+    loops: bool = False,
 ) -> tuple[Edge, ...]:
     """`compiled` is the source of the spec's checked build. Raises `Undecided` if Z3 gives up."""
     # No step assumes a clause about steps, so proving those would only cost time.
@@ -65,7 +63,19 @@ def find_edges(
         found = workers.map("finding edges", _routes, jobs)
         edges = {route: edge for routes in found for route, edge in routes.items()}
         deeds = _tour(workers, edges, proof.dropped)
-    return tuple(dict.fromkeys(replace(edge, deeds=deeds[r]) for r, edge in edges.items()))
+        stays = _loops(workers, proof.dropped, of_steps) if loops else []
+    return tuple(dict.fromkeys([*(replace(e, deeds=deeds[r]) for r, e in edges.items()), *stays]))
+
+
+def _loops(workers: Workers, dropped: frozenset[Claim], trusted: frozenset[str]) -> list[Edge]:
+    spec = workers.bench.spec
+    jobs = [
+        Obligation("endpoint", event, state, dropped, trusted)
+        for state in range(len(spec.states))
+        for event in spec.events
+        if event != OUTPUT
+    ]
+    return [loop for found in workers.map("finding loops", loops_of, jobs) for loop in found]
 
 
 def _guards(places: list[Site], execution: Execution) -> dict[int, Formula]:
@@ -134,48 +144,16 @@ def _from(bench: Workbench, job: tuple[Endpoint, Route]) -> tuple[Deeds, Endpoin
     solver = Solver(encoder.terms, bench.timeout)
     if not solver.possible(*required):
         return None
-    return _run(bench, route, plain_witness(solver, encoder, event, frame, required))
+    witness = plain_witness(solver, encoder, event, frame, required)
+    deeds, activity = run_witness(bench, route.event, witness)
+    return deeds, activity.endpoint
 
 
 def _from_anywhere(bench: Workbench, job: tuple[Route, frozenset[Claim]]) -> Deeds:
     route, dropped = job
     step, solver = solver_for(bench, Obligation("endpoint", route.event, route.source, dropped))
     taken = _exactly(step.encoder.terms, _guards(sites(step.event), step.execution), route.gotos)
-    steady = step.execution.inputs.steady()
-    witness = plain_witness(solver, step.encoder, step.event, step.frame, [taken], None, steady)
-    return _run(bench, route, witness)[0]
-
-
-def _run(bench: Workbench, route: Route, witness: Witness) -> tuple[Deeds, Endpoint]:
-    spec, start = bench.spec, Endpoint(witness[Scope.FIELD], witness[Scope.INPUT])
-    move = Move(0, route.event, witness[Scope.PARAMETER], witness[Scope.SEGMENT] or None)
-    first, *rest = perform(bench.machine, start, move).transitions
-    # An output rule that changes the state again makes an edge of its own.
-    state = first.outcome.fields[STATE]
-    steps = [first, *takewhile(lambda later: later.outcome.fields[STATE] == state, rest)]
-    activity = Activity(Endpoint(steps[-1].outcome.fields, start.inputs), steps)
-    before, after = _records(spec, start.fields), _records(spec, activity.endpoint.fields)
-    deeds = Deeds(
-        tuple(_marks(spec.segment, segment) for segment in activity.sent),
-        tuple(activity.signals),
-        tuple(sorted(after - before)),
-        tuple(sorted(before - after)),
-    )
-    return deeds, activity.endpoint
-
-
-def _marks(format_: SegmentFormat, segment: Segment) -> tuple[str, ...]:
-    """Its flags and its members of enums; failing those, its optional fields."""
-    present = [
-        part
-        for part in format_.fields.values()
-        if not (part.ghost or part.local) and (not part.presence or segment[part.presence])
-    ]
-    enums = [part for part in present if isinstance(part.type, Enum)]
-    members = [f"{part.name}={show(segment[part.name], part.type)}" for part in enums]
-    return tuple(format_.flags_of(segment) + members or [p.name for p in present if p.optional])
-
-
-def _records(spec: Spec, fields: Values) -> set[str]:
-    """The blocks of fields in which some field that starts unset is set."""
-    return {f.record for f in spec.fields.values() if f.record and fields.get(is_set(f.name))}
+    due = output_is_due(step.encoder, step.frame)
+    wishes = [*step.execution.inputs.steady(), step.encoder.terms.negate(due)]
+    witness = plain_witness(solver, step.encoder, step.event, step.frame, [taken], None, wishes)
+    return run_witness(bench, route.event, witness)[0]

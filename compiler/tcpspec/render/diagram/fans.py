@@ -4,12 +4,15 @@ from tcpspec.render.diagram.geometry import Arrow, Box, Placement, arrow_along
 from tcpspec.render.diagram.graph import BAR, Graph, Link, extent
 
 ROW_GAP = 14
+FOLLOWING_GAP = 26
+"""Above a box that an arrow reaches from the one before."""
 HUB_GAP = 34
 
 
 def fan_out(graph: Graph) -> Placement:
     hubs, nodes = graph.hubs, graph.nodes
-    spokes = [link for link in graph.links if link.target not in hubs]
+    spokes = [link for link in graph.links if link.source in hubs and link.target not in hubs]
+    following = {link.target for link in graph.links if link.source not in hubs}
     hub_width = max(nodes[hub].size[0] for hub in hubs)
     left = hub_width + max((link.label_size[0] for link in spokes), default=0) + 64
     right = left + max((nodes[link.target].size[0] for link in spokes), default=0)
@@ -18,7 +21,7 @@ def fan_out(graph: Graph) -> Placement:
     top = 0.0
     for hub in hubs:
         own = [link for link in spokes if link.source == hub]
-        reaches = [_reach(graph, link) for link in own]
+        reaches = [_reach(graph, link, link.target in following) for link in own]
         needed = sum(map(sum, reaches)) + ROW_GAP * (len(own) - 1)
         height = max(needed, nodes[hub].size[1])
         y = top + (height - needed) / 2
@@ -31,12 +34,11 @@ def fan_out(graph: Graph) -> Placement:
             y += down + ROW_GAP
         boxes.append((hub, Box(0, top, hub_width, top + height)))
         top += height + HUB_GAP
-    column, x = dict(boxes), hub_width / 2
-    arrows += [
-        arrow_along(link, [(x, column[link.source].bottom), (x, column[link.target].top)], None)
-        for link in graph.links
-        if link.target in hubs
-    ]
+    placed = dict(boxes)
+    for link in (link for link in graph.links if link not in spokes):
+        above, below = placed[link.source], placed[link.target]
+        x = above.centre[0]
+        arrows.append(arrow_along(link, [(x, above.bottom), (x, below.top)], None))
     return Placement(tuple(boxes), tuple(arrows))
 
 
@@ -47,9 +49,9 @@ def _heights(link: Link) -> tuple[float, float]:
     return extent(link.captions[0].above)[1] + BAR, extent(link.captions[0].below)[1] + BAR
 
 
-def _reach(graph: Graph, link: Link) -> tuple[float, float]:
+def _reach(graph: Graph, link: Link, follows: bool) -> tuple[float, float]:
     half, (above, below) = graph.nodes[link.target].size[1] / 2, _heights(link)
-    return max(half, above), max(half, below)
+    return max(half + (FOLLOWING_GAP - ROW_GAP) * follows, above), max(half, below)
 
 
 def _label(link: Link, x: float, y: float) -> Box | None:

@@ -1,14 +1,22 @@
 """A handler as a flow chart: its steps in a column, each with what it does, and when."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from operator import eq
 from textwrap import wrap
 
 from tcpspec.model import statements as st
 from tcpspec.model.edges import Edge
 from tcpspec.model.spec import OUTPUT, Event, Spec, Step
 from tcpspec.render import svg
-from tcpspec.render.branches import always_returns, branches, states_in_words, steps_from, targets
+from tcpspec.render.branches import (
+    Branch,
+    always_returns,
+    branches,
+    states_in_words,
+    steps_from,
+    targets,
+)
 from tcpspec.render.diagram.graph import (
     CODE,
     GUARD,
@@ -27,10 +35,13 @@ COLUMNS = 44
 """Of source text, in a condition or a box."""
 STATES_WIDTH = 190
 WHITE = "#ffffff"
+ONWARDS = Pen(svg.BLUE, 2)
+FAINT_CODE = CODE._replace(colour=svg.FAINT)
 
 _OUTPUT_NOTE = "The first rule that is enabled fires, again and again, until none is."
 _STEPS_NOTE = (
-    "The steps run from the top, each in the states that it names. "
+    "The steps run from the top, each in the states that it names. Within a step the boxes "
+    "run from the top too, and only an else is an alternative. "
     "A box with a heavy border ends the event."
 )
 
@@ -42,14 +53,16 @@ def flow_chart(spec: Spec, edges: Sequence[Edge], event: Event, state: str | Non
     start = Node(event.name, (Line(event.name, NAME._replace(colour=WHITE)),), svg.INK)
     nodes = {event.name: start} | {step.name: _step_node(spec, step) for step, _ in steps}
     hubs = tuple(nodes)
-    links = [Link(a, b, pens=(Pen(svg.BLUE, 2),)) for a, b in pairwise(hubs)]
+    links = [Link(a, b, pens=(ONWARDS,)) for a, b in pairwise(hubs)]
     for step, states in steps:
-        earlier: tuple[str, ...] = ()
-        for index, (conditions, statements) in enumerate(branches(step, states), 1):
-            node = _deeds_node(spec, f"{step.name} {index}", statements, event)
+        earlier = None
+        for index, branch in enumerate(branches(step, states), 1):
+            node = _deeds_node(spec, f"{step.name} {index}", branch, event)
             nodes[node.name] = node
-            links.append(Link(step.name, node.name, _captions(conditions, earlier)))
-            earlier = conditions
+            links.append(Link(step.name, node.name, _captions(branch, earlier)))
+            if earlier and _leads_on(earlier, branch):
+                links.append(Link(f"{step.name} {index - 1}", node.name, pens=(ONWARDS,)))
+            earlier = branch
     title = f"{event.name} in {state}" if state else f"The steps of {event.name}"
     note = _OUTPUT_NOTE if event.name == OUTPUT else _STEPS_NOTE
     return Graph(title, nodes, tuple(links), hubs=hubs, notes=(note,))
@@ -62,12 +75,31 @@ def _step_node(spec: Spec, step: Step) -> Node:
     return Node(step.name, tuple(lines), svg.PALE_BLUE, Pen(svg.BLUE, 1.5))
 
 
-def _captions(conditions: tuple[str, ...], earlier: tuple[str, ...]) -> tuple[Caption, ...]:
-    """What the branch above has said already is faint."""
+def _leads_on(earlier: Branch, branch: Branch) -> bool:
+    """Whether the second comes next whenever the first has run to its end."""
+    depth = len(branch.tests)
+    inside = (earlier.tests[:depth], earlier.conditions[:depth]) == (
+        branch.tests,
+        branch.conditions,
+    )
+    return inside and not always_returns(earlier.statements)
+
+
+def _captions(branch: Branch, earlier: Branch | None) -> tuple[Caption, ...]:
+    """What the branch above has said is faint. The rest is its `else`, or else comes after it."""
+    conditions, said = list(branch.conditions), 0
+    if earlier:
+        ours, theirs = (zip(b.conditions, b.tests, strict=True) for b in (branch, earlier))
+        said = len(list(takewhile(bool, map(eq, ours, theirs))))
+        if said == len(conditions):
+            conditions.append("then")
+        elif not conditions[said].startswith("else"):
+            conditions[said] = f"then {conditions[said]}"
     lines: list[Line] = []
     for depth, condition in enumerate(conditions):
-        said = conditions[: depth + 1] == earlier[: depth + 1]
-        lines += _code(condition, depth, CODE._replace(colour=svg.FAINT) if said else CODE)
+        if earlier and 0 < depth == said and condition.startswith("else"):
+            lines += _code(earlier.conditions[depth], depth, FAINT_CODE)  # Whose `else` it is.
+        lines += _code(condition, depth, FAINT_CODE if depth < said else CODE)
     return (Caption(tuple(lines)),) if lines else ()
 
 
@@ -83,8 +115,8 @@ def _code(text: str, depth: int = 0, font: Font = CODE) -> list[Line]:
     return [Line(line.replace("\0 ", "").replace("\0", ""), font) for line in lines]
 
 
-def _deeds_node(spec: Spec, name: str, statements: list[st.Statement], event: Event) -> Node:
-    ends = always_returns(statements)
+def _deeds_node(spec: Spec, name: str, branch: Branch, event: Event) -> Node:
+    statements, ends = branch.statements, always_returns(branch.statements)
     if event.name == OUTPUT and ends:
         statements, ends = statements[:-1], False
     lines: list[Line] = []
@@ -93,6 +125,8 @@ def _deeds_node(spec: Spec, name: str, statements: list[st.Statement], event: Ev
         if isinstance(statement, st.Section) and (effect := _effect_on_flow(spec, statement)):
             lines += _code(f"→ {effect}", 1, CODE._replace(colour=svg.BLUE))
     fill, pen = (svg.PAPER, Pen(svg.INK, 2.6)) if ends else (WHITE, Pen(svg.SLATE, 1))
+    if branch.ghosts:
+        lines = _code(f"only ghosts change: {', '.join(branch.ghosts)}", 0, FAINT_CODE)
     return Node(name, tuple(lines or _code("nothing")), fill, pen)
 
 

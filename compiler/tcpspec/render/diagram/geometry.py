@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import dist
@@ -82,6 +82,16 @@ def rounded(points: Sequence[Point], radius: float = CORNER_RADIUS) -> Curve:
         pulls = towards(corner, before, reach * 0.45), towards(corner, after, reach * 0.45)
         curve += [curve[-1], entry, entry, *pulls, exit_]
     return (*curve, curve[-1], points[-1], points[-1])
+
+
+def points_on(curve: Curve) -> Iterator[Point]:
+    for start in range(0, len(curve) - 1, 3):
+        for step in range(41):
+            t = step / 40
+            weights = ((1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3)
+            piece = list(zip(weights, curve[start : start + 4], strict=True))
+            x, y = (sum(weight * point[axis] for weight, point in piece) for axis in (0, 1))
+            yield x, y
 
 
 def arrow_along(

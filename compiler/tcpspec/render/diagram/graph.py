@@ -118,11 +118,15 @@ class Graph:
     rows: tuple[tuple[str | None, ...], ...] = ()
     """If given, every node is in them, and some may be in them twice."""
     hubs: tuple[str, ...] = ()
-    """If given, these stand in a column, and each link leads out from one of them."""
+    """If given, these stand in a column, and a link leads out from one, or down to the next box."""
     legend: tuple[tuple[Pen, str], ...] = ()
     notes: tuple[str, ...] = ()
     titled: bool = True
     """Whether the picture itself shows the title."""
+
+    @property
+    def labelled(self) -> bool:
+        return any(link.captions for link in self.links)
 
     @property
     def copies(self) -> list[Copy]:

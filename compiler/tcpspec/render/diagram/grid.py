@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from tcpspec.render.diagram.geometry import Box, Placement, arrow_along
-from tcpspec.render.diagram.graph import Copy, Graph
+from tcpspec.render.diagram.graph import Copy, Graph, Link
 from tcpspec.render.diagram.routes import Route, route_all
 
 MAX_LINKS = 28
 SPACINGS = ((320, 116), (340, 132), (380, 152), (440, 180))
 """From one column to the next, and from one row to the next, tightest first."""
+BARE_SPACINGS = ((190, 66), (230, 90))
+"""For a graph without labels."""
 BESIDE = 8
 """From a label to its own line."""
 APART = 15
@@ -22,7 +24,10 @@ def on_grid(graph: Graph) -> Placement | None:
     """None if there are no rows, or no way to draw the graph on them without an overlap."""
     if not graph.rows or len(graph.links) > MAX_LINKS:
         return None
-    return next(filter(None, (_attempt(graph, *spacing) for spacing in SPACINGS)), None)
+    spacings: Sequence[tuple[int, int]] = SPACINGS if graph.labelled else BARE_SPACINGS
+    if tallest := max((k.label_size[1] for k in graph.links if k.source == k.target), default=0):
+        spacings = [(across, down + int(tallest)) for across, down in spacings]
+    return next(filter(None, (_attempt(graph, *spacing) for spacing in spacings)), None)
 
 
 def _attempt(graph: Graph, across: int, down: int) -> Placement | None:
@@ -32,10 +37,11 @@ def _attempt(graph: Graph, across: int, down: int) -> Placement | None:
     if (routes := route_all(ends, nodes)) is None:
         return None
     spots = [
-        _free_spots(link.label_size, route, routes, nodes)
+        _free_spots(link, route, routes, nodes)
         for link, route in zip(graph.links, routes, strict=True)
     ]
-    if (labels := _disjoint(spots)) is None:
+    labels = _disjoint(spots) if graph.labelled else [None] * len(routes)
+    if labels is None:
         return None
     arrows = map(arrow_along, graph.links, (route.points for route in routes), labels)
     return Placement(tuple((copy.name, box) for copy, box in boxes.items()), tuple(arrows))
@@ -46,7 +52,9 @@ def _boxes(graph: Graph, across: int, down: int) -> dict[Copy, Box]:
     sizes = [node.size for node in graph.nodes.values()]
     size = max(w for w, _ in sizes) // 4 * 4 + 4, max(h for _, h in sizes) // 4 * 4
     columns = max(map(len, graph.rows))
-    whole = max(across, size[0] + 140) * (2 if columns == 2 else columns - 1)
+    whole = max(across, size[0] + (140 if graph.labelled else 50)) * (
+        2 if columns == 2 else columns - 1
+    )
     boxes = {}
     for copy in graph.copies:
         gaps = len(graph.rows[copy.row]) - 1
@@ -55,27 +63,27 @@ def _boxes(graph: Graph, across: int, down: int) -> dict[Copy, Box]:
     return boxes
 
 
-def _free_spots(
-    size: tuple[float, float], own: Route, routes: Sequence[Route], nodes: Sequence[Box]
-) -> list[Box]:
+def _free_spots(link: Link, own: Route, routes: Sequence[Route], nodes: Sequence[Box]) -> list[Box]:
     foreign = [piece for route in routes if route is not own for piece in route.pieces]
     middle = Box.spanning(corner for node in nodes for corner in node.corners).centre[0]
     return [
         spot
-        for _, spot in sorted(_spots(size, own, middle))
+        for _, spot in sorted(_spots(link.label_size, own, middle, link.source == link.target))
         if all(spot.gap(piece) >= APART for piece in foreign)
         and all(spot.gap(box) >= BESIDE - 1 for box in (*nodes, *own.pieces))
     ]
 
 
-def _spots(size: tuple[float, float], route: Route, middle: float) -> Iterator[tuple[float, Box]]:
+def _spots(
+    size: tuple[float, float], route: Route, middle: float, is_loop: bool
+) -> Iterator[tuple[float, Box]]:
     """Best are: halfway along, a long piece, above a level line, and outside an upright one."""
     width, height = size
     for piece in route.pieces:
         upright = piece.left == piece.right
         length = piece.bottom - piece.top if upright else piece.right - piece.left
         slack = length - (height if upright else width) - 2 * BESIDE
-        if slack < -2 * BESIDE:
+        if slack < -2 * BESIDE and not (is_loop and piece == route.pieces[1]):
             continue
         for position in POSITIONS:
             shift = (position - 0.5) * max(slack, 0)

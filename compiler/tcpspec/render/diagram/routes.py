@@ -118,7 +118,12 @@ def _ports(box: Box) -> Iterator[_Port]:
 
 def _candidates(source: Box, target: Box, boxes: Sequence[Box]) -> Iterator[Route]:
     others = [box for box in boxes if box not in (source, target)]
-    for start, end in product(_ports(source), _ports(target)):
+    ports = list(product(_ports(source), _ports(target)))
+    if source == target:  # At the left or the right, where there is room for a loop's label.
+        ports = [
+            (a, b) for a, b in ports if a.off_centre and b.off_centre and not a.axis and a != b
+        ]
+    for start, end in ports:
         for corners in _corners(start, end):
             points = (start.point, *corners, end.point)
             pieces = tuple(map(Box.spanning, pairwise(points)))

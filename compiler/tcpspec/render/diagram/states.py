@@ -1,12 +1,12 @@
-"""State diagrams: the whole machine, one state with its exits, and two machines compared."""
+"""State diagrams: the whole machine, and one state with its exits."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from tcpspec.model.edges import Edge
+from tcpspec.model.edges import Edge, is_small
 from tcpspec.model.spec import GAP, Spec
 from tcpspec.render import svg
 from tcpspec.render.diagram import wording
@@ -30,8 +30,9 @@ from tcpspec.render.diagram.graph import (
 )
 
 GUARD_WIDTH = 150
+MAX_IN_A_COLUMN = 4
 _SHORTCUTS = "two changes in one event"
-_SIGNS = {ADDED: "+ ", REMOVED: "\N{MINUS SIGN} "}
+SIGNS = {ADDED: "+ ", REMOVED: "\N{MINUS SIGN} "}
 
 
 class Shown(NamedTuple):
@@ -43,79 +44,30 @@ class Shown(NamedTuple):
 
 
 def state_diagram(spec: Spec, edges: Sequence[Edge], everything: bool = False) -> Graph:
-    shown, notes = _fold([Shown(spec, edge) for edge in edges], everything)
+    shown, notes = fold([Shown(spec, edge) for edge in edges], everything)
     paths = list(zip((h for h in spec.layout if h.kind == "path"), PATH_PENS, strict=False))
     links = []
-    for link in _links(shown):
+    for link in links_of(shown):
         pens = tuple(pen for h, pen in paths if (link.source, link.target) in pairwise(h.names))
         links.append(replace(link, pens=pens or link.pens))
     legend = tuple((pen, hint.label) for hint, pen in paths if hint.label)
-    nodes = _nodes(spec.states)
-    return Graph(spec.title, nodes, tuple(links), _rows(spec, nodes), legend=legend, notes=notes)
+    nodes = nodes_of(spec.states)
+    return Graph(spec.title, nodes, tuple(links), rows_of(spec, nodes), legend=legend, notes=notes)
 
 
-def compare(old: Spec, before: Sequence[Edge], new: Spec, after: Sequence[Edge]) -> list[Shown]:
-    """Every edge of both. Two are the same if ends, trigger, conditions and segments sent are."""
-
-    def key(spec: Spec, edge: Edge) -> object:
-        label = wording.trigger(spec, edge), edge.cause.conditions, edge.deeds.sent
-        return edge.source, edge.via, edge.target, label
-
-    olds, news = {key(old, e) for e in before}, {key(new, e) for e in after}
-    gone = [Shown(old, edge, REMOVED) for edge in before if key(old, edge) not in news]
-    return gone + [Shown(new, edge, None if key(new, edge) in olds else ADDED) for edge in after]
-
-
-def difference_diagram(
-    old: Spec, new: Spec, compared: Sequence[Shown], everything: bool = False
-) -> Graph:
-    shown, notes = _fold(compared, everything)
-    nodes = _nodes(dict.fromkeys(new.states + old.states))
-    for name in set(new.states) ^ set(old.states):
-        pen, fill = (ADDED, svg.PALE_GREEN) if name in new.states else (REMOVED, svg.PALE_RED)
-        nodes[name] = Node(name, (Line(_SIGNS[pen] + name, NAME),), fill, pen)
-    links = _links(shown)
-    used = {link.pens[0] for link in links} | {node.pen for node in nodes.values()}
-    meanings = {ADDED: f"only in {new.name}", REMOVED: f"only in {old.name}", CHANGED: "differs"}
-    legend = tuple((pen, meaning) for pen, meaning in meanings.items() if pen in used)
-    if unseen := list(_listed(s for s in compared if s.mark and s not in shown)):
-        signs = f"+ only in {new.name}, {_SIGNS[REMOVED]}only in {old.name}"
-        notes = (*notes, f"Differences among them ({signs}):", *unseen)
-    elif not legend:
-        notes = ("The two have the same states and edges.", *notes)
-    title = f"{new.name}, against {old.name}"
-    return Graph(title, nodes, links, _rows(new, nodes), legend=legend, notes=notes)
-
-
-def _listed(differences: Iterable[Shown]) -> Iterator[str]:
-    """One line for all the edges that differ only in where they start."""
-    sources: dict[tuple[str, str], list[str]] = {}
-    for spec, edge, mark in differences:
-        cause = f"{_SIGNS[mark or ADDED]}{wording.trigger(spec, edge)} {wording.guard(edge)}"
-        label = " / ".join(filter(None, [cause.strip(), ", ".join(wording.actions(spec, edge))]))
-        sources.setdefault((label, edge.target), []).append(edge.source)
-    for (label, target), states in sources.items():
-        yield f"{label}: from {', '.join(states)} to {target}"
-
-
-def difference_json(old: Spec, new: Spec, compared: Sequence[Shown]) -> dict[str, object]:
-    changes = {ADDED: "added", REMOVED: "removed", None: None}
-    return {
-        "spec": new.name,
-        "against": old.name,
-        "states": list(dict.fromkeys(new.states + old.states)),
-        "edges": [
-            wording.edge_json(s.spec, s.edge) | {"change": changes[s.mark]} for s in compared
-        ],
-    }
+def state_map(spec: Spec, edges: Sequence[Edge]) -> Graph:
+    """The default diagram with nothing but its states and arrows, to be shown small."""
+    graph = state_diagram(spec, [edge for edge in edges if not edge.is_loop])
+    links = tuple(Link(link.source, link.target) for link in graph.links)
+    return replace(graph, links=links, legend=(), notes=())
 
 
 def exits_diagram(spec: Spec, edges: Sequence[Edge], state: str) -> Graph:
     nodes = {state: Node(state, (Line(state, NAME),), svg.PALE_BLUE, Pen(svg.BLUE, 2))}
     links = []
-    exits = [edge for edge in edges if edge.source == state]
+    exits = [edge for edge in edges if edge.source == state and not edge.is_loop]
     for edge in sorted(exits, key=lambda e: (e.target == spec.states[0], len(e.via))):
-        nodes |= _nodes([edge.target])
+        nodes |= nodes_of([edge.target])
         conditions = tuple(Line(text, GUARD) for text in [wording.guard(edge)] if text)
         deeds = ", ".join([*wording.actions(spec, edge), *wording.signals(edge)])
         rules = ", ".join(dict.fromkeys(rule.rule for rule in edge.rules))
@@ -129,13 +81,14 @@ def exits_diagram(spec: Spec, edges: Sequence[Edge], state: str) -> Graph:
     return Graph(title, nodes, tuple(links), hubs=(state,))
 
 
-def _nodes(states: Iterable[str]) -> dict[str, Node]:
+def nodes_of(states: Iterable[str]) -> dict[str, Node]:
     return {name: Node(name, (Line(name, NAME),)) for name in states}
 
 
-def _rows(spec: Spec, nodes: dict[str, Node]) -> tuple[tuple[str | None, ...], ...]:
-    """States that the hints leave out get a row at the bottom."""
+def rows_of(spec: Spec, nodes: dict[str, Node]) -> tuple[tuple[str | None, ...], ...]:
+    """States that the hints leave out get a last row. Without hints, a few make a column."""
     given = [hint.names for hint in spec.layout if hint.kind == "row"]
+    given = given or [(name,) for name in nodes if len(nodes) <= MAX_IN_A_COLUMN]
     rest = tuple(name for name in nodes if not any(name in row for row in given))
     rows = [*given, rest] if given and rest else given
     return tuple(tuple(name if name != GAP else None for name in row) for row in rows)
@@ -155,13 +108,15 @@ def _why_folded(spec: Spec, edge: Edge) -> str | None:
     return _SHORTCUTS if edge.via else None
 
 
-def _fold(edges: Sequence[Shown], everything: bool) -> tuple[list[Shown], tuple[str, ...]]:
+def fold(edges: Sequence[Shown], everything: bool) -> tuple[list[Shown], tuple[str, ...]]:
     """What stays, and a note on the rest. A state's only way in always stays."""
+    edges = [s for s in edges if everything or is_small(s.spec) or not s.edge.is_loop]
     reasons = [None if everything else _why_folded(s.spec, s.edge) for s in edges]
-    entered = {s.edge.target for s, reason in zip(edges, reasons, strict=True) if not reason}
+    open_ = (s.edge for s, reason in zip(edges, reasons, strict=True) if not reason)
+    entered = {edge.target for edge in open_ if not edge.is_loop}
     kept, folded = [], []
     for shown, reason in zip(edges, reasons, strict=True):
-        if reason and shown.edge.target in (*entered, shown.spec.states[0]):
+        if reason and (shown.edge.is_loop or shown.edge.target in (*entered, shown.spec.states[0])):
             folded.append(reason)
         else:
             kept.append(shown)
@@ -174,7 +129,7 @@ def _fold(edges: Sequence[Shown], everything: bool) -> tuple[list[Shown], tuple[
     return kept, (f"{count} folded away: {'; '.join(kinds)}. The option --all shows everything.",)
 
 
-def _links(edges: Iterable[Shown]) -> tuple[Link, ...]:
+def links_of(edges: Iterable[Shown]) -> tuple[Link, ...]:
     """One for each pair of states, with one caption for each outcome."""
     pairs: dict[tuple[str, str], list[Shown]] = {}
     for shown in edges:
@@ -192,9 +147,10 @@ def _captions(parallel: list[Shown]) -> tuple[Caption, ...]:
     for spec, edge, mark in parallel:
         colour = mark.colour if mark else svg.INK
         deeds = wording.actions(spec, edge) or ([] if spec.layout else wording.signals(edge))
+        deeds = [", ".join(deeds)] if edge.is_loop and deeds else deeds
         below = [Line(deed, ACTION._replace(colour=colour)) for deed in deeds]
         below += [Line(f"via {state}", GUARD) for state in edge.via]
-        trigger = (_SIGNS[mark] if mark else "") + wording.trigger(spec, edge)
+        trigger = (SIGNS[mark] if mark else "") + wording.trigger(spec, edge)
         conditions = svg.wrapped(re.split("(?<=,) ", wording.guard(edge)), GUARD.size, GUARD_WIDTH)
         above = [Line(trigger, CAUSE._replace(colour=colour))]
         above += [Line(text, GUARD) for text in conditions if text]
