@@ -1,116 +1,23 @@
 """Two sites in a real browser: that of tcp793, and that of a small edition full of markup."""
 
-import os
-import shutil
 from html.parser import HTMLParser
 from itertools import combinations
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tcpspec.render.diagram.geometry import Box
-from tcpspec.render.site import build_site, read_musts
-from tests.render.pictures import edges_of, machine
-from tests.support.specs import SMALL, bundled, load_text, run_check, write
+from tcpspec.render.site import read_musts
+from tests.render.sites import MARKUP
+from tests.support.specs import bundled
 
-MARKUP = "</script></title><img src=x onerror=alert(1)><script>alert(2)</script>{{7*7}}&amp;"
-EDITION = f"""
-include "base.spec"
-protocol "{MARKUP}"
-
-# {MARKUP} (RFC 1122 4.2.2.17)
-amendment forgetful cite "{MARKUP}" {{
-    # {MARKUP}
-    amend step send_idle in IDLE {{
-        send <SEQ=next>
-        signal "{MARKUP}"
-        goto BUSY
-        return
-    }}
-}}
-proc settle {{ tries <- 0 }}
-amend proc settle {{ inherited }}  # {MARKUP}
-amend step take_ack {{
-    inherited
-    if state == IDLE {{ settle }}
-}}
-# {MARKUP}
-invariant few_tries: tries =< 3
-scenario "../{MARKUP}" {{
-    A: SEND
-    BUSY --> <SEQ=0> --> IDLE
-    IDLE <-- <SEQ=1><CTL=ACK> <-- IDLE
-}}
-"""
-MUSTS = f"""
-[MUST-1]
-summary = "{MARKUP}"
-properties = ["busy_has_timer", "few_tries", "misspelt"]
-rules = ["take_ack"]
-scenarios = ["../{MARKUP}"]
-tests = ["{MARKUP}"]
-
-[MUST-2]
-summary = "Another."
-not_applicable = "{MARKUP}"
-"""
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 PHONE = {"width": 360, "height": 740}
-
-
-def written(folder, files):
-    for name, text in files.items():
-        write(folder, text, name)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def tcp(tmp_path_factory):
-    spec, edges = machine("tcp793")
-    report = run_check(spec, only=spec.scenarios)
-    return written(tmp_path_factory.mktemp("tcp"), build_site(spec, edges, report))
-
-
-@pytest.fixture(scope="module")
-def edition(tmp_path_factory):
-    folder = written(tmp_path_factory.mktemp("edition"), {"base.spec": SMALL, "musts.toml": MUSTS})
-    spec = load_text(folder, EDITION)
-    site = build_site(spec, edges_of(spec), run_check(spec), read_musts(spec))
-    return written(folder / "site", site)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
-@pytest.fixture
-def page(browser):
-    """A test fails on any message in the console, dialog, or request beyond the folder."""
-    page, trouble = browser.new_page(offline=True), []
-    for event in ("console", "pageerror", "requestfailed"):
-        page.on(event, lambda what: trouble.append(str(what)))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    yield page
-    page.close()
-    assert trouble == []
 
 
 class Links(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.ids, self.addresses = [], set()
-        self.feed(path.read_text("utf-8"))
+        self.feed(path.read_text("utf-8") if path.suffix == ".html" else "")
 
     def handle_starttag(self, tag, attributes):
         self.ids += [value for key, value in attributes if key == "id"]
@@ -126,6 +33,7 @@ def test_every_link_resolves_and_every_page_is_linked(request, site):
         for address in links.addresses:
             if not address.startswith(("https://www.rfc-editor.org/rfc/rfc", "data:")):
                 file, _, anchor = address.partition("#")
+                anchor = "" if file == "explore.html" else anchor  # That is a run.
                 assert not anchor or anchor in pages[file or name].ids, (name, address)
                 linked.add(file or name)
     assert linked == set(pages)

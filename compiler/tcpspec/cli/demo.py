@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,7 +40,17 @@ def demo(spec: SpecArgument = DEFAULT_SPEC) -> None:
         _say(f"skipped: {error}")
     _heading("3. Running the same rules, compiled")
     worked = run_rules(loaded, machine_of(loaded), report, out.print)
+    _heading("Now play with it in a browser")
+    _say(f"{_own_command()} docs {shlex.quote(spec)} --quick -o site")
+    _say("and then open site/explore.html")
     raise typer.Exit(report.exit_status or int(not worked))
+
+
+def _own_command() -> str:
+    """`make run` leaves the program off the path."""
+    if Path(sys.argv[0]).stem == "tcpspec":
+        return "tcpspec" if shutil.which("tcpspec") == sys.argv[0] else shlex.quote(sys.argv[0])
+    return f"{shlex.quote(sys.executable)} -m tcpspec"
 
 
 def _heading(text: str) -> None:

@@ -23,6 +23,7 @@ def docs(
 
     Example: tcpspec docs tcp793 -o site
     """
+    from tcpspec.browser import engine_script
     from tcpspec.check.checker import Options
     from tcpspec.cli.drawing import edges_of
     from tcpspec.cli.specs import cache_folder, check_spec, load_spec
@@ -34,7 +35,8 @@ def docs(
     _require_free(output, GENERATOR)
     cache = cache_folder(no_cache)
     report = check_spec(loaded, Options(quick, thorough=True, cache=cache), amendments)
-    files = build_site(loaded, edges_of(loaded, cache), report, musts)
+    edges = edges_of(loaded, cache, loops=True)
+    files = build_site(loaded, edges, report, engine_script(loaded), musts)
     # Pages first: they carry the mark by which the next run knows a folder that was left half done.
     for name in sorted(files, key=lambda name: not name.endswith(".html")):
         write_whole(output / name, files[name])

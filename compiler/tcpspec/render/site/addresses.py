@@ -55,6 +55,8 @@ class Addresses:
         return self.at(self.declared[name]) if name in self.declared else None
 
     def edge(self, source: str, target: str) -> str:
+        if source == target:
+            return self.page("state", source)
         return f"{self.page('state', source)}#{self.slug('to', target)}"
 
 

@@ -8,12 +8,12 @@ from importlib.resources import files
 import jinja2
 
 from tcpspec.model.edges import Edge
-from tcpspec.model.final import final_forms
+from tcpspec.model.final import FinalForms, final_forms
 from tcpspec.model.results import Report, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.model.types import show
 from tcpspec.render.diagram import flow, states, wording
-from tcpspec.render.site import views
+from tcpspec.render.site import explorer, views
 from tcpspec.render.site.addresses import Addresses, with_citations
 from tcpspec.render.site.highlight import Highlighter
 from tcpspec.render.site.musts import Must
@@ -28,18 +28,21 @@ Page = tuple[str, str, dict[str, object]]
 
 
 def build_site(
-    spec: Spec, edges: Sequence[Edge], report: Report, musts: Sequence[Must] = ()
+    spec: Spec, edges: Sequence[Edge], report: Report, engine: str, musts: Sequence[Must] = ()
 ) -> dict[str, str]:
-    """The text of each file, by name."""
-    addresses = Addresses(spec)
-    templates = _templates(spec, edges, report, addresses)
+    """The text of each file, by name. `engine` is the script that runs the spec in a browser."""
+    addresses, forms = Addresses(spec), final_forms(spec)
+    changes = [edge for edge in edges if not edge.is_loop]
+    templates = _templates(spec, changes, report, addresses, forms)
     chapters = _chapters(spec, musts)
     templates.globals.update(chapters=chapters, musts=musts)
     pages: list[Page] = [(name, name, {}) for name in chapters]
     pages[0][2]["picture"] = views.picture(states.state_diagram(spec, edges), addresses, spec)
+    pages[1][2].update(explorer.given_to_page(spec, edges, report, forms))
     pages += _details(spec, edges, report, addresses)
     static = files(__package__) / "static"
-    return {name: (static / name).read_text("utf-8") for name in _STATIC} | {
+    fixed = {name: (static / name).read_text("utf-8") for name in _STATIC}
+    return {"engine.js": engine, **fixed, **explorer.static_files()} | {
         name: templates.get_template(template).render(given) for name, template, given in pages
     }
 
@@ -47,6 +50,7 @@ def build_site(
 def _chapters(spec: Spec, musts: Sequence[Must]) -> dict[str, str]:
     chapters = [
         ("index.html", "Diagram", True),
+        ("explore.html", "Explore", True),
         ("states.html", "States and events", True),
         ("data.html", "Data", True),
         ("definitions.html", "Definitions", spec.definitions or spec.send_steps),
@@ -70,7 +74,7 @@ def _details(
     for name, event in spec.events.items():
         if not event.steps:
             continue
-        picture = views.picture(flow.flow_chart(spec, edges, event), addresses, spec, event)
+        picture = views.picture(flow.flow_chart(spec, (), event), addresses, spec, event)
         yield addresses.page("event", name), "event.html", {"event": event, "picture": picture}
     for result in report.results:
         if result.trace:
@@ -82,7 +86,7 @@ def _details(
 
 
 def _templates(
-    spec: Spec, edges: Sequence[Edge], report: Report, addresses: Addresses
+    spec: Spec, edges: Sequence[Edge], report: Report, addresses: Addresses, forms: FinalForms
 ) -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
@@ -93,7 +97,6 @@ def _templates(
         keep_trailing_newline=True,
     )
     templates.filters.update(cited=with_citations, in_powers=views.in_powers)
-    forms = final_forms(spec)
     claims = views.claims(spec, report)
     counts = Counter(result.verdict for result in report.results if result.scope != "scenario")
     templates.globals.update(
@@ -114,6 +117,7 @@ def _templates(
         rules_of=partial(views.rules_of, spec, forms),
         step_form=partial(views.step_form, forms),
         forms=forms,
+        link_to=partial(explorer.link_to, spec),
         run_of=partial(views.run, spec),
         trigger=partial(wording.trigger, spec),
         guard=wording.guard,
