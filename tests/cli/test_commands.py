@@ -139,3 +139,4 @@ def test_the_demo_of_the_1974_protocol(tmp_path):
     assert done.returncode == 0
     assert "interrupts signalled to B: 1" in done.stdout
     assert (tmp_path / "tcp675.svg").exists()
+    assert done.stdout.endswith("docs tcp675 --quick -o site\nand then open site/explore.html\n")
