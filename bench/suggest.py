@@ -31,12 +31,12 @@ def without(spec: Spec, deletion: Deletion) -> Spec:
     return replace(spec, properties=spec.properties | {name: fewer})
 
 
-def first_round(workers: Workers) -> Proof:
+def first_round(workers: Workers, trusted: frozenset[str] = frozenset()) -> Proof:
     """If nothing fails in it, all is proved."""
     proof = Proof()
     for scope in ("endpoint", "pair"):
         proof.broken |= {claim: [] for claim in false_at_start(workers.bench.spec, scope)}
-        run_round(workers, obligations(workers.bench.spec, scope, frozenset()), proof)
+        run_round(workers, obligations(workers.bench.spec, scope, frozenset(), trusted), proof)
     return proof
 
 
@@ -51,7 +51,8 @@ def attempt(original: Workbench, job: tuple[Deletion, Path, float]) -> str:
         edition = folder / f"{deletion[0]}{deletion[1]}.spec"
         edition.write_text("\n".join([f'include "{NAME}"', *lemmas]), "utf-8")
         mended = Workbench(without(build.load(str(edition)), deletion))
-        outcome = NOT_MENDED if first_round(Workers(mended, 1)).dropped else MENDED
+        passed = frozenset(bench.spec.properties) - {claim.property for claim in proof.dropped}
+        outcome = NOT_MENDED if first_round(Workers(mended, 1), passed).dropped else MENDED
     clause = original.spec.properties[deletion[0]].clauses[deletion[1]].span.one_line
     lines = [f"{outcome} in {time.process_time() - began:.0f} s: {clause}", *lemmas]
     print("\n    ".join(lines), flush=True)
