@@ -150,3 +150,7 @@ def test_tcp9293_has_its_69_musts():
     labels = [must.label for must in read_musts(bundled("tcp9293"))]
     assert labels == [f"MUST-{number}" for number in range(1, 70)]
     assert read_musts(bundled("tcp793")) == []
+
+
+def test_the_page_of_data_draws_the_header(tcp):
+    assert ">Urgent Pointer<" in (tcp / "data.html").read_text("utf-8")

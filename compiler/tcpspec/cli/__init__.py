@@ -15,8 +15,9 @@ from tcpspec.cli import (
     conform,
     connect,
     demo,
+    diagram,
     diff,
-    drawing,
+    docs,
     listen,
     lsp,
     new,
@@ -24,7 +25,6 @@ from tcpspec.cli import (
     replay,
     serve,
     show,
-    site,
 )
 from tcpspec.errors import LimitError, SpecError, UsageError
 
@@ -35,8 +35,8 @@ _COMMANDS: dict[str, Any] = {
     "new": new.new,
     "check": check.check,
     "show": show.show,
-    "diagram": drawing.diagram,
-    "docs": site.docs,
+    "diagram": diagram.diagram,
+    "docs": docs.docs,
     "compile": compile.compile_,
     "diff": diff.diff,
     "replay": replay.replay,

@@ -23,7 +23,7 @@ def demo(spec: SpecArgument = DEFAULT_SPEC) -> None:
 
     Example: tcpspec demo tcp9293
     """
-    from tcpspec.cli.drawing import write_diagram
+    from tcpspec.cli.diagram import write_diagram
     from tcpspec.cli.specs import load_spec, machine_of
     from tcpspec.cli.terminal import out
     from tcpspec.demo.running import run_rules

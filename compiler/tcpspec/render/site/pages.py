@@ -6,13 +6,14 @@ from functools import partial
 from importlib.resources import files
 
 import jinja2
+from markupsafe import Markup
 
 from tcpspec.model.edges import Edge
 from tcpspec.model.final import FinalForms, final_forms
 from tcpspec.model.results import Report, Verdict
 from tcpspec.model.spec import Spec
 from tcpspec.model.types import show
-from tcpspec.render.diagram import flow, states, wording
+from tcpspec.render.diagram import flow, header, states, wording
 from tcpspec.render.site import explorer, views
 from tcpspec.render.site.addresses import Addresses, with_citations
 from tcpspec.render.site.highlight import Highlighter
@@ -109,6 +110,7 @@ def _templates(
         unchecked=sum(claim.result is None for group in claims.values() for claim in group),
         tally={verdict: counts[verdict] for verdict in Verdict if counts[verdict]},
         runs={result.name: result for result in report.results if result.scope == "scenario"},
+        layout=spec.wire and Markup(header.draw(spec.title, spec.wire, "svg").decode()),
         records=views.records(spec),
         show=show,
         opening=views.opening,

@@ -25,7 +25,7 @@ def docs(
     """
     from tcpspec.browser import engine_script
     from tcpspec.check.checker import Options
-    from tcpspec.cli.drawing import edges_of
+    from tcpspec.cli.diagram import edges_of
     from tcpspec.cli.specs import cache_folder, check_spec, load_spec
     from tcpspec.render.site import GENERATOR, build_site, read_musts
 
