@@ -68,3 +68,24 @@ def test_a_capture_is_whole_at_any_moment(tmp_path):
 def test_a_capture_that_cannot_be_written_says_so(tmp_path):
     with pytest.raises(SetupError, match=r"cannot write .*missing"):
         RecordedLink(Wire().a, tmp_path / "missing" / "x.pcap")
+
+
+def test_a_rate_spaces_packets_and_a_full_queue_drops_them():
+    wire = Wire(delay=10, rate=8e6, queue=3000)
+    wire.b.receiver = sink = Sink()
+    fates, arrived = [], []
+    wire.tap = lambda link, packet, fate: fates.append(fate)
+    for _ in range(6):
+        wire.a.write(bytes(1000), b"")
+    for _ in range(15):
+        wire.timers.advance(1)
+        arrived.append(len(sink))
+    assert arrived[9:] == [0, 1, 2, 3, 4, 4]
+    assert fates == ["delivered"] * 4 + ["lost"] * 2
+    assert (wire.a.bottleneck.dropped, wire.b.bottleneck.dropped) == (2, 0)
+
+
+@pytest.mark.parametrize("terms", [{"rate": 0}, {"queue": 1000}, {"rate": 1e6, "queue": -1}])
+def test_a_wire_refuses_an_impossible_bottleneck(terms):
+    with pytest.raises(ValueError, match=r"rate|queue"):
+        Wire(**terms)

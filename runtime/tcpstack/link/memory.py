@@ -1,4 +1,4 @@
-"""A wire in memory between two links, with seeded faults."""
+"""A wire in memory between two links, with seeded faults, a rate and a queue."""
 
 from __future__ import annotations
 
@@ -46,9 +46,37 @@ class Faults:
 NO_FAULTS = Faults()
 
 
+class Bottleneck:
+    """One direction of a link of `rate` bits a second, behind a drop-tail queue of `queue` octets.
+
+    Either may be None, for no limit, and may be changed at any time.
+    """
+
+    def __init__(self, rate: float | None = None, queue: int | None = None) -> None:
+        if rate is not None and not rate > 0:
+            raise ValueError(f"the rate must be above 0 bits a second, not {rate!r}")
+        if queue is not None and (rate is None or not queue >= 0):
+            raise ValueError(f"a queue needs a rate, and 0 octets or more; not {queue!r}")
+        self.rate, self.queue = rate, queue
+        self.dropped = 0  #: packets
+        self._free_at = 0.0
+
+    def wait(self, now: float, size: int) -> float | None:
+        """Take a packet. Returns the milliseconds until it has left, or None if it is dropped."""
+        if self.rate is None:
+            return 0
+        ahead, octet_time = max(self._free_at - now, 0), 8000 / self.rate
+        if self.queue is not None and ahead / octet_time > self.queue + 0.5:
+            self.dropped += 1
+            return None
+        self._free_at = now + ahead + size * octet_time
+        return self._free_at - now
+
+
 class Wire:
     """Joins the links `a` and `b`. Packets take `delay` milliseconds of the clock `timers`.
 
+    `rate` and `queue` are those of each link's `bottleneck`, which its packets pass first.
     The same seed and the same packets give the same run. `faults` may be changed at any time.
     """
 
@@ -59,6 +87,8 @@ class Wire:
         seed: int = 0,
         delay: float = 5.0,
         mtu: int = 1500,
+        rate: float | None = None,
+        queue: int | None = None,
         timers: Timers | None = None,
     ) -> None:
         self.faults, self.delay = faults, delay
@@ -66,11 +96,14 @@ class Wire:
         #: Sees each packet with its sender and the fate drawn for it, and may return another fate.
         self.tap: Callable[[MemoryLink, bytes, Fate], Fate | None] | None = None
         self.a, self.b = MemoryLink(self, mtu), MemoryLink(self, mtu)
+        self.a.bottleneck, self.b.bottleneck = Bottleneck(rate, queue), Bottleneck(rate, queue)
         self._random = Random(seed)
 
     def carry(self, sender: MemoryLink, packet: bytes) -> None:
         random = self._random
         fate = self.faults.draw(random) if len(packet) <= sender.mtu else "lost"
+        if (wait := sender.bottleneck.wait(self.timers.now, len(packet))) is None:
+            fate, wait = "lost", 0
         if self.tap is not None:
             fate = self.tap(sender, packet, fate) or fate
         if fate == "corrupted":  # One bit, because the Internet checksum catches every such error.
@@ -78,9 +111,10 @@ class Wire:
             packet = (int.from_bytes(packet) ^ bit).to_bytes(len(packet))
         other = self.b if sender is self.a else self.a
         if fate not in ("lost", "reordered"):
-            self.timers.after(self.delay, lambda: other.inject(packet))
+            self.timers.after(wait + self.delay, lambda: other.inject(packet))
         if fate in ("duplicated", "reordered"):
-            self.timers.after((self.delay + 1) * random.uniform(1, 4), lambda: other.inject(packet))
+            late = wait + (self.delay + 1) * random.uniform(1, 4)
+            self.timers.after(late, lambda: other.inject(packet))
 
 
 class MemoryLink(Link):
@@ -89,6 +123,7 @@ class MemoryLink(Link):
     def __init__(self, wire: Wire, mtu: int) -> None:
         super().__init__()
         self.wire, self.mtu = wire, mtu
+        self.bottleneck = Bottleneck()
         self._open = True
 
     def write(self, headers: bytes, payload: Bytes) -> None:
