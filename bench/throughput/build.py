@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from .catalogue import KERNEL, LWIP, PYTCP, PYTCP_VERSION, Server
+from .catalogue import LWIP, PYTCP, PYTCP_VERSION, Server
 from .commands import BenchError, run
 
 _HERE = Path(__file__).parent
@@ -25,8 +25,8 @@ def build_server(server: Server, directory: Path) -> list[str]:
         return [_compile(what, source, directory, "-I/usr/include/lwip", "-llwip")]
     if server is PYTCP:
         return python_command("pytcp", _install_pytcp())
-    if server is KERNEL:
-        return python_command("kernel")
+    if not server.is_ours:
+        return [*python_command("kernel"), *server.options]
     # Also writes the byte code, so that no start-up time includes compiling it.
     prefix = environment(server, directory)
     statement = "import tcpstack, tcpstack.generated.tcp9293, tcpstack.link.tun"

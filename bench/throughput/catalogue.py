@@ -31,6 +31,8 @@ class Measure:
     lossy: bool = False
 
     def applies_to(self, server: Server) -> bool:
+        if "--streams" in server.options:
+            return self is not STARTUP and not self.lossy
         return server.is_ours or self is not STARTUP
 
 
@@ -55,7 +57,9 @@ OURS_PLAIN = Server("ours-no-offload", "tcpstack, no offload", "tun", True, ("--
 LWIP = Server("lwip", "lwIP", "tap")
 PYTCP = Server("pytcp", "pmd-pytcp", "tun")
 KERNEL = Server("kernel", "kernel asyncio", "veth")
-SERVERS = (OURS, OURS_PLAIN, LWIP, PYTCP, KERNEL)
+OURS_STREAMS = Server("ours-streams", "tcpstack, streams", "tun", True, ("--streams",))
+KERNEL_STREAMS = Server("kernel-streams", "kernel asyncio, streams", "veth", False, ("--streams",))
+SERVERS = (OURS, OURS_STREAMS, OURS_PLAIN, LWIP, PYTCP, KERNEL, KERNEL_STREAMS)
 
 _MBIT = 8 / 1e6
 _LOSSY = f"with {LOSS_PERCENT}% loss, Mbit/s"
@@ -70,8 +74,10 @@ MEASURES = (RECEIVE, SEND, ROUND_TRIPS, CONNECTIONS, LOSS_RECEIVE, LOSS_SEND, ST
 
 TARGETS = (
     Target((RECEIVE, SEND), OURS, Goal(1.5, LWIP), Goal(4, LWIP)),
+    Target((RECEIVE,), OURS_STREAMS, Goal(4, LWIP), Goal(1, KERNEL_STREAMS)),
+    Target((SEND,), OURS_STREAMS, Goal(6, LWIP), Goal(1, KERNEL_STREAMS)),
     Target((RECEIVE, SEND), OURS_PLAIN, Goal(8, PYTCP), Goal(15, PYTCP)),
-    Target((ROUND_TRIPS, CONNECTIONS), OURS, Goal(20, PYTCP), Goal(50, PYTCP)),
+    Target((ROUND_TRIPS, CONNECTIONS), OURS, Goal(20, PYTCP), Goal(1, KERNEL)),
     Target((LOSS_RECEIVE, LOSS_SEND), OURS, Goal(3, PYTCP), Goal(0.5, KERNEL)),
 )
 STARTUP_LIMIT_MS = 150

@@ -109,7 +109,7 @@ def _run_client(
         command = [*command, "--profile", str(profile)]
     with ExitStack() as cleanup:
         network = build_network(cleanup, server.link, measure.lossy)
-        with _serving([*network.server.enter, *command]):
+        with serving([*network.server.enter, *command]):
             load = [*network.client.enter, client, measure.client_mode, str(plan.duration)]
             rate = float(run("client", load, timeout=plan.duration + _PATIENCE_SECONDS))
         if measure.lossy:
@@ -118,7 +118,7 @@ def _run_client(
 
 
 @contextmanager
-def _serving(command: list[str]) -> Iterator[None]:
+def serving(command: list[str]) -> Iterator[None]:
     pipe = subprocess.PIPE
     with (
         tempfile.TemporaryFile("w+", errors="replace") as log,

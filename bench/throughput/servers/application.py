@@ -2,7 +2,8 @@
 
 import asyncio
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import cast
 
 from . import DISCARD_PORT, ECHO_PORT, SOURCE_PORT
@@ -39,6 +40,40 @@ SERVICES: dict[int, Callable[[], asyncio.Protocol]] = {
     ECHO_PORT: Echo,
     DISCARD_PORT: Discard,
     SOURCE_PORT: Source,
+}
+
+
+Reader, Writer = asyncio.StreamReader, asyncio.StreamWriter
+_READ_SIZE = 1 << 16
+
+
+async def echo(reader: Reader, writer: Writer) -> None:
+    with suppress(ConnectionError):
+        while data := await reader.read(_READ_SIZE):
+            writer.write(data)
+            await writer.drain()
+    writer.close()
+
+
+async def discard(reader: Reader, writer: Writer) -> None:
+    with suppress(ConnectionError):
+        while await reader.read(_READ_SIZE):
+            pass
+    writer.close()
+
+
+async def source(reader: Reader, writer: Writer) -> None:
+    with suppress(ConnectionError):
+        while True:
+            writer.write(CHUNK)
+            await writer.drain()
+    writer.close()
+
+
+HANDLERS: dict[int, Callable[[Reader, Writer], Awaitable[None]]] = {
+    ECHO_PORT: echo,
+    DISCARD_PORT: discard,
+    SOURCE_PORT: source,
 }
 
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import Context
+from functools import cache
 
 from tcpstack.aio.clock import LoopClock
 from tcpstack.aio.transport import Register
@@ -30,6 +31,7 @@ class Driver:
 
         self.loop, self._tcp.on_error = loop, report
         self._report_end, self.register.farewells = report_end, 0
+        _keep_large_blocks()
         link = self._ip.link
         self._clock = LoopClock.join(self._ip.timers, loop, self._poll)
         for fd, read in ((link.fileno(), self._poll), (link.watch(), self._follow_changes)):
@@ -118,6 +120,15 @@ class Driver:
             self.detach()
             self._ip.link.close()
             self.on_stop()
+
+
+@cache
+def _keep_large_blocks() -> None:
+    """glibc gives large blocks back to the kernel, so each batch of text would fault in new pages.
+
+    It stops doing so up to the size of the largest block that was freed: this one, never touched.
+    """
+    bytes(4 << 20)
 
 
 async def _until(condition: Callable[[], bool]) -> None:

@@ -1,0 +1,1 @@
+"""tcpstack beside Linux on emulated paths. Run `python -m bench.paths --help`."""
