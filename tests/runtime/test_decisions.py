@@ -17,7 +17,7 @@ amend const DUPLICATE_THRESHOLD = 6
 amend proc choose_iss { inherited  ISS <- new_iss  SND.UNA <- ISS  SND.NXT <- ISS + 1 }
 """
 PROMISES = [
-    *("a_timeout_is_congestion", "a_pause_restarts_the_window", "three_segments_show_a_loss"),
+    *("a_timeout_is_congestion", "a_pause_restarts_the_window", "reordering_is_allowed_for"),
     "a_reopening_begins_beyond_the_old_numbers",
 ]
 
@@ -46,6 +46,7 @@ def restarts_after_a_pause(peer):
 
 def resends_after_three_blocks(peer):
     peer.accept(options_of(mss=1000, sack_permitted=True)).send(bytes(10_000))
+    peer.run(10)
     return any(
         s.seq == 1 for s in peer.inject(packet(ACK, 1, 1, options=options_of(sack=[(1001, 4001)])))
     )

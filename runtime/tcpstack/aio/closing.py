@@ -57,7 +57,11 @@ class Closing(Alarm):
             if connection.on_change == self.advance:
                 connection.on_change = None
         elif connection.acknowledged != self._acknowledged:
-            self._acknowledged, self._deadline = connection.acknowledged, timers.now + PATIENCE
+            # What a scaled window rounds away is taken probe by probe, though nobody reads.
+            is_probe = connection.acknowledged == self._acknowledged + 1 > 0
+            if not is_probe or connection.tcb.snd_wnd:
+                self._deadline = timers.now + PATIENCE
+            self._acknowledged = connection.acknowledged
             if self._entry is None:
                 timers.schedule(self, self._deadline)
 

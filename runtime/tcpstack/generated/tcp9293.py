@@ -27,6 +27,10 @@ CLOSING: Final = 8
 LAST_ACK: Final = 9
 TIME_WAIT: Final = 10
 
+EIFEL_STAGE_NO_DOUBT: Final = 0
+EIFEL_STAGE_BEFORE_RESENDING: Final = 1
+EIFEL_STAGE_AWAITING_ECHO: Final = 2
+
 MODE_ACTIVE: Final = 0
 MODE_PASSIVE: Final = 1
 
@@ -71,6 +75,8 @@ class Tcb:
         "duplicate_acks",
         "echoing",
         "ecn",
+        "eifel_stage",
+        "eifel_ts",
         "fin_sent",
         "foreign_known",
         "idle_time",
@@ -80,12 +86,18 @@ class Tcb:
         "last_ack_sent",
         "max_snd_wnd",
         "oldest_timed_out",
+        "oldest_tries",
         "opened_passively",
         "owed",
+        "plp_agreed",
+        "plp_high",
+        "plp_left",
+        "plp_probe",
         "probe_in_doubt",
         "push_seen",
         "pushed",
         "rcv_buff",
+        "rcv_grows",
         "rcv_nxt",
         "rcv_read",
         "rcv_shift",
@@ -93,11 +105,15 @@ class Tcb:
         "rcv_user",
         "rcv_wnd",
         "reduced_for",
+        "resending_all",
         "retransmissions",
         "running_delayed_ack",
         "running_keep_alive",
         "running_loss_probe",
+        "running_mtu_search",
+        "running_next_burst",
         "running_persist",
+        "running_reordering",
         "running_retransmission",
         "running_time_wait",
         "running_user",
@@ -119,6 +135,7 @@ class Tcb:
         "tcb_prc",
         "tcb_security",
         "tlp_end",
+        "tlp_new",
         "to_recover",
         "ts_recent",
         "ts_recent_at",
@@ -175,24 +192,37 @@ class Tcb:
         self.ts_recent: int = 0  # TS.Recent: seq (spec/rfc9293/rules/timestamps.spec:26)
         self.ts_recent_at: int = 0  # ts_recent_at: 0..1152921504606846976 (spec/rfc9293/rules/timestamps.spec:27)
         self.last_ack_sent: int = 0  # Last.ACK.sent: seq (spec/rfc9293/rules/timestamps.spec:28)
-        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:32)
+        self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:36)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
         self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:52)
         self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:53)
         self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:54)
         self.oldest_timed_out: bool = False  # oldest_timed_out: bool (spec/rfc9293/rules/congestion.spec:55)
-        self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:9)
-        self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:10)
-        self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:11)
-        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/rules/loss_probe.spec:12)
+        self.resending_all: bool = False  # resending_all: bool (spec/rfc9293/rules/congestion.spec:56)
+        self.tail_probed: bool = False  # tail_probed: bool (spec/rfc9293/rules/loss_probe.spec:14)
+        self.probe_in_doubt: bool = False  # probe_in_doubt: bool (spec/rfc9293/rules/loss_probe.spec:15)
+        self.tlp_end: int = 0  # TLP.END: seq (spec/rfc9293/rules/loss_probe.spec:16)
+        self.tlp_new: int = 0  # TLP.NEW: 0..268435458 (spec/rfc9293/rules/loss_probe.spec:17)
+        self.running_loss_probe: bool = False  # running LOSS-PROBE: bool (spec/rfc9293/rules/loss_probe.spec:18)
+        self.running_reordering: bool = False  # running REORDERING: bool (spec/rfc9293/rules/rack.spec:28)
+        self.oldest_tries: int = 0  # oldest_tries: 0..3 (spec/rfc9293/rules/retransmission_timer.spec:11)
+        self.running_next_burst: bool = False  # running NEXT-BURST: bool (spec/rfc9293/rules/pacing.spec:9)
         self.ecn: bool = False  # ecn: bool (spec/rfc9293/rules/ecn.spec:18)
         self.echoing: bool = False  # echoing: bool (spec/rfc9293/rules/ecn.spec:19)
         self.cwr_due: bool = False  # cwr_due: bool (spec/rfc9293/rules/ecn.spec:20)
         self.reduced_for: int = 0  # reduced_for: 0..268435459 (spec/rfc9293/rules/ecn.spec:21)
+        self.eifel_stage: int = EIFEL_STAGE_NO_DOUBT  # Eifel.stage: eifel_stage (spec/rfc9293/rules/undo.spec:61)
+        self.eifel_ts: int = 0  # Eifel.TS: seq (spec/rfc9293/rules/undo.spec:62)
         self.unanswered: int = 0  # unanswered: 0..9 (spec/rfc9293/rules/keep_alive.spec:13)
         self.idle_time: int = 0  # idle_time: 0..1099511627776 (spec/rfc9293/rules/keep_alive.spec:14)
         self.running_keep_alive: bool = False  # running KEEP-ALIVE: bool (spec/rfc9293/rules/keep_alive.spec:15)
+        self.plp_agreed: int = 0  # PLP.AGREED: 0..65535 (spec/rfc9293/rules/path_mtu.spec:24)
+        self.plp_high: int = 0  # PLP.HIGH: 0..65535 (spec/rfc9293/rules/path_mtu.spec:25)
+        self.plp_probe: int = 0  # PLP.PROBE: 0..65535 (spec/rfc9293/rules/path_mtu.spec:26)
+        self.plp_left: int = 0  # PLP.LEFT: 0..268435458 (spec/rfc9293/rules/path_mtu.spec:27)
+        self.running_mtu_search: bool = False  # running MTU-SEARCH: bool (spec/rfc9293/rules/path_mtu.spec:28)
+        self.rcv_grows: bool = False  # RCV.GROWS: bool (spec/rfc9293/rules/growing_buffers.spec:16)
 
 
 class Segment(Protocol):
@@ -334,26 +364,76 @@ class Host(Protocol):
     def lost_length(self) -> int: ...
 
     # since_text_was_sent: 0..1152921504606846976. How long ago a segment with text, a SYN or a
-    # FIN was last sent.
+    # FIN was last sent, other than to a closed window.
     @property
     def since_text_was_sent(self) -> int: ...
 
-    # pto: 0..240000. The probe timeout; 0 for no probe.
+    # pto: 0..240000. The probe timeout, which ends before the retransmission timer does; 0 for no
+    # probe.
     @property
     def pto(self) -> int: ...
+
+    # measured_since_probe: bool. Whether a round trip was measured since `probe_sent`, or since
+    # the start.
+    @property
+    def measured_since_probe(self) -> bool: ...
+
+    # path_reorders: bool. Whether the peer has ever got our text out of order
+    # (RACK.reordering_seen).
+    @property
+    def path_reorders(self) -> bool: ...
+
+    # segments_sacked: 0..255. How many segments the peer has reported with SACK, counted up to
+    # 255 (RACK.segs_sacked).
+    @property
+    def segments_sacked(self) -> int: ...
+
+    # reordering_wait: 0..240000. When `presume_losses` last ran: the time until it would find
+    # more, or 0 for never.
+    @property
+    def reordering_wait(self) -> int: ...
+
+    # repair_is_lost: bool. Whether text that was sent again since the latest reduction is lost
+    # again.
+    @property
+    def repair_is_lost(self) -> bool: ...
 
     # no_delay: bool. Whether the user has turned Nagle's algorithm off (RFC 9293 3.7.4).
     @property
     def no_delay(self) -> bool: ...
 
+    # pacing_pause: 0..240000. How long to wait after the text that was just sent; 0 if more may
+    # follow at once.
+    @property
+    def pacing_pause(self) -> int: ...
+
     # offer_ecn: bool.
     @property
     def offer_ecn(self) -> bool: ...
+
+    # repairs_were_needless: bool. Whether D-SACK blocks have shown that all that was resent since
+    # `remember_congestion_window` had arrived before.
+    @property
+    def repairs_were_needless(self) -> bool: ...
 
     # keep_alive: 0..1099511627776. How long the connection may be idle before it is probed; 0,
     # the default, for never.
     @property
     def keep_alive(self) -> int: ...
+
+    # time_between_losses: 1..1099511627776. How long congestion control takes from one loss to
+    # the next: a round trip for each segment of the window (7.6.2).
+    @property
+    def time_between_losses(self) -> int: ...
+
+    # receive_buffer_grows: bool.
+    @property
+    def receive_buffer_grows(self) -> bool: ...
+
+    # receive_buffer_granted: 0..268435456. The size that the runtime has granted the receive
+    # buffer since OPEN, or 0.
+    @property
+    def receive_buffer_granted(self) -> int: ...
 
     def send(
         self,
@@ -392,8 +472,14 @@ class Host(Protocol):
     def stop_delayed_ack(self, /) -> None: ...
     def start_loss_probe(self, milliseconds: int, /) -> None: ...
     def stop_loss_probe(self, /) -> None: ...
+    def start_reordering(self, milliseconds: int, /) -> None: ...
+    def stop_reordering(self, /) -> None: ...
+    def start_next_burst(self, milliseconds: int, /) -> None: ...
+    def stop_next_burst(self, /) -> None: ...
     def start_keep_alive(self, milliseconds: int, /) -> None: ...
     def stop_keep_alive(self, /) -> None: ...
+    def start_mtu_search(self, milliseconds: int, /) -> None: ...
+    def stop_mtu_search(self, /) -> None: ...
 
     # Append the user's data to the send buffer.
     def queue(self, length: int, /) -> None: ...
@@ -433,12 +519,12 @@ class Host(Protocol):
     # The segment's first `length` octets came before: say so in the next SACK option (RFC 2883).
     def note_duplicate(self, length: int, /) -> None: ...
 
-    # Count as lost whatever has `threshold` segments reported beyond it (RFC 6675 4).
-    def presume_losses(self, threshold: int, /) -> None: ...
+    # The same for the first part of the segment that is held already, if there is one.
+    def note_overlap(self, /) -> None: ...
 
-    # A timeout showed a loss: the congestion window falls to one segment, and all that is in
-    # flight counts as lost. Only the `first` timeout of a segment lowers the slow start
-    # threshold.
+    # A timeout showed a loss: the congestion window falls to one segment, and all that has had
+    # time to arrive counts as lost (RFC 8985 6.3). Only the `first` timeout of a segment lowers
+    # the slow start threshold.
     def collapse_congestion_window(self, first: bool, /) -> None: ...
 
     # Let the congestion window be no larger than it was at first.
@@ -450,7 +536,7 @@ class Host(Protocol):
     # There was a sign of congestion, other than a timeout: reduce the congestion window.
     def congestion_experienced(self, /) -> None: ...
 
-    # A loss was found without a timeout: the congestion window stays as it is until the repair.
+    # A loss was found without a timeout: the congestion window does not grow until the repair.
     def enter_recovery(self, /) -> None: ...
 
     # All that was in flight at the loss, or at the timeout, is acknowledged.
@@ -459,8 +545,39 @@ class Host(Protocol):
     # This range of the send buffer was sent again.
     def resent(self, offset: int, length: int, /) -> None: ...
 
-    # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
+    def probe_sent(self, /) -> None: ...
+
+    # Count as lost whatever was sent before something that has arrived, and a round trip ago. If
+    # `patient`, allow the reordering window as well.
+    def presume_losses(self, patient: bool, /) -> None: ...
+
+    # Lower the slow start threshold once more, within a recovery.
+    def reduce_again(self, /) -> None: ...
+
+    # In a fast recovery: set the congestion window from what has arrived since the last call.
+    def reduce_in_proportion(self, /) -> None: ...
+
+    # The peer has answered the probes: take back the doubling of the timeout that they brought.
+    def probing_ended(self, /) -> None: ...
+
+    # A loss is about to be acted on: save the state of the controller (RFC 9438 4.9.2).
+    def remember_congestion_window(self, /) -> None: ...
+
+    # There is congestion for certain: drop what was saved.
+    def confirm_congestion(self, /) -> None: ...
+
+    # Go back to what was saved, if it is still there, and no longer count anything as lost.
+    def restore_congestion_window(self, /) -> None: ...
+
+    # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion. Slow
+    # start leads from one segment back to the window that there was.
     def path_shrank(self, /) -> None: ...
+
+    # The next segment is a probe: do not cut it into packets.
+    def send_uncut(self, /) -> None: ...
+
+    # SND.MSS is larger now.
+    def path_grew(self, /) -> None: ...
 
 
 HEADER_SIZE: Final = 20
@@ -899,7 +1016,20 @@ def _shared_send_syn(tcb: Tcb, host: Host) -> None:
     out_wnd = tcb.rcv_wnd if tcb.rcv_wnd < 65535 else 65535
     out_mss = host.link_mss
     out_ws = (
-        0
+        max(
+            0
+            if tcb.rcv_buff < 65536
+            else 4
+            if tcb.rcv_buff < 1_048_576
+            else 7
+            if tcb.rcv_buff < 8_388_608
+            else 10
+            if tcb.rcv_buff < 67_108_864
+            else 13,
+            8,
+        )
+        if tcb.rcv_grows and tcb.rcv_buff >= 65536
+        else 0
         if tcb.rcv_buff < 65536
         else 4
         if tcb.rcv_buff < 1_048_576
@@ -962,26 +1092,45 @@ def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
     tcb.to_recover = 0
     tcb.just_recovered = False
     tcb.oldest_timed_out = False
+    tcb.resending_all = False
     tcb.tail_probed = False
     tcb.probe_in_doubt = False
     tcb.tlp_end = 0
+    tcb.tlp_new = 0
     if tcb.running_loss_probe:
         tcb.running_loss_probe = False
         host.stop_loss_probe()
+    if tcb.running_reordering:
+        tcb.running_reordering = False
+        host.stop_reordering()
+    tcb.oldest_tries = 0
+    if tcb.running_next_burst:
+        tcb.running_next_burst = False
+        host.stop_next_burst()
     tcb.ecn = False
     tcb.echoing = False
     tcb.cwr_due = False
     tcb.reduced_for = 0
+    tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
+    tcb.eifel_ts = 0
     tcb.unanswered = 0
     tcb.idle_time = 0
     if tcb.running_keep_alive:
         tcb.running_keep_alive = False
         host.stop_keep_alive()
+    tcb.plp_agreed = 0
+    tcb.plp_high = 0
+    tcb.plp_probe = 0
+    tcb.plp_left = 0
+    if tcb.running_mtu_search:
+        tcb.running_mtu_search = False
+        host.stop_mtu_search()
     host.flush()
 
 
 def _shared_delete_tcb(tcb: Tcb, host: Host) -> None:
     _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/tcb.spec:134
+    tcb.rcv_grows = False
     tcb.state = CLOSED
 
 
@@ -1001,7 +1150,20 @@ def _shared_send_syn_ack(tcb: Tcb, host: Host) -> None:
     out_mss = host.link_mss
     if tcb.scaling:
         out_ws = (
-            0
+            max(
+                0
+                if tcb.rcv_buff < 65536
+                else 4
+                if tcb.rcv_buff < 1_048_576
+                else 7
+                if tcb.rcv_buff < 8_388_608
+                else 10
+                if tcb.rcv_buff < 67_108_864
+                else 13,
+                8,
+            )
+            if tcb.rcv_grows and tcb.rcv_buff >= 65536
+            else 0
             if tcb.rcv_buff < 65536
             else 4
             if tcb.rcv_buff < 1_048_576
@@ -1063,8 +1225,18 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
         out_has_tsval = True
         out_tsecr = tcb.ts_recent
         tcb.last_ack_sent = tcb.rcv_nxt
+    if length > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+        tcb.eifel_ts = out_tsval
     if length == 0:
         out_report = tcb.sacking
+    if (
+        length > 0
+        and tcb.sacking
+        and host.blocks_to_report > 0
+        and length + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
+    ):
+        out_report = True
     if out_report:
         out_blocks = host.blocks_to_report
     if tcb.owed > 0:
@@ -1072,6 +1244,11 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if (length > 0 or last) and tcb.snd_una != tcb.snd_nxt and tcb.oldest_tries < 3:
+        if tcb.running_retransmission:
+            host.start_retransmission(host.rto)
+        if length > 128 and tcb.snd_wnd > 0:
+            tcb.oldest_tries = tcb.oldest_tries + 1
     if tcb.ecn:
         out_has_ece = tcb.echoing
         if (
@@ -1082,6 +1259,18 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
+    if length > 0 and tcb.plp_probe > 0 and tcb.snd_una != tcb.snd_nxt:
+        if tcb.plp_left - tcb.plp_probe <= 0 < tcb.plp_left:
+            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
+            host.start_mtu_search(
+                600_000
+                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
+                else host.time_between_losses
+            )
+            tcb.running_mtu_search = True
+        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+        tcb.plp_probe = 0
+        tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
     )
@@ -1184,8 +1373,18 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         out_has_tsval = True
         out_tsecr = tcb.ts_recent
         tcb.last_ack_sent = tcb.rcv_nxt
+    if length > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+        tcb.eifel_ts = out_tsval
     if length == 0:
         out_report = tcb.sacking
+    if (
+        length > 0
+        and tcb.sacking
+        and host.blocks_to_report > 0
+        and length + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
+    ):
+        out_report = True
     if out_report:
         out_blocks = host.blocks_to_report
     if tcb.owed > 0:
@@ -1193,12 +1392,34 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if (
+        length > 0
+        and tcb.snd_nxt != tcb.snd_nxt
+        and tcb.snd_nxt == tcb.snd_una
+        and tcb.oldest_tries < 3
+    ):
+        if tcb.running_retransmission:
+            host.start_retransmission(host.rto)
+        if length > 128 and tcb.snd_wnd > 0:
+            tcb.oldest_tries = tcb.oldest_tries + 1
     if tcb.ecn:
         out_has_ece = tcb.echoing
         if length > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
+    if length > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+        if tcb.plp_left - tcb.plp_probe <= (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.plp_left:
+            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
+            host.start_mtu_search(
+                600_000
+                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
+                else host.time_between_losses
+            )
+            tcb.running_mtu_search = True
+        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+        tcb.plp_probe = 0
+        tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
     )
@@ -1225,6 +1446,10 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
+    if tcb.running_loss_probe:
+        # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
 
 
 def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
@@ -1236,6 +1461,8 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
     out_up = 0
     out_tsval = 0
     out_tsecr = 0
+    out_blocks = 0
+    out_report = False
     out_ect = False
     out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
     if out_wnd > 65535:
@@ -1253,17 +1480,46 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
         out_has_tsval = True
         out_tsecr = tcb.ts_recent
         tcb.last_ack_sent = tcb.rcv_nxt
+    if tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+        tcb.eifel_ts = out_tsval
+    if (
+        tcb.sacking
+        and host.blocks_to_report > 0
+        and 1 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
+    ):
+        out_report = True
+    if out_report:
+        out_blocks = host.blocks_to_report
     if tcb.owed > 0:
         tcb.owed = 0
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
+        if tcb.running_retransmission:
+            host.start_retransmission(host.rto)
     if tcb.ecn:
         out_has_ece = tcb.echoing
         if tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
+    if tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+        if tcb.plp_left - tcb.plp_probe <= (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.plp_left:
+            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
+            host.start_mtu_search(
+                600_000
+                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
+                else host.time_between_losses
+            )
+            tcb.running_mtu_search = True
+        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+        tcb.plp_probe = 0
+        tcb.plp_left = 0
+    out_blocks = (
+        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+    )
     host.send(
         ctl=(PSH if out_has_psh else 0)
         | ACK
@@ -1272,7 +1528,7 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
         | (CWR if out_has_cwr else 0),
         seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=1, prc=tcb.tcb_prc,
         security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
-        tsecr=out_tsecr, ect=out_ect,
+        tsecr=out_tsecr, blocks=out_blocks, report=out_report, ect=out_ect,
     )
     tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
     tcb.unsent = tcb.unsent - 1
@@ -1287,6 +1543,10 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
+    if tcb.running_loss_probe:
+        # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
 
 
 def _shared_send_fin(tcb: Tcb, host: Host) -> None:
@@ -1319,6 +1579,9 @@ def _shared_send_fin(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
+        if tcb.running_retransmission:
+            host.start_retransmission(host.rto)
     if tcb.ecn:
         out_has_ece = tcb.echoing
     out_blocks = (
@@ -1342,6 +1605,10 @@ def _shared_send_fin(tcb: Tcb, host: Host) -> None:
         tcb.running_retransmission = True
         host.start_user(tcb.user_timeout)
         tcb.running_user = True
+    if tcb.running_loss_probe:
+        # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+        tcb.running_loss_probe = False
+        host.stop_loss_probe()
 
 
 def _open_in_closed(
@@ -1349,6 +1616,8 @@ def _open_in_closed(
     security: int = 0, timeout: int = 300_000,
 ) -> str:
     """OPEN in CLOSED."""
+    # allow_for_growth (spec/rfc9293/rules/growing_buffers.spec:20)
+    tcb.rcv_grows = host.receive_buffer_grows
     # open_new (spec/rfc793/rules/calls.spec:25)
     if not host.authorized:
         return "error: connection illegal for this process"
@@ -1538,7 +1807,7 @@ def _send_in_established_etc(
 ) -> str:
     """SEND in ESTABLISHED, CLOSE-WAIT."""
     unsent = tcb.unsent
-    # restart_from_idle (spec/rfc9293/rules/congestion.spec:138)
+    # restart_from_idle (spec/rfc9293/rules/congestion.spec:136)
     if tcb.snd_una == tcb.snd_nxt and host.rto < host.since_text_was_sent:
         host.restart_congestion_window()
     # send_queue (spec/rfc793/rules/calls.spec:69)
@@ -1624,7 +1893,21 @@ def _receive_in_listen_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> st
 
 def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) -> str:
     """RECEIVE in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2."""
+    rcv_buff = tcb.rcv_buff
     rcv_user = tcb.rcv_user
+    # grow_receive_buffer (spec/rfc9293/rules/growing_buffers.spec:30)
+    if (
+        rcv_buff < host.receive_buffer_granted
+        and tcb.rcv_grows
+        and rcv_user > 0
+        and tcb.syn_acknowledged
+    ):
+        tcb.rcv_buff = rcv_buff = (
+            max(
+                rcv_buff,
+                min(min(host.receive_buffer_granted, 65535 << tcb.rcv_shift), 268_435_456),
+            )
+        )
     # receive_text (spec/rfc793/rules/calls.spec:98)
     if rcv_user > 0:
         on_hand = min(rcv_user, (tcb.rcv_up - tcb.rcv_read) & MASK) if tcb.urgent_mode else rcv_user
@@ -1638,11 +1921,11 @@ def _receive_in_established_etc(tcb: Tcb, host: Host, limit: int = 268_435_456) 
         host.take(length, push, tcb.urgent_mode)
         tcb.push_seen = tcb.push_seen - length if length < tcb.push_seen else 0
         # open_window (spec/rfc793/rules/calls.spec:107)
-        gain = tcb.rcv_buff - rcv_user - tcb.rcv_wnd
-        if tcb.snd_mss <= gain or tcb.rcv_buff <= 2 * gain:
-            if 2 * tcb.rcv_wnd <= tcb.rcv_buff:
+        gain = rcv_buff - rcv_user - tcb.rcv_wnd
+        if tcb.snd_mss <= gain or rcv_buff <= 2 * gain:
+            if 2 * tcb.rcv_wnd <= rcv_buff:
                 tcb.ack_due = True
-            tcb.rcv_wnd = tcb.rcv_buff - rcv_user
+            tcb.rcv_wnd = rcv_buff - rcv_user
         return "ok"
     # receive_wait (spec/rfc793/rules/calls.spec:117)
     return "queued"
@@ -1913,6 +2196,7 @@ def _segment_in_closed(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LISTEN."""
     seg_ctl = seg.ctl
+    rcv_buff = tcb.rcv_buff
     # listen_check_rst (spec/rfc793/rules/segments.spec:32)
     if seg_ctl & RST:
         return
@@ -1933,7 +2217,7 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.iss = host.new_iss
         tcb.snd_una = tcb.iss
         tcb.snd_nxt = (tcb.iss + 1) & MASK
-        tcb.rcv_wnd = tcb.rcv_buff
+        tcb.rcv_wnd = rcv_buff
         if (
             host.replaces_an_incarnation
             and not (0 < (tcb.iss - host.replaced_snd_nxt) & MASK < 2_147_483_648)
@@ -1972,14 +2256,27 @@ def _segment_in_listen(tcb: Tcb, host: Host, seg: Segment) -> None:
                 (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
             )
             tcb.rcv_shift = (
-                0
-                if tcb.rcv_buff < 65536
+                max(
+                    0
+                    if rcv_buff < 65536
+                    else 4
+                    if rcv_buff < 1_048_576
+                    else 7
+                    if rcv_buff < 8_388_608
+                    else 10
+                    if rcv_buff < 67_108_864
+                    else 13,
+                    8,
+                )
+                if tcb.rcv_grows and rcv_buff >= 65536
+                else 0
+                if rcv_buff < 65536
                 else 4
-                if tcb.rcv_buff < 1_048_576
+                if rcv_buff < 1_048_576
                 else 7
-                if tcb.rcv_buff < 8_388_608
+                if rcv_buff < 8_388_608
                 else 10
-                if tcb.rcv_buff < 67_108_864
+                if rcv_buff < 67_108_864
                 else 13
             )
         tcb.sacking = host.offer_sack and seg.sack_permitted
@@ -2005,6 +2302,7 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     seg_seq = seg.seq
+    rcv_buff = tcb.rcv_buff
     # syn_sent_check_ack (spec/rfc793/rules/segments.spec:67)
     if seg_ctl & ACK and not (0 < (seg_ack - snd_una) & MASK <= (tcb.snd_nxt - snd_una) & MASK):
         if not seg_ctl & RST:
@@ -2059,14 +2357,27 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
             (0 if seg.ws is None else seg.ws) if (0 if seg.ws is None else seg.ws) < 14 else 14
         )
         tcb.rcv_shift = (
-            0
-            if tcb.rcv_buff < 65536
+            max(
+                0
+                if rcv_buff < 65536
+                else 4
+                if rcv_buff < 1_048_576
+                else 7
+                if rcv_buff < 8_388_608
+                else 10
+                if rcv_buff < 67_108_864
+                else 13,
+                8,
+            )
+            if tcb.rcv_grows and rcv_buff >= 65536
+            else 0
+            if rcv_buff < 65536
             else 4
-            if tcb.rcv_buff < 1_048_576
+            if rcv_buff < 1_048_576
             else 7
-            if tcb.rcv_buff < 8_388_608
+            if rcv_buff < 8_388_608
             else 10
-            if tcb.rcv_buff < 67_108_864
+            if rcv_buff < 67_108_864
             else 13
         )
     tcb.sacking = host.offer_sack and seg.sack_permitted
@@ -2104,10 +2415,11 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
+            if not tcb.sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -2174,6 +2486,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    to_recover = tcb.to_recover
+    sacking = tcb.sacking
+    snd_wnd = tcb.snd_wnd
     state = tcb.state
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
@@ -2227,6 +2542,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
             else:
                 _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
+                sacking = tcb.sacking
+                to_recover = tcb.to_recover
                 tcb.tcb_prc = tcb.asked_precedence
                 tcb.state = state = LISTEN
         else:
@@ -2251,6 +2568,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             _shared_abort_connection(tcb, host)  # spec/rfc793/rules/control.spec:73
         else:
             _shared_end_incarnation(tcb, host)  # spec/rfc793/rules/control.spec:75
+            sacking = tcb.sacking
+            to_recover = tcb.to_recover
             tcb.tcb_prc = tcb.asked_precedence
             tcb.state = state = LISTEN
         return
@@ -2293,25 +2612,26 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = True
             tcb.duplicate_acks = 0
             tcb.oldest_timed_out = False
-            tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
-            if advance < tcb.to_recover:
-                tcb.to_recover = tcb.to_recover - advance
-                if not tcb.sacking:
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-            elif tcb.to_recover > 0:
-                tcb.to_recover = 0
+            tcb.just_recovered = to_recover == advance and not sacking
+            if advance < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance
+                if not sacking and not tcb.resending_all:
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
                 host.leave_recovery()
             tcb.tail_probed = False
             if tcb.running_loss_probe:
                 tcb.running_loss_probe = False
                 host.stop_loss_probe()
             # take_window (spec/rfc793/rules/control.spec:47)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if tcb.max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = tcb.snd_wnd
+            if tcb.max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = snd_wnd
             host.signal("connection established")
             tcb.state = state = ESTABLISHED
             if tcb.close_queued:
@@ -2334,13 +2654,13 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
-        # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
+        # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
         if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-            # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
+            # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
             tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
             tcb.ts_recent_at = host.clock
     if state != SYN_RECEIVED:
-        # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+        # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
         if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             came_twice = (
                 (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -2351,11 +2671,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 )
             )
             if came_twice:
-                # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
             elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-                # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
                 if tcb.reduced_for <= 1:
@@ -2365,12 +2685,57 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
+        # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+        if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    if state != SYN_RECEIVED:
+        # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+        if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            tcb.oldest_tries = 0
+    if state != SYN_RECEIVED:
+        # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+        if (
+            ((snd_una == snd_nxt and tcb.unsent > 0) or snd_wnd == 0)
+            and snd_wnd < seg.wnd << tcb.snd_shift
+            and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+        ):
+            if snd_wnd == 0:
+                host.probing_ended()
+            if host.rto < host.since_text_was_sent:
+                host.restart_congestion_window()
+    if state != SYN_RECEIVED:
+        # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+        if (
+            tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+            and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+        ):
+            if (
+                tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+                and seg.tsval is not None
+                and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+                and seg.blocks == 0
+                and seg_ack != snd_nxt
+                and not (tcb.ecn and seg_ctl & ECE)
+            ):
+                # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+                host.restore_congestion_window()
+                tcb.reduced_for = 0
+                if to_recover > 0:
+                    tcb.to_recover = to_recover = 0
+                    tcb.resending_all = False
+                    host.leave_recovery()
+            tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
+    if state != SYN_RECEIVED:
         # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
         if tcb.running_keep_alive or tcb.unanswered > 0:
             if tcb.running_keep_alive:
                 tcb.running_keep_alive = False
                 host.stop_keep_alive()
             tcb.unanswered = 0
+    if state != SYN_RECEIVED:
+        # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+        if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+            tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     if state != SYN_RECEIVED:
         # check_ack (spec/rfc793/rules/segments.spec:198)
         if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
@@ -2388,16 +2753,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if length_2 > 0:
                 host.release(length_2)
             # update_window (spec/rfc793/rules/segments.spec:201)
-            was_closed = tcb.snd_wnd == 0
+            was_closed = snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if tcb.max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = tcb.snd_wnd
+            if tcb.max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if tcb.snd_wnd == 0:
+                if snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed:
@@ -2425,13 +2790,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = True
             tcb.duplicate_acks = 0
             tcb.oldest_timed_out = False
-            tcb.just_recovered = tcb.to_recover == advance_2 and not tcb.sacking
-            if advance_2 < tcb.to_recover:
-                tcb.to_recover = tcb.to_recover - advance_2
-                if not tcb.sacking:
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-            elif tcb.to_recover > 0:
-                tcb.to_recover = 0
+            tcb.just_recovered = to_recover == advance_2 and not sacking
+            if advance_2 < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance_2
+                if not sacking and not tcb.resending_all:
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
                 host.leave_recovery()
             tcb.tail_probed = False
             if tcb.running_loss_probe:
@@ -2442,24 +2808,24 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             duplicate = (
                 snd_una != snd_nxt
                 and seg_data + (1 if seg_ctl & FIN else 0) == 0
-                and tcb.snd_wnd > 0
-                and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+                and snd_wnd > 0
+                and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
             )
             if (
                 0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
                 # update_window (spec/rfc793/rules/acknowledgment.spec:21)
-                was_closed_2 = tcb.snd_wnd == 0
+                was_closed_2 = snd_wnd == 0
                 # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-                tcb.snd_wnd = seg.wnd << tcb.snd_shift
+                tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
                 tcb.snd_wl1 = seg_seq
                 tcb.snd_wl2 = seg_ack
                 tcb.retransmissions = 0
-                if tcb.max_snd_wnd < tcb.snd_wnd:
-                    tcb.max_snd_wnd = tcb.snd_wnd
+                if tcb.max_snd_wnd < snd_wnd:
+                    tcb.max_snd_wnd = snd_wnd
                 if seg_ack == snd_una and snd_una != snd_nxt:
-                    if tcb.snd_wnd == 0:
+                    if snd_wnd == 0:
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
                     elif was_closed_2:
@@ -2468,25 +2834,34 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
                 if seg.blocks == 0 and not tcb.just_recovered:
                     host.note_duplicate_ack()
-                    if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                    if tcb.duplicate_acks == 3 and to_recover <= 0:
+                        # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                        # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                        host.remember_congestion_window()
+                        if tcb.stamping:
+                            tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                         if tcb.reduced_for <= 1:
                             host.congestion_experienced()
                             if tcb.ecn:
                                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                        # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                        tcb.to_recover = (snd_nxt - snd_una) & MASK
-                        # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                        # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                        tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                        # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                         tcb.probe_in_doubt = False
                         tcb.tlp_end = 0
+                        tcb.tlp_new = 0
+                        if tcb.running_loss_probe:
+                            tcb.running_loss_probe = False
+                            host.stop_loss_probe()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                         host.enter_recovery()
-                        _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                        host.reduce_in_proportion()
+                        _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     if state != SYN_RECEIVED:
         # check_ecn (spec/rfc9293/rules/ecn.spec:54)
         if tcb.ecn:
@@ -2502,13 +2877,47 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
-        if seg.blocks > 0 and tcb.sacking:
+        # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+        if seg.blocks > 0 and sacking:
             host.note_sack()
     if state != SYN_RECEIVED:
-        # find_losses (spec/rfc9293/rules/congestion.spec:131)
-        if seg.blocks > 0 and tcb.sacking:
-            host.presume_losses(3)
+        # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+        if tcb.ecn and seg_ctl & ECE:
+            host.confirm_congestion()
+        elif seg.blocks > 0 and sacking and host.repairs_were_needless:
+            # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+    if state != SYN_RECEIVED:
+        # find_losses (spec/rfc9293/rules/rack.spec:49)
+        if (seg.blocks > 0 or to_recover > 0 or tcb.running_reordering) and sacking:
+            # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+            # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+            patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+            host.presume_losses(patient)
+            if to_recover > 0 and host.repair_is_lost:
+                host.reduce_again()
+            if host.reordering_wait == 0 or snd_una == snd_nxt:
+                if tcb.running_reordering:
+                    tcb.running_reordering = False
+                    host.stop_reordering()
+            else:
+                if to_recover <= 0 and not tcb.running_reordering:
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                host.start_reordering(host.reordering_wait)
+                tcb.running_reordering = True
+                if tcb.running_loss_probe:
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+    if state != SYN_RECEIVED:
+        # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+        if to_recover > 0 and not tcb.resending_all:
+            host.reduce_in_proportion()
     if state == FIN_WAIT_1:
         # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
         if tcb.fin_sent and snd_una == snd_nxt:
@@ -2527,6 +2936,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
+    if state != SYN_RECEIVED:
+        # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+        if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
+            host.note_overlap()
     if state != SYN_RECEIVED:
         # check_text (spec/rfc793/rules/segments.spec:228)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
@@ -2572,10 +2985,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in ESTABLISHED."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
@@ -2584,18 +2999,32 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_blocks = seg.blocks
+    ecn = tcb.ecn
+    snd_wnd = tcb.snd_wnd
+    to_recover = tcb.to_recover
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2603,7 +3032,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -2671,12 +3100,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -2687,25 +3116,65 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                if tcb.ecn:
+                if ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+    if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+    if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.oldest_tries = 0
+    # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+    if (
+        ((snd_una == snd_nxt and tcb.unsent > 0) or (tcb.syn_acknowledged and snd_wnd == 0))
+        and snd_wnd < seg.wnd << tcb.snd_shift
+        and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if snd_wnd == 0:
+            host.probing_ended()
+        if host.rto < host.since_text_was_sent:
+            host.restart_congestion_window()
+    # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+    if (
+        tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+        and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if (
+            tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+            and seg_tsval is not None
+            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and seg_blocks == 0
+            and seg_ack != snd_nxt
+            and not (ecn and seg_ctl & ECE)
+        ):
+            # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+        tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+    if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
@@ -2719,16 +3188,16 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/rules/segments.spec:201)
-        was_closed = tcb.snd_wnd == 0
+        was_closed = snd_wnd == 0
         # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-        tcb.snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < tcb.snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if tcb.snd_wnd == 0:
+            if snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
@@ -2756,13 +3225,14 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not sacking
-        if advance < tcb.to_recover:
-            tcb.to_recover = tcb.to_recover - advance
-            if not sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-        elif tcb.to_recover > 0:
-            tcb.to_recover = 0
+        tcb.just_recovered = to_recover == advance and not sacking
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -2773,24 +3243,24 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
-            and tcb.snd_wnd > 0
-            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and snd_wnd > 0
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
-            was_closed_2 = tcb.snd_wnd == 0
+            was_closed_2 = snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if tcb.snd_wnd == 0:
+                if snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
@@ -2799,27 +3269,36 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
-                        if tcb.ecn:
+                        if ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
-                    if tcb.ecn:
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                    if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
-    if tcb.ecn:
+    if ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
         if seg.ce and seg_data > 0:
@@ -2831,12 +3310,48 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
     if seg_blocks > 0 and sacking:
         host.note_sack()
-    # find_losses (spec/rfc9293/rules/congestion.spec:131)
-    if seg_blocks > 0 and sacking:
-        host.presume_losses(3)
+    # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+    if ecn and seg_ctl & ECE:
+        host.confirm_congestion()
+    elif seg_blocks > 0 and sacking and host.repairs_were_needless:
+        # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+        host.restore_congestion_window()
+        tcb.reduced_for = 0
+        if to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
+            host.leave_recovery()
+    # find_losses (spec/rfc9293/rules/rack.spec:49)
+    if (
+        (seg_blocks > 0 or to_recover > 0 or tcb.running_reordering)
+        and sacking
+        and tcb.syn_acknowledged
+    ):
+        # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+        # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+        patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+        host.presume_losses(patient)
+        if to_recover > 0 and host.repair_is_lost:
+            host.reduce_again()
+        if host.reordering_wait == 0 or snd_una == snd_nxt:
+            if tcb.running_reordering:
+                tcb.running_reordering = False
+                host.stop_reordering()
+        else:
+            if to_recover <= 0 and not tcb.running_reordering:
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+            host.start_reordering(host.reordering_wait)
+            tcb.running_reordering = True
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+    # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+    if to_recover > 0 and not tcb.resending_all:
+        host.reduce_in_proportion()
     # check_urg (spec/rfc793/rules/segments.spec:223)
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
@@ -2849,6 +3364,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
+        host.note_overlap()
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -2884,31 +3402,46 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-1."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
     seg_ack = seg.ack
     snd_una = tcb.snd_una
     snd_nxt = tcb.snd_nxt
+    to_recover = tcb.to_recover
     max_snd_wnd = tcb.max_snd_wnd
     snd_wnd = tcb.snd_wnd
     seg_blocks = seg.blocks
+    ecn = tcb.ecn
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -2916,7 +3449,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3006,13 +3539,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = True
             tcb.duplicate_acks = 0
             tcb.oldest_timed_out = False
-            tcb.just_recovered = tcb.to_recover == advance and not sacking
-            if advance < tcb.to_recover:
-                tcb.to_recover = tcb.to_recover - advance
-                if not sacking:
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-            elif tcb.to_recover > 0:
-                tcb.to_recover = 0
+            tcb.just_recovered = to_recover == advance and not sacking
+            if advance < to_recover:
+                tcb.to_recover = to_recover = to_recover - advance
+                if not sacking and not tcb.resending_all:
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+            elif to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
                 host.leave_recovery()
             tcb.tail_probed = False
             if tcb.running_loss_probe:
@@ -3039,12 +3573,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -3055,25 +3589,65 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                if tcb.ecn:
+                if ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+    if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+    if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.oldest_tries = 0
+    # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+    if (
+        ((snd_una == snd_nxt and tcb.unsent > 0) or snd_wnd == 0)
+        and snd_wnd < seg.wnd << tcb.snd_shift
+        and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if snd_wnd == 0:
+            host.probing_ended()
+        if host.rto < host.since_text_was_sent:
+            host.restart_congestion_window()
+    # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+    if (
+        tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+        and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if (
+            tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+            and seg_tsval is not None
+            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and seg_blocks == 0
+            and seg_ack != snd_nxt
+            and not (ecn and seg_ctl & ECE)
+        ):
+            # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+        tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+    if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
@@ -3124,13 +3698,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance_2 and not sacking
-        if advance_2 < tcb.to_recover:
-            tcb.to_recover = tcb.to_recover - advance_2
-            if not sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-        elif tcb.to_recover > 0:
-            tcb.to_recover = 0
+        tcb.just_recovered = to_recover == advance_2 and not sacking
+        if advance_2 < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance_2
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -3167,27 +3742,36 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
-                        if tcb.ecn:
+                        if ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
-                    if tcb.ecn:
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                    if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
-    if tcb.ecn:
+    if ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
         if seg.ce and seg_data > 0:
@@ -3199,12 +3783,44 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
     if seg_blocks > 0 and sacking:
         host.note_sack()
-    # find_losses (spec/rfc9293/rules/congestion.spec:131)
-    if seg_blocks > 0 and sacking:
-        host.presume_losses(3)
+    # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+    if ecn and seg_ctl & ECE:
+        host.confirm_congestion()
+    elif seg_blocks > 0 and sacking and host.repairs_were_needless:
+        # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+        host.restore_congestion_window()
+        tcb.reduced_for = 0
+        if to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
+            host.leave_recovery()
+    # find_losses (spec/rfc9293/rules/rack.spec:49)
+    if (seg_blocks > 0 or to_recover > 0 or tcb.running_reordering) and sacking:
+        # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+        # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+        patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+        host.presume_losses(patient)
+        if to_recover > 0 and host.repair_is_lost:
+            host.reduce_again()
+        if host.reordering_wait == 0 or snd_una == snd_nxt:
+            if tcb.running_reordering:
+                tcb.running_reordering = False
+                host.stop_reordering()
+        else:
+            if to_recover <= 0 and not tcb.running_reordering:
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+            host.start_reordering(host.reordering_wait)
+            tcb.running_reordering = True
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+    # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+    if to_recover > 0 and not tcb.resending_all:
+        host.reduce_in_proportion()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -3221,6 +3837,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
+        host.note_overlap()
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -3262,10 +3881,13 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in FIN-WAIT-2."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
+    sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
     seg_ack = seg.ack
@@ -3273,25 +3895,36 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
+        and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3359,10 +3992,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
@@ -3420,13 +4053,14 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
+        tcb.just_recovered = tcb.to_recover == advance and not sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -3464,24 +4098,33 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -3507,6 +4150,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
+        host.note_overlap()
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -3545,10 +4191,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
 
 def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSE-WAIT."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
@@ -3557,18 +4205,32 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_blocks = seg.blocks
+    ecn = tcb.ecn
+    snd_wnd = tcb.snd_wnd
+    to_recover = tcb.to_recover
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -3576,7 +4238,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3644,12 +4306,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -3660,25 +4322,65 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                if tcb.ecn:
+                if ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+    if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+    if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.oldest_tries = 0
+    # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+    if (
+        ((snd_una == snd_nxt and tcb.unsent > 0) or (tcb.syn_acknowledged and snd_wnd == 0))
+        and snd_wnd < seg.wnd << tcb.snd_shift
+        and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if snd_wnd == 0:
+            host.probing_ended()
+        if host.rto < host.since_text_was_sent:
+            host.restart_congestion_window()
+    # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+    if (
+        tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+        and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if (
+            tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+            and seg_tsval is not None
+            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and seg_blocks == 0
+            and seg_ack != snd_nxt
+            and not (ecn and seg_ctl & ECE)
+        ):
+            # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+        tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+    if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
@@ -3692,16 +4394,16 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/rules/segments.spec:201)
-        was_closed = tcb.snd_wnd == 0
+        was_closed = snd_wnd == 0
         # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-        tcb.snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < tcb.snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if tcb.snd_wnd == 0:
+            if snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
@@ -3729,13 +4431,14 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not sacking
-        if advance < tcb.to_recover:
-            tcb.to_recover = tcb.to_recover - advance
-            if not sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-        elif tcb.to_recover > 0:
-            tcb.to_recover = 0
+        tcb.just_recovered = to_recover == advance and not sacking
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -3746,24 +4449,24 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
-            and tcb.snd_wnd > 0
-            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and snd_wnd > 0
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
-            was_closed_2 = tcb.snd_wnd == 0
+            was_closed_2 = snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if tcb.snd_wnd == 0:
+                if snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
@@ -3772,27 +4475,36 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
-                        if tcb.ecn:
+                        if ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
-                    if tcb.ecn:
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                    if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
-    if tcb.ecn:
+    if ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
         if seg.ce and seg_data > 0:
@@ -3804,20 +4516,61 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
     if seg_blocks > 0 and sacking:
         host.note_sack()
-    # find_losses (spec/rfc9293/rules/congestion.spec:131)
-    if seg_blocks > 0 and sacking:
-        host.presume_losses(3)
+    # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+    if ecn and seg_ctl & ECE:
+        host.confirm_congestion()
+    elif seg_blocks > 0 and sacking and host.repairs_were_needless:
+        # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+        host.restore_congestion_window()
+        tcb.reduced_for = 0
+        if to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
+            host.leave_recovery()
+    # find_losses (spec/rfc9293/rules/rack.spec:49)
+    if (
+        (seg_blocks > 0 or to_recover > 0 or tcb.running_reordering)
+        and sacking
+        and tcb.syn_acknowledged
+    ):
+        # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+        # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+        patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+        host.presume_losses(patient)
+        if to_recover > 0 and host.repair_is_lost:
+            host.reduce_again()
+        if host.reordering_wait == 0 or snd_una == snd_nxt:
+            if tcb.running_reordering:
+                tcb.running_reordering = False
+                host.stop_reordering()
+        else:
+            if to_recover <= 0 and not tcb.running_reordering:
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+            host.start_reordering(host.reordering_wait)
+            tcb.running_reordering = True
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+    # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+    if to_recover > 0 and not tcb.resending_all:
+        host.reduce_in_proportion()
+    # check_further_fin (spec/rfc9293/rules/core.spec:53)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
 
 
 def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in CLOSING."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
@@ -3826,18 +4579,32 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_blocks = seg.blocks
+    ecn = tcb.ecn
+    snd_wnd = tcb.snd_wnd
+    to_recover = tcb.to_recover
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -3845,7 +4612,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -3913,12 +4680,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -3929,25 +4696,65 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                if tcb.ecn:
+                if ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+    if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+    if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.oldest_tries = 0
+    # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+    if (
+        ((snd_una == snd_nxt and tcb.unsent > 0) or (tcb.syn_acknowledged and snd_wnd == 0))
+        and snd_wnd < seg.wnd << tcb.snd_shift
+        and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if snd_wnd == 0:
+            host.probing_ended()
+        if host.rto < host.since_text_was_sent:
+            host.restart_congestion_window()
+    # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+    if (
+        tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+        and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if (
+            tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+            and seg_tsval is not None
+            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and seg_blocks == 0
+            and seg_ack != snd_nxt
+            and not (ecn and seg_ctl & ECE)
+        ):
+            # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+        tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+    if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
@@ -3961,16 +4768,16 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/rules/segments.spec:201)
-        was_closed = tcb.snd_wnd == 0
+        was_closed = snd_wnd == 0
         # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-        tcb.snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < tcb.snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if tcb.snd_wnd == 0:
+            if snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
@@ -3998,13 +4805,14 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not sacking
-        if advance < tcb.to_recover:
-            tcb.to_recover = tcb.to_recover - advance
-            if not sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-        elif tcb.to_recover > 0:
-            tcb.to_recover = 0
+        tcb.just_recovered = to_recover == advance and not sacking
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -4015,24 +4823,24 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
-            and tcb.snd_wnd > 0
-            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and snd_wnd > 0
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
-            was_closed_2 = tcb.snd_wnd == 0
+            was_closed_2 = snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if tcb.snd_wnd == 0:
+                if snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
@@ -4041,27 +4849,36 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
-                        if tcb.ecn:
+                        if ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
-                    if tcb.ecn:
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                    if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
-    if tcb.ecn:
+    if ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
         if seg.ce and seg_data > 0:
@@ -4073,12 +4890,48 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
     if seg_blocks > 0 and sacking:
         host.note_sack()
-    # find_losses (spec/rfc9293/rules/congestion.spec:131)
-    if seg_blocks > 0 and sacking:
-        host.presume_losses(3)
+    # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+    if ecn and seg_ctl & ECE:
+        host.confirm_congestion()
+    elif seg_blocks > 0 and sacking and host.repairs_were_needless:
+        # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+        host.restore_congestion_window()
+        tcb.reduced_for = 0
+        if to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
+            host.leave_recovery()
+    # find_losses (spec/rfc9293/rules/rack.spec:49)
+    if (
+        (seg_blocks > 0 or to_recover > 0 or tcb.running_reordering)
+        and sacking
+        and tcb.syn_acknowledged
+    ):
+        # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+        # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+        patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+        host.presume_losses(patient)
+        if to_recover > 0 and host.repair_is_lost:
+            host.reduce_again()
+        if host.reordering_wait == 0 or snd_una == snd_nxt:
+            if tcb.running_reordering:
+                tcb.running_reordering = False
+                host.stop_reordering()
+        else:
+            if to_recover <= 0 and not tcb.running_reordering:
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+            host.start_reordering(host.reordering_wait)
+            tcb.running_reordering = True
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+    # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+    if to_recover > 0 and not tcb.resending_all:
+        host.reduce_in_proportion()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
@@ -4086,14 +4939,22 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         host.start_time_wait(240_000)
         tcb.running_time_wait = True
         tcb.state = TIME_WAIT
+    # check_further_fin (spec/rfc9293/rules/core.spec:53)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        if tcb.state == TIME_WAIT:
+            host.start_time_wait(240_000)
+            tcb.running_time_wait = True
 
 
 def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     """SEGMENT in LAST-ACK."""
-    seg_ctl = seg.ctl
-    seg_data = seg.data
-    rcv_nxt = tcb.rcv_nxt
+    stamping = tcb.stamping
+    seg_tsval = seg.tsval
     seg_seq = seg.seq
+    rcv_nxt = tcb.rcv_nxt
+    seg_data = seg.data
+    seg_ctl = seg.ctl
     sacking = tcb.sacking
     rcv_wnd = tcb.rcv_wnd
     seg_security = seg.security
@@ -4102,18 +4963,32 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     max_snd_wnd = tcb.max_snd_wnd
     snd_nxt = tcb.snd_nxt
     seg_blocks = seg.blocks
+    ecn = tcb.ecn
+    snd_wnd = tcb.snd_wnd
+    to_recover = tcb.to_recover
     seg_len = seg_data + (1 if seg_ctl & SYN else 0) + (1 if seg_ctl & FIN else 0)
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
-    if tcb.stamping and not seg_ctl & RST and not seg_ctl & SYN:
-        if seg.tsval is None:
+    if stamping and not seg_ctl & RST and not seg_ctl & SYN:
+        if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4121,7 +4996,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4189,12 +5064,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
-    if tcb.stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
-        tcb.ts_recent = 0 if seg.tsval is None else seg.tsval
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
+    if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
+        tcb.ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
-    # judge_probe (spec/rfc9293/rules/loss_probe.spec:27)
+    # judge_probe (spec/rfc9293/rules/loss_probe.spec:35)
     if tcb.probe_in_doubt and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
         came_twice = (
             (seg.dsack is not None and (0 if seg.dsack is None else seg.dsack) == tcb.tlp_end)
@@ -4205,25 +5080,65 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             )
         )
         if came_twice:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:32)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
         elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
-            # forget_probe (spec/rfc9293/rules/loss_probe.spec:34)
+            # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
             if tcb.reduced_for <= 1:
                 host.congestion_experienced()
-                if tcb.ecn:
+                if ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # follow_new_probe (spec/rfc9293/rules/loss_probe.spec:48)
+    if tcb.tlp_new > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.tlp_new = max(tcb.tlp_new - ((seg_ack - snd_una) & MASK), 0)
+    # count_tries_afresh (spec/rfc9293/rules/retransmission_timer.spec:26)
+    if tcb.oldest_tries > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.oldest_tries = 0
+    # resume_when_window_opens (spec/rfc9293/rules/retransmission_timer.spec:38)
+    if (
+        ((snd_una == snd_nxt and tcb.unsent > 0) or (tcb.syn_acknowledged and snd_wnd == 0))
+        and snd_wnd < seg.wnd << tcb.snd_shift
+        and (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if snd_wnd == 0:
+            host.probing_ended()
+        if host.rto < host.since_text_was_sent:
+            host.restart_congestion_window()
+    # undo_on_echo (spec/rfc9293/rules/undo.spec:82)
+    if (
+        tcb.eifel_stage != EIFEL_STAGE_NO_DOUBT
+        and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK
+    ):
+        if (
+            tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
+            and seg_tsval is not None
+            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and seg_blocks == 0
+            and seg_ack != snd_nxt
+            and not (ecn and seg_ctl & ECE)
+        ):
+            # undo_recovery (spec/rfc9293/rules/undo.spec:87)
+            host.restore_congestion_window()
+            tcb.reduced_for = 0
+            if to_recover > 0:
+                tcb.to_recover = to_recover = 0
+                tcb.resending_all = False
+                host.leave_recovery()
+        tcb.eifel_stage = EIFEL_STAGE_NO_DOUBT
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
     if tcb.running_keep_alive or tcb.unanswered > 0:
         if tcb.running_keep_alive:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
+    if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     # check_ack (spec/rfc793/rules/segments.spec:198)
     if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
@@ -4237,16 +5152,16 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if length_2 > 0:
             host.release(length_2)
         # update_window (spec/rfc793/rules/segments.spec:201)
-        was_closed = tcb.snd_wnd == 0
+        was_closed = snd_wnd == 0
         # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-        tcb.snd_wnd = seg.wnd << tcb.snd_shift
+        tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
         tcb.snd_wl1 = seg_seq
         tcb.snd_wl2 = seg_ack
         tcb.retransmissions = 0
-        if max_snd_wnd < tcb.snd_wnd:
-            tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+        if max_snd_wnd < snd_wnd:
+            tcb.max_snd_wnd = max_snd_wnd = snd_wnd
         if seg_ack == snd_una and snd_una != snd_nxt:
-            if tcb.snd_wnd == 0:
+            if snd_wnd == 0:
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
             elif was_closed:
@@ -4274,13 +5189,14 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
         tcb.duplicate_acks = 0
         tcb.oldest_timed_out = False
-        tcb.just_recovered = tcb.to_recover == advance and not sacking
-        if advance < tcb.to_recover:
-            tcb.to_recover = tcb.to_recover - advance
-            if not sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
-        elif tcb.to_recover > 0:
-            tcb.to_recover = 0
+        tcb.just_recovered = to_recover == advance and not sacking
+        if advance < to_recover:
+            tcb.to_recover = to_recover = to_recover - advance
+            if not sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
+        elif to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -4291,24 +5207,24 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         duplicate = (
             snd_una != snd_nxt
             and seg_data + (1 if seg_ctl & FIN else 0) == 0
-            and tcb.snd_wnd > 0
-            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
+            and snd_wnd > 0
+            and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
             0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
-            was_closed_2 = tcb.snd_wnd == 0
+            was_closed_2 = snd_wnd == 0
             # take_window (spec/rfc793/rules/acknowledgment.spec:29)
-            tcb.snd_wnd = seg.wnd << tcb.snd_shift
+            tcb.snd_wnd = snd_wnd = seg.wnd << tcb.snd_shift
             tcb.snd_wl1 = seg_seq
             tcb.snd_wl2 = seg_ack
             tcb.retransmissions = 0
-            if max_snd_wnd < tcb.snd_wnd:
-                tcb.max_snd_wnd = max_snd_wnd = tcb.snd_wnd
+            if max_snd_wnd < snd_wnd:
+                tcb.max_snd_wnd = max_snd_wnd = snd_wnd
             if seg_ack == snd_una and snd_una != snd_nxt:
-                if tcb.snd_wnd == 0:
+                if snd_wnd == 0:
                     host.start_user(tcb.user_timeout)
                     tcb.running_user = True
                 elif was_closed_2:
@@ -4317,27 +5233,36 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.duplicate_acks = min(tcb.duplicate_acks + 1, 3)
             if seg_blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
-                if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                if tcb.duplicate_acks == 3 and to_recover <= 0:
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
-                        if tcb.ecn:
+                        if ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
-                    if tcb.ecn:
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                    if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
-    if tcb.ecn:
+    if ecn:
         if seg_ctl & CWR:
             tcb.echoing = False
         if seg.ce and seg_data > 0:
@@ -4349,17 +5274,56 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:47)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
     if seg_blocks > 0 and sacking:
         host.note_sack()
-    # find_losses (spec/rfc9293/rules/congestion.spec:131)
-    if seg_blocks > 0 and sacking:
-        host.presume_losses(3)
+    # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
+    if ecn and seg_ctl & ECE:
+        host.confirm_congestion()
+    elif seg_blocks > 0 and sacking and host.repairs_were_needless:
+        # undo_recovery (spec/rfc9293/rules/undo.spec:49)
+        host.restore_congestion_window()
+        tcb.reduced_for = 0
+        if to_recover > 0:
+            tcb.to_recover = to_recover = 0
+            tcb.resending_all = False
+            host.leave_recovery()
+    # find_losses (spec/rfc9293/rules/rack.spec:49)
+    if (
+        (seg_blocks > 0 or to_recover > 0 or tcb.running_reordering)
+        and sacking
+        and tcb.syn_acknowledged
+    ):
+        # look_for_losses (spec/rfc9293/rules/rack.spec:51)
+        # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+        patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+        host.presume_losses(patient)
+        if to_recover > 0 and host.repair_is_lost:
+            host.reduce_again()
+        if host.reordering_wait == 0 or snd_una == snd_nxt:
+            if tcb.running_reordering:
+                tcb.running_reordering = False
+                host.stop_reordering()
+        else:
+            if to_recover <= 0 and not tcb.running_reordering:
+                host.start_retransmission(host.rto)
+                tcb.running_retransmission = True
+            host.start_reordering(host.reordering_wait)
+            tcb.running_reordering = True
+            if tcb.running_loss_probe:
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
+    # meter_recovery (spec/rfc9293/rules/rate_reduction.spec:13)
+    if to_recover > 0 and not tcb.resending_all:
+        host.reduce_in_proportion()
     # check_ack_of_fin (spec/rfc793/rules/segments.spec:208)
     if tcb.fin_sent and snd_una == snd_nxt:
         host.signal("ok")
         _shared_delete_tcb(tcb, host)  # spec/rfc793/rules/segments.spec:216
         return
+    # check_further_fin (spec/rfc9293/rules/core.spec:53)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
 
 
 def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
@@ -4398,6 +5362,17 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ts_recent = tcb.ts_recent
         host.reopen()
         return
+    # answer_unstamped_keep_alive (spec/rfc9293/rules/timestamps.spec:60)
+    if (
+        stamping
+        and seg_tsval is None
+        and seg_seq == (rcv_nxt - 1) & MASK
+        and seg_data <= 1
+        and seg_ctl & ACK
+        and not (seg_ctl & RST or seg_ctl & SYN or seg_ctl & FIN)
+    ):
+        tcb.ack_due = True
+        return
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -4408,7 +5383,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:41)
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
         and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
@@ -4416,7 +5391,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & SYN
         and not seg_ctl & RST
     ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:43)
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
         length = seg_data
         limit = (rcv_nxt - seg_seq) & MASK
         if limit < length:
@@ -4477,9 +5452,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.challenged()
             tcb.ack_due = True
         return
-    # take_timestamp (spec/rfc9293/rules/timestamps.spec:60)
+    # take_timestamp (spec/rfc9293/rules/timestamps.spec:72)
     if stamping and (tcb.last_ack_sent - seg_seq) & MASK < 2_147_483_648:
-        # record_timestamp (spec/rfc9293/rules/timestamps.spec:61)
+        # record_timestamp (spec/rfc9293/rules/timestamps.spec:73)
         tcb.ts_recent = ts_recent = 0 if seg_tsval is None else seg_tsval
         tcb.ts_recent_at = host.clock
     # break_silence (spec/rfc9293/rules/keep_alive.spec:28)
@@ -4541,10 +5516,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.just_recovered = tcb.to_recover == advance and not tcb.sacking
         if advance < tcb.to_recover:
             tcb.to_recover = tcb.to_recover - advance
-            if not tcb.sacking:
-                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:108
+            if not tcb.sacking and not tcb.resending_all:
+                _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:110
         elif tcb.to_recover > 0:
             tcb.to_recover = 0
+            tcb.resending_all = False
             host.leave_recovery()
         tcb.tail_probed = False
         if tcb.running_loss_probe:
@@ -4582,24 +5558,33 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             if seg.blocks == 0 and not tcb.just_recovered:
                 host.note_duplicate_ack()
                 if tcb.duplicate_acks == 3 and tcb.to_recover <= 0:
-                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:92)
+                    # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:93)
+                    # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                    host.remember_congestion_window()
+                    if stamping:
+                        tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                     if tcb.reduced_for <= 1:
                         host.congestion_experienced()
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                    # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
+                    # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
                     tcb.to_recover = (snd_nxt - snd_una) & MASK
-                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+                    # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
+                    tcb.tlp_new = 0
+                    if tcb.running_loss_probe:
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
                     host.enter_recovery()
-                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:93
+                    host.reduce_in_proportion()
+                    _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
     # check_ecn (spec/rfc9293/rules/ecn.spec:54)
     if tcb.ecn:
         if seg_ctl & CWR:
@@ -4613,6 +5598,11 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+    # check_further_fin (spec/rfc9293/rules/core.spec:53)
+    if seg_ctl & FIN:
+        tcb.ack_due = True
+        host.start_time_wait(240_000)
+        tcb.running_time_wait = True
 
 
 SEGMENT: Final = (
@@ -4805,20 +5795,20 @@ def _icmp_error_in_closed_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in CLOSED, LISTEN."""
-    # icmp_without_connection (spec/rfc9293/rules/icmp.spec:18)
+    # icmp_without_connection (spec/rfc9293/rules/icmp.spec:19)
 
 
 def _icmp_error_in_syn_sent_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in SYN-SENT, SYN-RECEIVED."""
-    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:24)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - tcb.snd_una) & MASK >= (tcb.snd_nxt - tcb.snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:28)
     if complaint == COMPLAINT_TOO_BIG:
         size = 1
         limit = (
@@ -4831,13 +5821,14 @@ def _icmp_error_in_syn_sent_etc(
         if tcb.syn_acknowledged and size < tcb.snd_mss:
             tcb.snd_mss = size
             tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
+            tcb.resending_all = True
             host.path_shrank()
-            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:34
+            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:36
         return
-    # fail_to_open (spec/rfc9293/rules/icmp.spec:40)
+    # fail_to_open (spec/rfc9293/rules/icmp.spec:42)
     if complaint == COMPLAINT_HARD_ERROR:
         if tcb.opened_passively:
-            # return_to_listen (spec/rfc9293/rules/icmp.spec:43)
+            # return_to_listen (spec/rfc9293/rules/icmp.spec:45)
             if tcb.unsent > 0:
                 host.signal("connection reset")
             if tcb.close_queued:
@@ -4848,9 +5839,9 @@ def _icmp_error_in_syn_sent_etc(
                 tcb.state = LISTEN
         else:
             host.signal("connection refused")
-            _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/icmp.spec:46
+            _shared_abort_connection(tcb, host)  # spec/rfc9293/rules/icmp.spec:48
         return
-    # report_soft_error (spec/rfc9293/rules/icmp.spec:53)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:55)
     host.signal("destination unreachable")
 
 
@@ -4858,14 +5849,14 @@ def _icmp_error_in_established_etc(
     tcb: Tcb, host: Host, complaint: int, sequence: int, path_mss: int = 0,
 ) -> None:
     """ICMP-ERROR in ESTABLISHED, FIN-WAIT-1, FIN-WAIT-2, CLOSE-WAIT, CLOSING, LAST-ACK, TIME-WAIT."""
-    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:23)
+    # check_quoted_sequence (spec/rfc9293/rules/icmp.spec:24)
     if (
         complaint == COMPLAINT_SOURCE_QUENCH
         or (sequence - tcb.snd_una) & MASK >= (tcb.snd_nxt - tcb.snd_una) & MASK
     ):
         return
-    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:27)
-    if complaint == COMPLAINT_TOO_BIG:
+    # bound_mtu_search (spec/rfc9293/rules/path_mtu.spec:65)
+    if complaint == COMPLAINT_TOO_BIG and tcb.syn_acknowledged:
         size = 1
         limit = (
             (path_mss if path_mss > 28 else 28) - (
@@ -4874,13 +5865,34 @@ def _icmp_error_in_established_etc(
         )
         if size < limit:
             size = limit
-        if tcb.syn_acknowledged and size < tcb.snd_mss:
-            tcb.snd_mss = size
+        if size < (tcb.snd_mss if tcb.snd_mss > tcb.plp_probe else tcb.plp_probe):
+            if size < tcb.snd_mss:
+                # begin_mtu_search (spec/rfc9293/rules/path_mtu.spec:69)
+                tcb.plp_agreed = tcb.plp_agreed if tcb.plp_agreed > tcb.snd_mss else tcb.snd_mss
+                # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:39)
+                tcb.plp_probe = 0
+                tcb.plp_left = 0
+            tcb.plp_high = size
+            host.start_mtu_search(600_000)
+            tcb.running_mtu_search = True
+    # lower_path_mtu (spec/rfc9293/rules/icmp.spec:28)
+    if complaint == COMPLAINT_TOO_BIG:
+        size_2 = 1
+        limit_2 = (
+            (path_mss if path_mss > 28 else 28) - (
+                (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+            )
+        )
+        if size_2 < limit_2:
+            size_2 = limit_2
+        if tcb.syn_acknowledged and size_2 < tcb.snd_mss:
+            tcb.snd_mss = size_2
             tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
+            tcb.resending_all = True
             host.path_shrank()
-            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:34
+            _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/icmp.spec:36
         return
-    # report_soft_error (spec/rfc9293/rules/icmp.spec:53)
+    # report_soft_error (spec/rfc9293/rules/icmp.spec:55)
     host.signal("destination unreachable")
 
 
@@ -4972,26 +5984,70 @@ def _retransmission_timeout_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """RETRANSMISSION-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    snd_wnd = tcb.snd_wnd
     syn_acknowledged = tcb.syn_acknowledged
     tcb.running_retransmission = False
-    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:117)
-    if syn_acknowledged and tcb.snd_wnd > 0:
-        # begin_recovery (spec/rfc9293/rules/congestion.spec:118)
+    # suspect_black_hole (spec/rfc9293/rules/path_mtu.spec:49)
+    if tcb.oldest_tries == 3 and snd_wnd > 0:
+        size = (
+            (
+                1220
+                if host.ipv6
+                else 984
+                if tcb.snd_mss + (
+                    (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                ) > 984
+                else max(
+                    (
+                        tcb.snd_mss + (
+                            (0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0)
+                        ) - 40
+                    ) // 2,
+                    216,
+                )
+            ) - ((0 if tcb.tcb_security == 0 else 12) + 12 * (1 if tcb.stamping else 0))
+        )
+        if 0 < size < tcb.snd_mss and tcb.unacked > 128:
+            # begin_mtu_search (spec/rfc9293/rules/path_mtu.spec:53)
+            tcb.plp_agreed = tcb.plp_agreed if tcb.plp_agreed > tcb.snd_mss else tcb.snd_mss
+            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:39)
+            tcb.plp_probe = 0
+            tcb.plp_left = 0
+            tcb.plp_high = tcb.plp_agreed
+            if tcb.running_mtu_search:
+                tcb.running_mtu_search = False
+                host.stop_mtu_search()
+            tcb.snd_mss = size
+            host.path_shrank()
+    # doubt_timeout (spec/rfc9293/rules/undo.spec:37)
+    if syn_acknowledged and snd_wnd > 0 and tcb.to_recover <= 0:
+        # prepare_to_undo (spec/rfc9293/rules/undo.spec:38)
+        host.remember_congestion_window()
+        if tcb.stamping:
+            tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
+    # recover_from_timeout (spec/rfc9293/rules/congestion.spec:120)
+    if syn_acknowledged and snd_wnd > 0:
+        # begin_recovery (spec/rfc9293/rules/congestion.spec:121)
         tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
         tcb.just_recovered = False
-        # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
+        # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
         tcb.probe_in_doubt = False
         tcb.tlp_end = 0
+        tcb.tlp_new = 0
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
         if tcb.ecn:
             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
             tcb.cwr_due = True
             tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
-    # take_timeout_as_congestion (spec/rfc9293/rules/congestion.spec:122)
-    if syn_acknowledged and tcb.snd_wnd > 0:
-        # collapse_congestion_window(not oldest_timed_out) (spec/rfc9293/rules/congestion.spec:124)
+    # take_timeout_as_congestion (spec/rfc9293/rules/congestion.spec:125)
+    if syn_acknowledged and snd_wnd > 0:
+        # collapse_congestion_window(not oldest_timed_out) (spec/rfc9293/rules/congestion.spec:127)
         first = not tcb.oldest_timed_out
         host.collapse_congestion_window(first)
         tcb.oldest_timed_out = True
+        tcb.resending_all = tcb.to_recover > 0
     # retransmit (spec/rfc793/rules/timeouts.spec:11)
     host.back_off()
     if not syn_acknowledged:
@@ -5128,24 +6184,142 @@ def _loss_probe_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 
 def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    snd_wnd = tcb.snd_wnd
+    snd_mss = tcb.snd_mss
+    snd_nxt = tcb.snd_nxt
+    snd_una = tcb.snd_una
+    stamping = tcb.stamping
+    plp_probe = tcb.plp_probe
     unacked = tcb.unacked
     tcb.running_loss_probe = False
-    # probe_tail (spec/rfc9293/rules/loss_probe.spec:56)
-    length = unacked if unacked < tcb.snd_mss else tcb.snd_mss
+    # allow_one_probe (spec/rfc9293/rules/loss_probe.spec:75)
+    host.start_retransmission(host.rto)
+    tcb.running_retransmission = True
+    if (
+        tcb.to_recover > 0
+        or host.segments_sacked > 0
+        or snd_wnd == 0
+        or tcb.probe_in_doubt
+        or tcb.tlp_new > 0
+        or not host.measured_since_probe
+    ):
+        tcb.tail_probed = True
+        return
+    host.probe_sent()
+    # probe_with_new_text (spec/rfc9293/rules/loss_probe.spec:86)
+    length = tcb.unsent if tcb.unsent < snd_mss else snd_mss
+    if 0 < length <= snd_wnd - ((snd_nxt - snd_una) & MASK):
+        # send_new_text(length) (spec/rfc9293/rules/loss_probe.spec:89)
+        # send... (spec/rfc793/rules/output.spec:36)
+        out_has_psh = False
+        out_has_urg = False
+        out_has_ece = False
+        out_has_cwr = False
+        out_has_tsval = False
+        out_up = 0
+        out_offset = 0
+        out_tsval = 0
+        out_tsecr = 0
+        out_blocks = 0
+        out_report = False
+        out_ect = False
+        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+        if out_wnd > 65535:
+            out_wnd = 65535
+        tcb.ack_due = False
+        if length > 0:
+            out_offset = (snd_nxt - snd_una) & MASK
+            out_has_psh = out_offset < tcb.pushed <= out_offset + length
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+            out_up = (tcb.snd_up - snd_nxt) & MASK
+            if out_up > 65535:
+                out_up = 65535
+            out_has_urg = True
+        if stamping:
+            out_tsval = (host.timestamp_offset + host.clock) & MASK
+            out_has_tsval = True
+            out_tsecr = tcb.ts_recent
+            tcb.last_ack_sent = tcb.rcv_nxt
+        if length > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+            tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+            tcb.eifel_ts = out_tsval
+        if length == 0:
+            out_report = tcb.sacking
+        if (
+            length > 0
+            and tcb.sacking
+            and host.blocks_to_report > 0
+            and length + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+        ):
+            out_report = True
+        if out_report:
+            out_blocks = host.blocks_to_report
+        if tcb.owed > 0:
+            tcb.owed = 0
+            if tcb.running_delayed_ack:
+                tcb.running_delayed_ack = False
+                host.stop_delayed_ack()
+        if length > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+            host.start_retransmission(host.rto)
+            if length > 128 and snd_wnd > 0:
+                tcb.oldest_tries = tcb.oldest_tries + 1
+        if tcb.ecn:
+            out_has_ece = tcb.echoing
+            if length > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                out_ect = True
+                out_has_cwr = tcb.cwr_due
+                tcb.cwr_due = False
+        if length > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+            if tcb.plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < tcb.plp_left:
+                tcb.plp_high = min(tcb.plp_high, plp_probe - 1)
+                host.start_mtu_search(
+                    600_000
+                    if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < snd_mss + 8
+                    else host.time_between_losses
+                )
+                tcb.running_mtu_search = True
+            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+            tcb.plp_probe = plp_probe = 0
+            tcb.plp_left = 0
+        out_blocks = (
+            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
+        )
+        host.send(
+            ctl=(PSH if out_has_psh else 0)
+            | ACK
+            | (URG if out_has_urg else 0)
+            | (ECE if out_has_ece else 0)
+            | (CWR if out_has_cwr else 0),
+            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+            security=tcb.tcb_security, offset=out_offset,
+            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+            report=out_report, ect=out_ect,
+        )
+        tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
+        tcb.unsent = tcb.unsent - length
+        tcb.unacked = unacked = unacked + length
+        if tcb.running_persist:
+            tcb.running_persist = False
+            host.stop_persist()
+        tcb.tail_probed = True
+        tcb.tlp_new = (snd_nxt - snd_una) & MASK
+        return
+    # probe_tail (spec/rfc9293/rules/loss_probe.spec:96)
+    length_2 = unacked if unacked < snd_mss else snd_mss
     tcb.tail_probed = True
-    if tcb.to_recover <= 0 and not tcb.probe_in_doubt:
+    if tcb.to_recover <= 0:
         tcb.probe_in_doubt = True
-        tcb.tlp_end = tcb.snd_nxt
-    # resend(unacked - length, length) (spec/rfc9293/rules/loss_probe.spec:63)
-    offset = unacked - length
-    last = tcb.fin_sent and offset + length == unacked
+        tcb.tlp_end = snd_nxt
+    # resend(unacked - length, length) (spec/rfc9293/rules/loss_probe.spec:103)
+    offset = unacked - length_2
+    last = tcb.fin_sent and offset + length_2 == unacked
     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
     out_has_psh = False
     out_has_urg = False
     out_has_ece = False
     out_has_cwr = False
     out_has_tsval = False
-    out_seq = (tcb.snd_una + offset) & MASK
+    out_seq = (snd_una + offset) & MASK
     out_up = 0
     out_offset = 0
     out_tsval = 0
@@ -5157,21 +6331,31 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     if out_wnd > 65535:
         out_wnd = 65535
     tcb.ack_due = False
-    if length > 0:
-        out_offset = (out_seq - tcb.snd_una) & MASK
-        out_has_psh = out_offset < tcb.pushed <= out_offset + length
+    if length_2 > 0:
+        out_offset = (out_seq - snd_una) & MASK
+        out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
     if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
         out_up = (tcb.snd_up - out_seq) & MASK
         if out_up > 65535:
             out_up = 65535
         out_has_urg = True
-    if tcb.stamping:
+    if stamping:
         out_tsval = (host.timestamp_offset + host.clock) & MASK
         out_has_tsval = True
         out_tsecr = tcb.ts_recent
         tcb.last_ack_sent = tcb.rcv_nxt
-    if length == 0:
+    if length_2 > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+        tcb.eifel_ts = out_tsval
+    if length_2 == 0:
         out_report = tcb.sacking
+    if (
+        length_2 > 0
+        and tcb.sacking
+        and host.blocks_to_report > 0
+        and length_2 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+    ):
+        out_report = True
     if out_report:
         out_blocks = host.blocks_to_report
     if tcb.owed > 0:
@@ -5179,16 +6363,33 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if (
+        (length_2 > 0 or last)
+        and out_seq != snd_nxt
+        and out_seq == snd_una
+        and tcb.oldest_tries < 3
+    ):
+        host.start_retransmission(host.rto)
+        if length_2 > 128 and snd_wnd > 0:
+            tcb.oldest_tries = tcb.oldest_tries + 1
     if tcb.ecn:
         out_has_ece = tcb.echoing
-        if (
-            length > 0
-            and out_seq == tcb.snd_nxt
-            and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-        ):
+        if length_2 > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
+    if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
+        if tcb.plp_left - plp_probe <= (out_seq - snd_una) & MASK < tcb.plp_left:
+            tcb.plp_high = min(tcb.plp_high, plp_probe - 1)
+            host.start_mtu_search(
+                600_000
+                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < snd_mss + 8
+                else host.time_between_losses
+            )
+            tcb.running_mtu_search = True
+        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+        tcb.plp_probe = plp_probe = 0
+        tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
     )
@@ -5199,11 +6400,11 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         | (URG if out_has_urg else 0)
         | (ECE if out_has_ece else 0)
         | (CWR if out_has_cwr else 0),
-        seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
+        seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb.tcb_prc,
         security=tcb.tcb_security, offset=out_offset, tsval=out_tsval if out_has_tsval else None,
         tsecr=out_tsecr, blocks=out_blocks, report=out_report, ect=out_ect,
     )
-    host.resent(offset, length)
+    host.resent(offset, length_2)
 
 
 LOSS_PROBE_TIMEOUT: Final = (
@@ -5218,6 +6419,69 @@ LOSS_PROBE_TIMEOUT: Final = (
     _loss_probe_timeout_in_established_etc,  # CLOSING
     _loss_probe_timeout_in_established_etc,  # LAST-ACK
     _loss_probe_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _reordering_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
+    """REORDERING-TIMEOUT in CLOSED, LISTEN, SYN-SENT, SYN-RECEIVED, FIN-WAIT-2, TIME-WAIT."""
+    tcb.running_reordering = False
+
+
+def _reordering_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
+    """REORDERING-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
+    to_recover = tcb.to_recover
+    tcb.running_reordering = False
+    # end_reordering_window (spec/rfc9293/rules/rack.spec:57)
+    # look_for_losses (spec/rfc9293/rules/rack.spec:58)
+    # presume_losses(allows_for_reordering) (spec/rfc9293/rules/rack.spec:37)
+    patient = host.path_reorders or (to_recover <= 0 and host.segments_sacked < 3)
+    host.presume_losses(patient)
+    if to_recover > 0 and host.repair_is_lost:
+        host.reduce_again()
+    if not (host.reordering_wait == 0 or tcb.snd_una == tcb.snd_nxt):
+        if to_recover <= 0:
+            host.start_retransmission(host.rto)
+            tcb.running_retransmission = True
+        host.start_reordering(host.reordering_wait)
+        tcb.running_reordering = True
+        if tcb.running_loss_probe:
+            tcb.running_loss_probe = False
+            host.stop_loss_probe()
+
+
+REORDERING_TIMEOUT: Final = (
+    _reordering_timeout_in_closed_etc,  # CLOSED
+    _reordering_timeout_in_closed_etc,  # LISTEN
+    _reordering_timeout_in_closed_etc,  # SYN-SENT
+    _reordering_timeout_in_closed_etc,  # SYN-RECEIVED
+    _reordering_timeout_in_established_etc,  # ESTABLISHED
+    _reordering_timeout_in_established_etc,  # FIN-WAIT-1
+    _reordering_timeout_in_closed_etc,  # FIN-WAIT-2
+    _reordering_timeout_in_established_etc,  # CLOSE-WAIT
+    _reordering_timeout_in_established_etc,  # CLOSING
+    _reordering_timeout_in_established_etc,  # LAST-ACK
+    _reordering_timeout_in_closed_etc,  # TIME-WAIT
+)
+
+
+def _next_burst_timeout(tcb: Tcb, host: Host) -> None:
+    """NEXT-BURST-TIMEOUT in any state."""
+    tcb.running_next_burst = False
+    # resume_sending (spec/rfc9293/rules/pacing.spec:28)
+
+
+NEXT_BURST_TIMEOUT: Final = (
+    _next_burst_timeout,  # CLOSED
+    _next_burst_timeout,  # LISTEN
+    _next_burst_timeout,  # SYN-SENT
+    _next_burst_timeout,  # SYN-RECEIVED
+    _next_burst_timeout,  # ESTABLISHED
+    _next_burst_timeout,  # FIN-WAIT-1
+    _next_burst_timeout,  # FIN-WAIT-2
+    _next_burst_timeout,  # CLOSE-WAIT
+    _next_burst_timeout,  # CLOSING
+    _next_burst_timeout,  # LAST-ACK
+    _next_burst_timeout,  # TIME-WAIT
 )
 
 
@@ -5298,6 +6562,30 @@ KEEP_ALIVE_TIMEOUT: Final = (
 )
 
 
+def _mtu_search_timeout(tcb: Tcb, host: Host) -> None:
+    """MTU-SEARCH-TIMEOUT in any state."""
+    plp_agreed = tcb.plp_agreed
+    tcb.running_mtu_search = False
+    # search_again (spec/rfc9293/rules/path_mtu.spec:80)
+    if plp_agreed > 0 and tcb.plp_high < plp_agreed and tcb.plp_high < tcb.snd_mss + 8:
+        tcb.plp_high = plp_agreed
+
+
+MTU_SEARCH_TIMEOUT: Final = (
+    _mtu_search_timeout,  # CLOSED
+    _mtu_search_timeout,  # LISTEN
+    _mtu_search_timeout,  # SYN-SENT
+    _mtu_search_timeout,  # SYN-RECEIVED
+    _mtu_search_timeout,  # ESTABLISHED
+    _mtu_search_timeout,  # FIN-WAIT-1
+    _mtu_search_timeout,  # FIN-WAIT-2
+    _mtu_search_timeout,  # CLOSE-WAIT
+    _mtu_search_timeout,  # CLOSING
+    _mtu_search_timeout,  # LAST-ACK
+    _mtu_search_timeout,  # TIME-WAIT
+)
+
+
 def _output_in_closed_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in CLOSED, LISTEN, SYN-SENT."""
 
@@ -5358,40 +6646,105 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
-    snd_mss = tcb.snd_mss
+    sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    rcv_shift = tcb.rcv_shift
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
     snd_nxt = tcb.snd_nxt
+    stamping = tcb.stamping
+    rcv_nxt = tcb.rcv_nxt
+    owed = tcb.owed
+    ecn = tcb.ecn
+    tcb_prc = tcb.tcb_prc
+    tcb_security = tcb.tcb_security
+    plp_probe = tcb.plp_probe
+    plp_left = tcb.plp_left
+    snd_mss = tcb.snd_mss
+    plp_agreed = tcb.plp_agreed
+    plp_high = tcb.plp_high
+    to_recover = tcb.to_recover
+    unacked = tcb.unacked
     snd_una = tcb.snd_una
+    snd_wnd = tcb.snd_wnd
+    running_next_burst = tcb.running_next_burst
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:143)
-        if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
+        # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
+        if tcb.ack_due and host.lost_length > 0 and sacking and host.blocks_to_report > 0:
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = rcv_wnd >> rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            out_blocks = host.blocks_to_report
+            if owed > 0:
+                tcb.owed = owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=True,
+            )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
+            continue
+        # raise_mss (spec/rfc9293/rules/path_mtu.spec:113)
+        if plp_probe > 0 and plp_left == 0:
+            tcb.snd_mss = snd_mss = plp_probe
+            host.path_grew()
+            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:118)
+            tcb.plp_probe = plp_probe = 0
+            tcb.plp_left = plp_left = 0
+            if snd_mss == plp_agreed:
+                tcb.plp_agreed = plp_agreed = 0
+                tcb.plp_high = plp_high = 0
+            elif plp_high < plp_agreed and plp_high < snd_mss + 8:
+                host.start_mtu_search(600_000)
+                tcb.running_mtu_search = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("raise_mss (spec/rfc9293/rules/path_mtu.spec:113)")
+            continue
+        # lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)
+        if (
+            plp_probe > 0
+            and to_recover <= 0
+            and host.lost_length > 0
+            and host.lost_offset + plp_probe == plp_left
+            and plp_left <= unacked
+            and plp_probe <= (snd_mss if snd_mss > host.burst else host.burst)
+        ):
+            # resend(lost_offset, PLP.PROBE) (spec/rfc9293/rules/path_mtu.spec:134)
             offset = host.lost_offset
-            length = host.lost_length
-            limit = snd_mss if snd_mss > host.burst else host.burst
-            if limit < length:
-                length = limit
-            if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:149)
-                if tcb.reduced_for <= 1:
-                    host.congestion_experienced()
-                    if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
-                        tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                tcb.to_recover = (snd_nxt - snd_una) & MASK
-                tcb.just_recovered = False
-                # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
-                tcb.probe_in_doubt = False
-                tcb.tlp_end = 0
-                if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
-                    tcb.cwr_due = True
-                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:150)
-            last = tcb.fin_sent and offset + length == tcb.unacked
+            length = plp_probe
+            last = tcb.fin_sent and offset + plp_probe == unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
@@ -5400,48 +6753,81 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_has_tsval = False
             out_seq = (snd_una + offset) & MASK
             out_up = 0
+            out_data = plp_probe
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            out_wnd = rcv_wnd >> rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if length > 0:
+            if plp_probe > 0:
                 out_offset = (out_seq - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - out_seq) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + plp_probe
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if tcb.stamping:
+            if stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = tcb.rcv_nxt
-            if length == 0:
-                out_report = tcb.sacking
+                tcb.last_ack_sent = rcv_nxt
+            if plp_probe > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                tcb.eifel_ts = out_tsval
+            if plp_probe == 0:
+                out_report = sacking
+            if (
+                plp_probe > 0
+                and sacking
+                and host.blocks_to_report > 0
+                and plp_probe + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+            ):
+                out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
-            if tcb.owed > 0:
-                tcb.owed = 0
+            if owed > 0:
+                tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.ecn:
+            if (
+                (plp_probe > 0 or last)
+                and out_seq != snd_nxt
+                and out_seq == snd_una
+                and tcb.oldest_tries < 3
+            ):
+                if tcb.running_retransmission:
+                    host.start_retransmission(host.rto)
+                if plp_probe > 128 and snd_wnd > 0:
+                    tcb.oldest_tries = tcb.oldest_tries + 1
+            if ecn:
                 out_has_ece = tcb.echoing
                 if (
-                    length > 0
+                    plp_probe > 0
                     and out_seq == snd_nxt
-                    and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            if plp_probe > 0 and plp_probe > 0 and out_seq != snd_nxt:
+                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
+                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    host.start_mtu_search(
+                        600_000
+                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        else host.time_between_losses
+                    )
+                    tcb.running_mtu_search = True
+                # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                tcb.plp_probe = plp_probe = 0
+                tcb.plp_left = plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -5454,43 +6840,353 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
+                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=out_data, prc=tcb_prc,
+                security=tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:143)")
+                raise Restless("lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)")
             continue
-        # text (spec/rfc9293/rules/small_segments.spec:24)
+        # lost_text (spec/rfc9293/rules/pacing.spec:22)
+        if (
+            host.lost_length > 0
+            and (to_recover <= 0 or host.pipe < host.cwnd)
+            and not (to_recover > 0 and running_next_burst)
+        ):
+            offset_2 = host.lost_offset
+            length_2 = host.lost_length
+            limit = snd_mss if snd_mss > host.burst else host.burst
+            if limit < length_2:
+                length_2 = limit
+            if to_recover <= 0:
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:147)
+                # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                host.remember_congestion_window()
+                if stamping:
+                    tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    if ecn:
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.just_recovered = False
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
+                tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
+                tcb.tlp_new = 0
+                if tcb.running_loss_probe:
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                if ecn:
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                host.enter_recovery()
+                host.reduce_in_proportion()
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
+            last_2 = tcb.fin_sent and offset_2 + length_2 == unacked
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_seq = (snd_una + offset_2) & MASK
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_report = False
+            out_ect = False
+            out_wnd = rcv_wnd >> rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
+            tcb.ack_due = False
+            if length_2 > 0:
+                out_offset = (out_seq - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (snd_up - out_seq) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if length_2 > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                tcb.eifel_ts = out_tsval
+            if length_2 == 0:
+                out_report = sacking
+            if (
+                length_2 > 0
+                and sacking
+                and host.blocks_to_report > 0
+                and length_2 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+            ):
+                out_report = True
+            if out_report:
+                out_blocks = host.blocks_to_report
+            if owed > 0:
+                tcb.owed = owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if (
+                (length_2 > 0 or last_2)
+                and out_seq != snd_nxt
+                and out_seq == snd_una
+                and tcb.oldest_tries < 3
+            ):
+                if tcb.running_retransmission:
+                    host.start_retransmission(host.rto)
+                if length_2 > 128 and snd_wnd > 0:
+                    tcb.oldest_tries = tcb.oldest_tries + 1
+            if ecn:
+                out_has_ece = tcb.echoing
+                if (
+                    length_2 > 0
+                    and out_seq == snd_nxt
+                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                ):
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
+                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
+                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    host.start_mtu_search(
+                        600_000
+                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        else host.time_between_losses
+                    )
+                    tcb.running_mtu_search = True
+                # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                tcb.plp_probe = plp_probe = 0
+                tcb.plp_left = plp_left = 0
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
+            host.send(
+                ctl=(FIN if last_2 else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc,
+                security=tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
+            )
+            host.resent(offset_2, length_2)
+            if host.pacing_pause > 0:
+                host.start_next_burst(host.pacing_pause)
+                tcb.running_next_burst = running_next_burst = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("lost_text (spec/rfc9293/rules/pacing.spec:22)")
+            continue
+        # mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)
+        if (
+            plp_agreed > 0
+            and plp_probe == 0
+            and not tcb.running_mtu_search
+            and not (plp_high < plp_agreed and plp_high < snd_mss + 8)
+            and to_recover <= 0
+            and tcb.duplicate_acks == 0
+            and not running_next_burst
+            and not (sacking and host.blocks_to_report > 0)
+        ):
+            mtu_probe_size = plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2
+            limit_2 = unsent
+            limit_3 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_3 < limit_2:
+                limit_2 = limit_3
+            limit_4 = (
+                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+            )
+            if limit_4 < limit_2:
+                limit_2 = limit_4
+            if limit_2 < mtu_probe_size:
+                mtu_probe_size = limit_2
+            limit_5 = snd_mss if snd_mss > host.burst else host.burst
+            if limit_5 < mtu_probe_size:
+                mtu_probe_size = limit_5
+            if (
+                snd_mss < mtu_probe_size
+                and min(
+                    plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2,
+                    2 * snd_mss,
+                ) <= mtu_probe_size
+            ):
+                size = mtu_probe_size
+                host.send_uncut()
+                # send_new_text(size) (spec/rfc9293/rules/path_mtu.spec:99)
+                # send... (spec/rfc793/rules/output.spec:36)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_blocks = 0
+                out_report = False
+                out_ect = False
+                out_wnd = rcv_wnd >> rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
+                tcb.ack_due = False
+                if size > 0:
+                    out_offset = (snd_nxt - snd_una) & MASK
+                    out_has_psh = out_offset < tcb.pushed <= out_offset + size
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up = (snd_up - snd_nxt) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if size > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                    tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                    tcb.eifel_ts = out_tsval
+                if size == 0:
+                    out_report = sacking
+                if (
+                    size > 0
+                    and sacking
+                    and host.blocks_to_report > 0
+                    and size + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                ):
+                    out_report = True
+                if out_report:
+                    out_blocks = host.blocks_to_report
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if size > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+                    if tcb.running_retransmission:
+                        host.start_retransmission(host.rto)
+                    if size > 128 and snd_wnd > 0:
+                        tcb.oldest_tries = tcb.oldest_tries + 1
+                if ecn:
+                    out_has_ece = tcb.echoing
+                    if size > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                if size > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                    if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                        tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        host.start_mtu_search(
+                            600_000
+                            if plp_high < plp_agreed and plp_high < snd_mss + 8
+                            else host.time_between_losses
+                        )
+                        tcb.running_mtu_search = True
+                    # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                    tcb.plp_probe = plp_probe = 0
+                    tcb.plp_left = plp_left = 0
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
+                host.send(
+                    ctl=(PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=size, prc=tcb_prc,
+                    security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
+                )
+                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
+                tcb.unsent = unsent = unsent - size
+                tcb.unacked = unacked = unacked + size
+                # await_ack (spec/rfc793/rules/output.spec:41)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/rules/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                if tcb.running_loss_probe:
+                    # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.plp_probe = plp_probe = size
+                tcb.plp_left = plp_left = (snd_nxt - snd_una) & MASK
+                if host.pacing_pause > 0:
+                    host.start_next_burst(host.pacing_pause)
+                    tcb.running_next_burst = running_next_burst = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)")
+                continue
+        # text (spec/rfc9293/rules/pacing.spec:16)
         if unsent > 0:
             sendable = unsent
-            limit_2 = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
-            if limit_2 < sendable:
-                sendable = limit_2
-            limit_3 = (
-                host.cwnd - (
-                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
-                )
+            limit_6 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_6 < sendable:
+                sendable = limit_6
+            limit_7 = (
+                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
             )
-            if limit_3 < sendable:
-                sendable = limit_3
+            if limit_7 < sendable:
+                sendable = limit_7
             if (
-                snd_mss <= sendable
-                or (
-                    sendable > 0
-                    and (host.no_delay or snd_una == snd_nxt)
-                    and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable)
+                (
+                    snd_mss <= sendable
+                    or (
+                        sendable > 0
+                        and (host.no_delay or snd_una == snd_nxt)
+                        and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable)
+                    )
                 )
+                and not running_next_burst
             ):
-                most = snd_mss if snd_mss > host.burst else host.burst
-                length_2 = sendable if sendable < most else most
                 if (
-                    length_2 == most
-                    or (length_2 == unsent and (host.no_delay or snd_una == snd_nxt))
+                    sacking
+                    and host.blocks_to_report > 0
+                    and 2 * (40 - 12 * (1 if stamping else 0)) < snd_mss
                 ):
-                    # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                    # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
+                    length_3 = unsent
+                    limit_8 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    if limit_8 < length_3:
+                        length_3 = limit_8
+                    limit_9 = (
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                        )
+                    )
+                    if limit_9 < length_3:
+                        length_3 = limit_9
+                    limit_10 = snd_mss - (40 - 12 * (1 if stamping else 0))
+                    if limit_10 < length_3:
+                        length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh = False
                     out_has_urg = False
@@ -5504,129 +7200,73 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_blocks = 0
                     out_report = False
                     out_ect = False
-                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_2 > 0:
-                        out_offset = (snd_nxt - snd_una) & MASK
-                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_nxt) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = tcb.rcv_nxt
-                    if length_2 == 0:
-                        out_report = tcb.sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if length_2 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-                    tcb.unsent = unsent = unsent - length_2
-                    tcb.unacked = tcb.unacked + length_2
-                    # await_ack (spec/rfc793/rules/output.spec:41)
-                    if tcb.running_persist:
-                        tcb.running_persist = False
-                        host.stop_persist()
-                    if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/rules/output.spec:32)
-                        host.start_retransmission(host.rto)
-                        tcb.running_retransmission = True
-                        host.start_user(tcb.user_timeout)
-                        tcb.running_user = True
-                else:
-                    # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
-                    length_3 = (
-                        32 * snd_mss
-                        if 32 * snd_mss <= length_2
-                        else 16 * snd_mss
-                        if 16 * snd_mss <= length_2
-                        else 8 * snd_mss
-                        if 8 * snd_mss <= length_2
-                        else 4 * snd_mss
-                        if 4 * snd_mss <= length_2
-                        else 2 * snd_mss
-                        if 2 * snd_mss <= length_2
-                        else length_2
-                        if length_2 < snd_mss
-                        else snd_mss
-                    )
-                    # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    out_wnd = rcv_wnd >> rcv_shift
                     if out_wnd > 65535:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
                         out_offset = (snd_nxt - snd_una) & MASK
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_nxt) & MASK
+                    if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up = (snd_up - snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
-                    if tcb.stamping:
+                    if stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
                         out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = tcb.rcv_nxt
+                        tcb.last_ack_sent = rcv_nxt
+                    if (
+                        length_3 > 0
+                        and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                        and out_has_tsval
+                    ):
+                        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                        tcb.eifel_ts = out_tsval
                     if length_3 == 0:
-                        out_report = tcb.sacking
+                        out_report = True
+                    if (
+                        length_3 > 0
+                        and host.blocks_to_report > 0
+                        and length_3 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                    ):
+                        out_report = True
                     if out_report:
                         out_blocks = host.blocks_to_report
-                    if tcb.owed > 0:
-                        tcb.owed = 0
+                    if owed > 0:
+                        tcb.owed = owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if tcb.ecn:
+                    if (
+                        length_3 > 0
+                        and snd_nxt != snd_nxt
+                        and snd_nxt == snd_una
+                        and tcb.oldest_tries < 3
+                    ):
+                        if tcb.running_retransmission:
+                            host.start_retransmission(host.rto)
+                        if length_3 > 128 and snd_wnd > 0:
+                            tcb.oldest_tries = tcb.oldest_tries + 1
+                    if ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
+                    if length_3 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                        if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                            tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                            host.start_mtu_search(
+                                600_000
+                                if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                else host.time_between_losses
+                            )
+                            tcb.running_mtu_search = True
+                        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                        tcb.plp_probe = plp_probe = 0
+                        tcb.plp_left = plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -5638,14 +7278,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         | (URG if out_has_urg else 0)
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
-                    tcb.unacked = tcb.unacked + length_3
+                    tcb.unacked = unacked = unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
@@ -5656,8 +7296,280 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
+                    if tcb.running_loss_probe:
+                        # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                else:
+                    most = snd_mss if snd_mss > host.burst else host.burst
+                    length_4 = unsent
+                    limit_11 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    if limit_11 < length_4:
+                        length_4 = limit_11
+                    limit_12 = (
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                        )
+                    )
+                    if limit_12 < length_4:
+                        length_4 = limit_12
+                    if most < length_4:
+                        length_4 = most
+                    if (
+                        length_4 == most
+                        or (length_4 == unsent and (host.no_delay or snd_una == snd_nxt))
+                    ):
+                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                        # send... (spec/rfc793/rules/output.spec:36)
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
+                        tcb.ack_due = False
+                        if length_4 > 0:
+                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
+                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (snd_up - snd_nxt) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
+                        if stamping:
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if (
+                            length_4 > 0
+                            and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                            and out_has_tsval
+                        ):
+                            tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                            tcb.eifel_ts = out_tsval
+                        if length_4 == 0:
+                            out_report = sacking
+                        if (
+                            length_4 > 0
+                            and sacking
+                            and host.blocks_to_report > 0
+                            and length_4 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        ):
+                            out_report = True
+                        if out_report:
+                            out_blocks = host.blocks_to_report
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if (
+                            length_4 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == snd_una
+                            and tcb.oldest_tries < 3
+                        ):
+                            if tcb.running_retransmission:
+                                host.start_retransmission(host.rto)
+                            if length_4 > 128 and snd_wnd > 0:
+                                tcb.oldest_tries = tcb.oldest_tries + 1
+                        if ecn:
+                            out_has_ece = tcb.echoing
+                            if length_4 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
+                                tcb.cwr_due = False
+                        if length_4 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                                host.start_mtu_search(
+                                    600_000
+                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    else host.time_between_losses
+                                )
+                                tcb.running_mtu_search = True
+                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                            tcb.plp_probe = plp_probe = 0
+                            tcb.plp_left = plp_left = 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
+                            else 0
+                        )
+                        host.send(
+                            ctl=(PSH if out_has_psh else 0)
+                            | ACK
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
+                        )
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
+                        tcb.unsent = unsent = unsent - length_4
+                        tcb.unacked = unacked = unacked + length_4
+                        # await_ack (spec/rfc793/rules/output.spec:41)
+                        if tcb.running_persist:
+                            tcb.running_persist = False
+                            host.stop_persist()
+                        if not tcb.running_retransmission:
+                            # start_timers (spec/rfc793/rules/output.spec:32)
+                            host.start_retransmission(host.rto)
+                            tcb.running_retransmission = True
+                            host.start_user(tcb.user_timeout)
+                            tcb.running_user = True
+                        if tcb.running_loss_probe:
+                            # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                            tcb.running_loss_probe = False
+                            host.stop_loss_probe()
+                    else:
+                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
+                        length_5 = (
+                            32 * snd_mss
+                            if 32 * snd_mss <= length_4
+                            else 16 * snd_mss
+                            if 16 * snd_mss <= length_4
+                            else 8 * snd_mss
+                            if 8 * snd_mss <= length_4
+                            else 4 * snd_mss
+                            if 4 * snd_mss <= length_4
+                            else 2 * snd_mss
+                            if 2 * snd_mss <= length_4
+                            else length_4
+                            if length_4 < snd_mss
+                            else snd_mss
+                        )
+                        # send... (spec/rfc793/rules/output.spec:36)
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
+                        tcb.ack_due = False
+                        if length_5 > 0:
+                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
+                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (snd_up - snd_nxt) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
+                        if stamping:
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if (
+                            length_5 > 0
+                            and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                            and out_has_tsval
+                        ):
+                            tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                            tcb.eifel_ts = out_tsval
+                        if length_5 == 0:
+                            out_report = sacking
+                        if (
+                            length_5 > 0
+                            and sacking
+                            and host.blocks_to_report > 0
+                            and length_5 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        ):
+                            out_report = True
+                        if out_report:
+                            out_blocks = host.blocks_to_report
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if (
+                            length_5 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == snd_una
+                            and tcb.oldest_tries < 3
+                        ):
+                            if tcb.running_retransmission:
+                                host.start_retransmission(host.rto)
+                            if length_5 > 128 and snd_wnd > 0:
+                                tcb.oldest_tries = tcb.oldest_tries + 1
+                        if ecn:
+                            out_has_ece = tcb.echoing
+                            if length_5 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
+                                tcb.cwr_due = False
+                        if length_5 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                                host.start_mtu_search(
+                                    600_000
+                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    else host.time_between_losses
+                                )
+                                tcb.running_mtu_search = True
+                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                            tcb.plp_probe = plp_probe = 0
+                            tcb.plp_left = plp_left = 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
+                            else 0
+                        )
+                        host.send(
+                            ctl=(PSH if out_has_psh else 0)
+                            | ACK
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
+                        )
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
+                        tcb.unsent = unsent = unsent - length_5
+                        tcb.unacked = unacked = unacked + length_5
+                        # await_ack (spec/rfc793/rules/output.spec:41)
+                        if tcb.running_persist:
+                            tcb.running_persist = False
+                            host.stop_persist()
+                        if not tcb.running_retransmission:
+                            # start_timers (spec/rfc793/rules/output.spec:32)
+                            host.start_retransmission(host.rto)
+                            tcb.running_retransmission = True
+                            host.start_user(tcb.user_timeout)
+                            tcb.running_user = True
+                        if tcb.running_loss_probe:
+                            # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                            tcb.running_loss_probe = False
+                            host.stop_loss_probe()
+                if host.pacing_pause > 0:
+                    host.start_next_burst(host.pacing_pause)
+                    tcb.running_next_burst = running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
-                    raise Restless("text (spec/rfc9293/rules/small_segments.spec:24)")
+                    raise Restless("text (spec/rfc9293/rules/pacing.spec:16)")
                 continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
@@ -5676,28 +7588,28 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            out_wnd = rcv_wnd >> rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if tcb.stamping:
+            if stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = tcb.rcv_nxt
-            if tcb.sacking:
+                tcb.last_ack_sent = rcv_nxt
+            if sacking:
                 out_blocks = host.blocks_to_report
-            if tcb.owed > 0:
-                tcb.owed = 0
+            if owed > 0:
+                tcb.owed = owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.ecn:
+            if ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -5706,34 +7618,36 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=tcb.sacking,
+                report=sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
-        if tcb.owed > 0 and not tcb.running_delayed_ack:
+        if owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
-        # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
+        # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
             and not tcb.tail_probed
-            and tcb.sacking
+            and to_recover <= 0
+            and sacking
             and tcb.syn_acknowledged
-            and tcb.snd_wnd > 0
+            and snd_wnd > 0
+            and host.segments_sacked == 0
             and host.pto > 0
         ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:47)")
+                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -5752,46 +7666,107 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
-    snd_mss = tcb.snd_mss
-    snd_nxt = tcb.snd_nxt
-    snd_una = tcb.snd_una
-    fin_sent = tcb.fin_sent
-    snd_up = tcb.snd_up
-    rcv_nxt = tcb.rcv_nxt
     sacking = tcb.sacking
+    rcv_wnd = tcb.rcv_wnd
+    rcv_shift = tcb.rcv_shift
+    sending_urgent = tcb.sending_urgent
+    snd_up = tcb.snd_up
+    snd_nxt = tcb.snd_nxt
+    stamping = tcb.stamping
+    rcv_nxt = tcb.rcv_nxt
     owed = tcb.owed
+    running_delayed_ack = tcb.running_delayed_ack
+    ecn = tcb.ecn
+    tcb_prc = tcb.tcb_prc
+    tcb_security = tcb.tcb_security
+    plp_probe = tcb.plp_probe
+    plp_left = tcb.plp_left
+    snd_mss = tcb.snd_mss
+    plp_agreed = tcb.plp_agreed
+    plp_high = tcb.plp_high
+    to_recover = tcb.to_recover
+    unacked = tcb.unacked
+    fin_sent = tcb.fin_sent
+    snd_una = tcb.snd_una
     snd_wnd = tcb.snd_wnd
+    running_next_burst = tcb.running_next_burst
     unsent = tcb.unsent
     firings = 0
     while True:
-        # lost_text (spec/rfc9293/rules/congestion.spec:143)
-        if host.lost_length > 0 and (tcb.to_recover <= 0 or host.pipe < host.cwnd):
+        # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
+        if tcb.ack_due and host.lost_length > 0 and sacking and host.blocks_to_report > 0:
+            # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
+            out_has_urg = False
+            out_has_ece = False
+            out_has_tsval = False
+            out_up = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_wnd = rcv_wnd >> rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
+            tcb.ack_due = False
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (snd_up - snd_nxt) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            out_blocks = host.blocks_to_report
+            if owed > 0:
+                tcb.owed = owed = 0
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if ecn:
+                out_has_ece = tcb.echoing
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
+            host.send(
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=True,
+            )
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
+            continue
+        # raise_mss (spec/rfc9293/rules/path_mtu.spec:113)
+        if plp_probe > 0 and plp_left == 0:
+            tcb.snd_mss = snd_mss = plp_probe
+            host.path_grew()
+            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:118)
+            tcb.plp_probe = plp_probe = 0
+            tcb.plp_left = plp_left = 0
+            if snd_mss == plp_agreed:
+                tcb.plp_agreed = plp_agreed = 0
+                tcb.plp_high = plp_high = 0
+            elif plp_high < plp_agreed and plp_high < snd_mss + 8:
+                host.start_mtu_search(600_000)
+                tcb.running_mtu_search = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("raise_mss (spec/rfc9293/rules/path_mtu.spec:113)")
+            continue
+        # lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)
+        if (
+            plp_probe > 0
+            and to_recover <= 0
+            and host.lost_length > 0
+            and host.lost_offset + plp_probe == plp_left
+            and plp_left <= unacked
+            and plp_probe <= (snd_mss if snd_mss > host.burst else host.burst)
+        ):
+            # resend(lost_offset, PLP.PROBE) (spec/rfc9293/rules/path_mtu.spec:134)
             offset = host.lost_offset
-            length = host.lost_length
-            limit = snd_mss if snd_mss > host.burst else host.burst
-            if limit < length:
-                length = limit
-            if tcb.to_recover <= 0:
-                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:149)
-                if tcb.reduced_for <= 1:
-                    host.congestion_experienced()
-                    if tcb.ecn:
-                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
-                        tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                # begin_recovery (spec/rfc9293/rules/congestion.spec:72)
-                tcb.to_recover = (snd_nxt - snd_una) & MASK
-                tcb.just_recovered = False
-                # forget_probe (spec/rfc9293/rules/loss_probe.spec:22)
-                tcb.probe_in_doubt = False
-                tcb.tlp_end = 0
-                if tcb.ecn:
-                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
-                    tcb.cwr_due = True
-                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-                host.enter_recovery()
-            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:150)
-            last = fin_sent and offset + length == tcb.unacked
+            length = plp_probe
+            last = fin_sent and offset + plp_probe == unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
@@ -5800,44 +7775,81 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_has_tsval = False
             out_seq = (snd_una + offset) & MASK
             out_up = 0
+            out_data = plp_probe
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            out_wnd = rcv_wnd >> rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if length > 0:
+            if plp_probe > 0:
                 out_offset = (out_seq - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_has_psh = out_offset < tcb.pushed <= out_offset + plp_probe
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
                 out_up = (snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if tcb.stamping:
+            if stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
                 tcb.last_ack_sent = rcv_nxt
-            if length == 0:
+            if plp_probe > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                tcb.eifel_ts = out_tsval
+            if plp_probe == 0:
                 out_report = sacking
+            if (
+                plp_probe > 0
+                and sacking
+                and host.blocks_to_report > 0
+                and plp_probe + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+            ):
+                out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.ecn:
+            if (
+                (plp_probe > 0 or last)
+                and out_seq != snd_nxt
+                and out_seq == snd_una
+                and tcb.oldest_tries < 3
+            ):
+                if tcb.running_retransmission:
+                    host.start_retransmission(host.rto)
+                if plp_probe > 128 and snd_wnd > 0:
+                    tcb.oldest_tries = tcb.oldest_tries + 1
+            if ecn:
                 out_has_ece = tcb.echoing
-                if length > 0 and out_seq == snd_nxt and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                if (
+                    plp_probe > 0
+                    and out_seq == snd_nxt
+                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
+            if plp_probe > 0 and plp_probe > 0 and out_seq != snd_nxt:
+                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
+                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    host.start_mtu_search(
+                        600_000
+                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        else host.time_between_losses
+                    )
+                    tcb.running_mtu_search = True
+                # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                tcb.plp_probe = plp_probe = 0
+                tcb.plp_left = plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -5850,36 +7862,349 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
+                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=out_data, prc=tcb_prc,
+                security=tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
             host.resent(offset, length)
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("lost_text (spec/rfc9293/rules/congestion.spec:143)")
+                raise Restless("lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)")
             continue
-        # text (spec/rfc9293/rules/small_segments.spec:24)
+        # lost_text (spec/rfc9293/rules/pacing.spec:22)
+        if (
+            host.lost_length > 0
+            and (to_recover <= 0 or host.pipe < host.cwnd)
+            and not (to_recover > 0 and running_next_burst)
+        ):
+            offset_2 = host.lost_offset
+            length_2 = host.lost_length
+            limit = snd_mss if snd_mss > host.burst else host.burst
+            if limit < length_2:
+                length_2 = limit
+            if to_recover <= 0:
+                # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:147)
+                # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
+                host.remember_congestion_window()
+                if stamping:
+                    tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
+                if tcb.reduced_for <= 1:
+                    host.congestion_experienced()
+                    if ecn:
+                        # note_reduction (spec/rfc9293/rules/ecn.spec:43)
+                        tcb.cwr_due = True
+                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
+                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.just_recovered = False
+                # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
+                tcb.probe_in_doubt = False
+                tcb.tlp_end = 0
+                tcb.tlp_new = 0
+                if tcb.running_loss_probe:
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                if ecn:
+                    # note_reduction (spec/rfc9293/rules/ecn.spec:36)
+                    tcb.cwr_due = True
+                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                host.enter_recovery()
+                host.reduce_in_proportion()
+            # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
+            last_2 = fin_sent and offset_2 + length_2 == unacked
+            # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
+            out_has_psh = False
+            out_has_urg = False
+            out_has_ece = False
+            out_has_cwr = False
+            out_has_tsval = False
+            out_seq = (snd_una + offset_2) & MASK
+            out_up = 0
+            out_offset = 0
+            out_tsval = 0
+            out_tsecr = 0
+            out_blocks = 0
+            out_report = False
+            out_ect = False
+            out_wnd = rcv_wnd >> rcv_shift
+            if out_wnd > 65535:
+                out_wnd = 65535
+            tcb.ack_due = False
+            if length_2 > 0:
+                out_offset = (out_seq - snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
+            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (snd_up - out_seq) & MASK
+                if out_up > 65535:
+                    out_up = 65535
+                out_has_urg = True
+            if stamping:
+                out_tsval = (host.timestamp_offset + host.clock) & MASK
+                out_has_tsval = True
+                out_tsecr = tcb.ts_recent
+                tcb.last_ack_sent = rcv_nxt
+            if length_2 > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                tcb.eifel_ts = out_tsval
+            if length_2 == 0:
+                out_report = sacking
+            if (
+                length_2 > 0
+                and sacking
+                and host.blocks_to_report > 0
+                and length_2 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+            ):
+                out_report = True
+            if out_report:
+                out_blocks = host.blocks_to_report
+            if owed > 0:
+                tcb.owed = owed = 0
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
+                    host.stop_delayed_ack()
+            if (
+                (length_2 > 0 or last_2)
+                and out_seq != snd_nxt
+                and out_seq == snd_una
+                and tcb.oldest_tries < 3
+            ):
+                if tcb.running_retransmission:
+                    host.start_retransmission(host.rto)
+                if length_2 > 128 and snd_wnd > 0:
+                    tcb.oldest_tries = tcb.oldest_tries + 1
+            if ecn:
+                out_has_ece = tcb.echoing
+                if (
+                    length_2 > 0
+                    and out_seq == snd_nxt
+                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                ):
+                    out_ect = True
+                    out_has_cwr = tcb.cwr_due
+                    tcb.cwr_due = False
+            if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
+                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
+                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    host.start_mtu_search(
+                        600_000
+                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        else host.time_between_losses
+                    )
+                    tcb.running_mtu_search = True
+                # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                tcb.plp_probe = plp_probe = 0
+                tcb.plp_left = plp_left = 0
+            out_blocks = (
+                min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                if out_blocks > 0
+                else 0
+            )
+            host.send(
+                ctl=(FIN if last_2 else 0)
+                | (PSH if out_has_psh else 0)
+                | ACK
+                | (URG if out_has_urg else 0)
+                | (ECE if out_has_ece else 0)
+                | (CWR if out_has_cwr else 0),
+                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc,
+                security=tcb_security, offset=out_offset,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=out_report, ect=out_ect,
+            )
+            host.resent(offset_2, length_2)
+            if host.pacing_pause > 0:
+                host.start_next_burst(host.pacing_pause)
+                tcb.running_next_burst = running_next_burst = True
+            if (firings := firings + 1) > _MAX_FIRINGS:
+                raise Restless("lost_text (spec/rfc9293/rules/pacing.spec:22)")
+            continue
+        # mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)
+        if (
+            plp_agreed > 0
+            and plp_probe == 0
+            and not tcb.running_mtu_search
+            and not (plp_high < plp_agreed and plp_high < snd_mss + 8)
+            and to_recover <= 0
+            and tcb.duplicate_acks == 0
+            and not running_next_burst
+            and not (sacking and host.blocks_to_report > 0)
+        ):
+            mtu_probe_size = plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2
+            limit_2 = unsent
+            limit_3 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_3 < limit_2:
+                limit_2 = limit_3
+            limit_4 = (
+                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+            )
+            if limit_4 < limit_2:
+                limit_2 = limit_4
+            if limit_2 < mtu_probe_size:
+                mtu_probe_size = limit_2
+            limit_5 = snd_mss if snd_mss > host.burst else host.burst
+            if limit_5 < mtu_probe_size:
+                mtu_probe_size = limit_5
+            if (
+                snd_mss < mtu_probe_size
+                and min(
+                    plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2,
+                    2 * snd_mss,
+                ) <= mtu_probe_size
+            ):
+                size = mtu_probe_size
+                host.send_uncut()
+                # send_new_text(size) (spec/rfc9293/rules/path_mtu.spec:99)
+                # send... (spec/rfc793/rules/output.spec:36)
+                out_has_psh = False
+                out_has_urg = False
+                out_has_ece = False
+                out_has_cwr = False
+                out_has_tsval = False
+                out_up = 0
+                out_offset = 0
+                out_tsval = 0
+                out_tsecr = 0
+                out_blocks = 0
+                out_report = False
+                out_ect = False
+                out_wnd = rcv_wnd >> rcv_shift
+                if out_wnd > 65535:
+                    out_wnd = 65535
+                tcb.ack_due = False
+                if size > 0:
+                    out_offset = (snd_nxt - snd_una) & MASK
+                    out_has_psh = out_offset < tcb.pushed <= out_offset + size
+                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up = (snd_up - snd_nxt) & MASK
+                    if out_up > 65535:
+                        out_up = 65535
+                    out_has_urg = True
+                if stamping:
+                    out_tsval = (host.timestamp_offset + host.clock) & MASK
+                    out_has_tsval = True
+                    out_tsecr = tcb.ts_recent
+                    tcb.last_ack_sent = rcv_nxt
+                if size > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                    tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                    tcb.eifel_ts = out_tsval
+                if size == 0:
+                    out_report = sacking
+                if (
+                    size > 0
+                    and sacking
+                    and host.blocks_to_report > 0
+                    and size + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                ):
+                    out_report = True
+                if out_report:
+                    out_blocks = host.blocks_to_report
+                if owed > 0:
+                    tcb.owed = owed = 0
+                    if running_delayed_ack:
+                        tcb.running_delayed_ack = running_delayed_ack = False
+                        host.stop_delayed_ack()
+                if size > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+                    if tcb.running_retransmission:
+                        host.start_retransmission(host.rto)
+                    if size > 128 and snd_wnd > 0:
+                        tcb.oldest_tries = tcb.oldest_tries + 1
+                if ecn:
+                    out_has_ece = tcb.echoing
+                    if size > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        out_ect = True
+                        out_has_cwr = tcb.cwr_due
+                        tcb.cwr_due = False
+                if size > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                    if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                        tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        host.start_mtu_search(
+                            600_000
+                            if plp_high < plp_agreed and plp_high < snd_mss + 8
+                            else host.time_between_losses
+                        )
+                        tcb.running_mtu_search = True
+                    # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                    tcb.plp_probe = plp_probe = 0
+                    tcb.plp_left = plp_left = 0
+                out_blocks = (
+                    min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                    if out_blocks > 0
+                    else 0
+                )
+                host.send(
+                    ctl=(PSH if out_has_psh else 0)
+                    | ACK
+                    | (URG if out_has_urg else 0)
+                    | (ECE if out_has_ece else 0)
+                    | (CWR if out_has_cwr else 0),
+                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=size, prc=tcb_prc,
+                    security=tcb_security, offset=out_offset,
+                    tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                    report=out_report, ect=out_ect,
+                )
+                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
+                tcb.unsent = unsent = unsent - size
+                tcb.unacked = unacked = unacked + size
+                # await_ack (spec/rfc793/rules/output.spec:41)
+                if tcb.running_persist:
+                    tcb.running_persist = False
+                    host.stop_persist()
+                if not tcb.running_retransmission:
+                    # start_timers (spec/rfc793/rules/output.spec:32)
+                    host.start_retransmission(host.rto)
+                    tcb.running_retransmission = True
+                    host.start_user(tcb.user_timeout)
+                    tcb.running_user = True
+                if tcb.running_loss_probe:
+                    # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                    tcb.running_loss_probe = False
+                    host.stop_loss_probe()
+                tcb.plp_probe = plp_probe = size
+                tcb.plp_left = plp_left = (snd_nxt - snd_una) & MASK
+                if host.pacing_pause > 0:
+                    host.start_next_burst(host.pacing_pause)
+                    tcb.running_next_burst = running_next_burst = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)")
+                continue
+        # text (spec/rfc9293/rules/pacing.spec:16)
         if unsent > 0:
             sendable = unsent
-            limit_2 = snd_wnd - ((snd_nxt - snd_una) & MASK)
-            if limit_2 < sendable:
-                sendable = limit_2
-            limit_3 = (
-                host.cwnd - (
-                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
-                )
+            limit_6 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            if limit_6 < sendable:
+                sendable = limit_6
+            limit_7 = (
+                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
             )
-            if limit_3 < sendable:
-                sendable = limit_3
+            if limit_7 < sendable:
+                sendable = limit_7
             if (
-                snd_mss <= sendable
-                or (sendable > 0 and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable))
+                (
+                    snd_mss <= sendable
+                    or (sendable > 0 and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable))
+                )
+                and not running_next_burst
             ):
-                most = snd_mss if snd_mss > host.burst else host.burst
-                length_2 = sendable if sendable < most else most
-                if length_2 == most or length_2 == unsent:
-                    # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                if (
+                    sacking
+                    and host.blocks_to_report > 0
+                    and 2 * (40 - 12 * (1 if stamping else 0)) < snd_mss
+                ):
+                    # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
+                    length_3 = unsent
+                    limit_8 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    if limit_8 < length_3:
+                        length_3 = limit_8
+                    limit_9 = (
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                        )
+                    )
+                    if limit_9 < length_3:
+                        length_3 = limit_9
+                    limit_10 = snd_mss - (40 - 12 * (1 if stamping else 0))
+                    if limit_10 < length_3:
+                        length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh = False
                     out_has_urg = False
@@ -5893,129 +8218,73 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_blocks = 0
                     out_report = False
                     out_ect = False
-                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
-                    if out_wnd > 65535:
-                        out_wnd = 65535
-                    tcb.ack_due = False
-                    if length_2 > 0:
-                        out_offset = (snd_nxt - snd_una) & MASK
-                        out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-                    if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (snd_up - snd_nxt) & MASK
-                        if out_up > 65535:
-                            out_up = 65535
-                        out_has_urg = True
-                    if tcb.stamping:
-                        out_tsval = (host.timestamp_offset + host.clock) & MASK
-                        out_has_tsval = True
-                        out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
-                    if length_2 == 0:
-                        out_report = sacking
-                    if out_report:
-                        out_blocks = host.blocks_to_report
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
-                            host.stop_delayed_ack()
-                    if tcb.ecn:
-                        out_has_ece = tcb.echoing
-                        if length_2 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
-                            out_ect = True
-                            out_has_cwr = tcb.cwr_due
-                            tcb.cwr_due = False
-                    out_blocks = (
-                        min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
-                        if out_blocks > 0
-                        else 0
-                    )
-                    host.send(
-                        ctl=(PSH if out_has_psh else 0)
-                        | ACK
-                        | (URG if out_has_urg else 0)
-                        | (ECE if out_has_ece else 0)
-                        | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
-                        tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                        blocks=out_blocks, report=out_report, ect=out_ect,
-                    )
-                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_2) & MASK
-                    tcb.unsent = unsent = unsent - length_2
-                    tcb.unacked = tcb.unacked + length_2
-                    # await_ack (spec/rfc793/rules/output.spec:41)
-                    if tcb.running_persist:
-                        tcb.running_persist = False
-                        host.stop_persist()
-                    if not tcb.running_retransmission:
-                        # start_timers (spec/rfc793/rules/output.spec:32)
-                        host.start_retransmission(host.rto)
-                        tcb.running_retransmission = True
-                        host.start_user(tcb.user_timeout)
-                        tcb.running_user = True
-                else:
-                    # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
-                    length_3 = (
-                        32 * snd_mss
-                        if 32 * snd_mss <= length_2
-                        else 16 * snd_mss
-                        if 16 * snd_mss <= length_2
-                        else 8 * snd_mss
-                        if 8 * snd_mss <= length_2
-                        else 4 * snd_mss
-                        if 4 * snd_mss <= length_2
-                        else 2 * snd_mss
-                        if 2 * snd_mss <= length_2
-                        else length_2
-                        if length_2 < snd_mss
-                        else snd_mss
-                    )
-                    # send... (spec/rfc793/rules/output.spec:36)
-                    out_has_psh = False
-                    out_has_urg = False
-                    out_has_ece = False
-                    out_has_cwr = False
-                    out_has_tsval = False
-                    out_up = 0
-                    out_offset = 0
-                    out_tsval = 0
-                    out_tsecr = 0
-                    out_blocks = 0
-                    out_report = False
-                    out_ect = False
-                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+                    out_wnd = rcv_wnd >> rcv_shift
                     if out_wnd > 65535:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
                         out_offset = (snd_nxt - snd_una) & MASK
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                         out_up = (snd_up - snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
-                    if tcb.stamping:
+                    if stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
                         out_tsecr = tcb.ts_recent
                         tcb.last_ack_sent = rcv_nxt
+                    if (
+                        length_3 > 0
+                        and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                        and out_has_tsval
+                    ):
+                        tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                        tcb.eifel_ts = out_tsval
                     if length_3 == 0:
-                        out_report = sacking
+                        out_report = True
+                    if (
+                        length_3 > 0
+                        and host.blocks_to_report > 0
+                        and length_3 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                    ):
+                        out_report = True
                     if out_report:
                         out_blocks = host.blocks_to_report
                     if owed > 0:
                         tcb.owed = owed = 0
-                        if tcb.running_delayed_ack:
-                            tcb.running_delayed_ack = False
+                        if running_delayed_ack:
+                            tcb.running_delayed_ack = running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if tcb.ecn:
+                    if (
+                        length_3 > 0
+                        and snd_nxt != snd_nxt
+                        and snd_nxt == snd_una
+                        and tcb.oldest_tries < 3
+                    ):
+                        if tcb.running_retransmission:
+                            host.start_retransmission(host.rto)
+                        if length_3 > 128 and snd_wnd > 0:
+                            tcb.oldest_tries = tcb.oldest_tries + 1
+                    if ecn:
                         out_has_ece = tcb.echoing
                         if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
+                    if length_3 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                        if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                            tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                            host.start_mtu_search(
+                                600_000
+                                if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                else host.time_between_losses
+                            )
+                            tcb.running_mtu_search = True
+                        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                        tcb.plp_probe = plp_probe = 0
+                        tcb.plp_left = plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -6028,13 +8297,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
                         seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
+                        prc=tcb_prc, security=tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
                     tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = unsent = unsent - length_3
-                    tcb.unacked = tcb.unacked + length_3
+                    tcb.unacked = unacked = unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
@@ -6045,8 +8314,277 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_retransmission = True
                         host.start_user(tcb.user_timeout)
                         tcb.running_user = True
+                    if tcb.running_loss_probe:
+                        # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                        tcb.running_loss_probe = False
+                        host.stop_loss_probe()
+                else:
+                    most = snd_mss if snd_mss > host.burst else host.burst
+                    length_4 = unsent
+                    limit_11 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    if limit_11 < length_4:
+                        length_4 = limit_11
+                    limit_12 = (
+                        host.cwnd - (
+                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                        )
+                    )
+                    if limit_12 < length_4:
+                        length_4 = limit_12
+                    if most < length_4:
+                        length_4 = most
+                    if length_4 == most or length_4 == unsent:
+                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                        # send... (spec/rfc793/rules/output.spec:36)
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
+                        tcb.ack_due = False
+                        if length_4 > 0:
+                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
+                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (snd_up - snd_nxt) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
+                        if stamping:
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if (
+                            length_4 > 0
+                            and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                            and out_has_tsval
+                        ):
+                            tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                            tcb.eifel_ts = out_tsval
+                        if length_4 == 0:
+                            out_report = sacking
+                        if (
+                            length_4 > 0
+                            and sacking
+                            and host.blocks_to_report > 0
+                            and length_4 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        ):
+                            out_report = True
+                        if out_report:
+                            out_blocks = host.blocks_to_report
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            if running_delayed_ack:
+                                tcb.running_delayed_ack = running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if (
+                            length_4 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == snd_una
+                            and tcb.oldest_tries < 3
+                        ):
+                            if tcb.running_retransmission:
+                                host.start_retransmission(host.rto)
+                            if length_4 > 128 and snd_wnd > 0:
+                                tcb.oldest_tries = tcb.oldest_tries + 1
+                        if ecn:
+                            out_has_ece = tcb.echoing
+                            if length_4 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
+                                tcb.cwr_due = False
+                        if length_4 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                                host.start_mtu_search(
+                                    600_000
+                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    else host.time_between_losses
+                                )
+                                tcb.running_mtu_search = True
+                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                            tcb.plp_probe = plp_probe = 0
+                            tcb.plp_left = plp_left = 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
+                            else 0
+                        )
+                        host.send(
+                            ctl=(PSH if out_has_psh else 0)
+                            | ACK
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
+                        )
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
+                        tcb.unsent = unsent = unsent - length_4
+                        tcb.unacked = unacked = unacked + length_4
+                        # await_ack (spec/rfc793/rules/output.spec:41)
+                        if tcb.running_persist:
+                            tcb.running_persist = False
+                            host.stop_persist()
+                        if not tcb.running_retransmission:
+                            # start_timers (spec/rfc793/rules/output.spec:32)
+                            host.start_retransmission(host.rto)
+                            tcb.running_retransmission = True
+                            host.start_user(tcb.user_timeout)
+                            tcb.running_user = True
+                        if tcb.running_loss_probe:
+                            # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                            tcb.running_loss_probe = False
+                            host.stop_loss_probe()
+                    else:
+                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
+                        length_5 = (
+                            32 * snd_mss
+                            if 32 * snd_mss <= length_4
+                            else 16 * snd_mss
+                            if 16 * snd_mss <= length_4
+                            else 8 * snd_mss
+                            if 8 * snd_mss <= length_4
+                            else 4 * snd_mss
+                            if 4 * snd_mss <= length_4
+                            else 2 * snd_mss
+                            if 2 * snd_mss <= length_4
+                            else length_4
+                            if length_4 < snd_mss
+                            else snd_mss
+                        )
+                        # send... (spec/rfc793/rules/output.spec:36)
+                        out_has_psh = False
+                        out_has_urg = False
+                        out_has_ece = False
+                        out_has_cwr = False
+                        out_has_tsval = False
+                        out_up = 0
+                        out_offset = 0
+                        out_tsval = 0
+                        out_tsecr = 0
+                        out_blocks = 0
+                        out_report = False
+                        out_ect = False
+                        out_wnd = rcv_wnd >> rcv_shift
+                        if out_wnd > 65535:
+                            out_wnd = 65535
+                        tcb.ack_due = False
+                        if length_5 > 0:
+                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
+                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (snd_up - snd_nxt) & MASK
+                            if out_up > 65535:
+                                out_up = 65535
+                            out_has_urg = True
+                        if stamping:
+                            out_tsval = (host.timestamp_offset + host.clock) & MASK
+                            out_has_tsval = True
+                            out_tsecr = tcb.ts_recent
+                            tcb.last_ack_sent = rcv_nxt
+                        if (
+                            length_5 > 0
+                            and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                            and out_has_tsval
+                        ):
+                            tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
+                            tcb.eifel_ts = out_tsval
+                        if length_5 == 0:
+                            out_report = sacking
+                        if (
+                            length_5 > 0
+                            and sacking
+                            and host.blocks_to_report > 0
+                            and length_5 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        ):
+                            out_report = True
+                        if out_report:
+                            out_blocks = host.blocks_to_report
+                        if owed > 0:
+                            tcb.owed = owed = 0
+                            if running_delayed_ack:
+                                tcb.running_delayed_ack = running_delayed_ack = False
+                                host.stop_delayed_ack()
+                        if (
+                            length_5 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == snd_una
+                            and tcb.oldest_tries < 3
+                        ):
+                            if tcb.running_retransmission:
+                                host.start_retransmission(host.rto)
+                            if length_5 > 128 and snd_wnd > 0:
+                                tcb.oldest_tries = tcb.oldest_tries + 1
+                        if ecn:
+                            out_has_ece = tcb.echoing
+                            if length_5 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                                out_ect = True
+                                out_has_cwr = tcb.cwr_due
+                                tcb.cwr_due = False
+                        if length_5 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
+                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
+                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                                host.start_mtu_search(
+                                    600_000
+                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    else host.time_between_losses
+                                )
+                                tcb.running_mtu_search = True
+                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
+                            tcb.plp_probe = plp_probe = 0
+                            tcb.plp_left = plp_left = 0
+                        out_blocks = (
+                            min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
+                            if out_blocks > 0
+                            else 0
+                        )
+                        host.send(
+                            ctl=(PSH if out_has_psh else 0)
+                            | ACK
+                            | (URG if out_has_urg else 0)
+                            | (ECE if out_has_ece else 0)
+                            | (CWR if out_has_cwr else 0),
+                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                            blocks=out_blocks, report=out_report, ect=out_ect,
+                        )
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
+                        tcb.unsent = unsent = unsent - length_5
+                        tcb.unacked = unacked = unacked + length_5
+                        # await_ack (spec/rfc793/rules/output.spec:41)
+                        if tcb.running_persist:
+                            tcb.running_persist = False
+                            host.stop_persist()
+                        if not tcb.running_retransmission:
+                            # start_timers (spec/rfc793/rules/output.spec:32)
+                            host.start_retransmission(host.rto)
+                            tcb.running_retransmission = True
+                            host.start_user(tcb.user_timeout)
+                            tcb.running_user = True
+                        if tcb.running_loss_probe:
+                            # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                            tcb.running_loss_probe = False
+                            host.stop_loss_probe()
+                if host.pacing_pause > 0:
+                    host.start_next_burst(host.pacing_pause)
+                    tcb.running_next_burst = running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
-                    raise Restless("text (spec/rfc9293/rules/small_segments.spec:24)")
+                    raise Restless("text (spec/rfc9293/rules/pacing.spec:16)")
                 continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
@@ -6063,16 +8601,16 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            out_wnd = rcv_wnd >> rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up = (snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if tcb.stamping:
+            if stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
@@ -6081,10 +8619,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.ecn:
+            if snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+                if tcb.running_retransmission:
+                    host.start_retransmission(host.rto)
+            if ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -6093,9 +8634,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, blocks=out_blocks, report=sacking,
+                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc,
+                security=tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
+                blocks=out_blocks, report=sacking,
             )
             tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = fin_sent = True
@@ -6109,6 +8650,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 tcb.running_retransmission = True
                 host.start_user(tcb.user_timeout)
                 tcb.running_user = True
+            if tcb.running_loss_probe:
+                # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
+                tcb.running_loss_probe = False
+                host.stop_loss_probe()
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("fin (spec/rfc793/rules/output.spec:67)")
             continue
@@ -6133,16 +8678,16 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
+            out_wnd = rcv_wnd >> rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
+            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
                 out_up = (snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if tcb.stamping:
+            if stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
@@ -6151,10 +8696,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_blocks = host.blocks_to_report
             if owed > 0:
                 tcb.owed = owed = 0
-                if tcb.running_delayed_ack:
-                    tcb.running_delayed_ack = False
+                if running_delayed_ack:
+                    tcb.running_delayed_ack = running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.ecn:
+            if ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -6163,7 +8708,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=sacking,
             )
@@ -6171,26 +8716,28 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
-        if owed > 0 and not tcb.running_delayed_ack:
+        if owed > 0 and not running_delayed_ack:
             host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
+            tcb.running_delayed_ack = running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
-        # await_tail (spec/rfc9293/rules/loss_probe.spec:47)
+        # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
             and snd_una != snd_nxt
             and not tcb.tail_probed
+            and to_recover <= 0
             and sacking
             and tcb.syn_acknowledged
             and snd_wnd > 0
+            and host.segments_sacked == 0
             and host.pto > 0
         ):
             host.start_loss_probe(host.pto)
             tcb.running_loss_probe = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:47)")
+                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
             continue
         return
 
@@ -6371,7 +8918,10 @@ EVENTS: Final = {
     "TIME-WAIT-TIMEOUT": TIME_WAIT_TIMEOUT,
     "DELAYED-ACK-TIMEOUT": DELAYED_ACK_TIMEOUT,
     "LOSS-PROBE-TIMEOUT": LOSS_PROBE_TIMEOUT,
+    "REORDERING-TIMEOUT": REORDERING_TIMEOUT,
+    "NEXT-BURST-TIMEOUT": NEXT_BURST_TIMEOUT,
     "KEEP-ALIVE-TIMEOUT": KEEP_ALIVE_TIMEOUT,
+    "MTU-SEARCH-TIMEOUT": MTU_SEARCH_TIMEOUT,
     "OUTPUT": OUTPUT,
 }
 FIELDS: Final[dict[str, str]] = {
@@ -6427,17 +8977,30 @@ FIELDS: Final[dict[str, str]] = {
     "to_recover": "to_recover",
     "just_recovered": "just_recovered",
     "oldest_timed_out": "oldest_timed_out",
+    "resending_all": "resending_all",
     "tail_probed": "tail_probed",
     "probe_in_doubt": "probe_in_doubt",
     "TLP.END": "tlp_end",
+    "TLP.NEW": "tlp_new",
     "running LOSS-PROBE": "running_loss_probe",
+    "running REORDERING": "running_reordering",
+    "oldest_tries": "oldest_tries",
+    "running NEXT-BURST": "running_next_burst",
     "ecn": "ecn",
     "echoing": "echoing",
     "cwr_due": "cwr_due",
     "reduced_for": "reduced_for",
+    "Eifel.stage": "eifel_stage",
+    "Eifel.TS": "eifel_ts",
     "unanswered": "unanswered",
     "idle_time": "idle_time",
     "running KEEP-ALIVE": "running_keep_alive",
+    "PLP.AGREED": "plp_agreed",
+    "PLP.HIGH": "plp_high",
+    "PLP.PROBE": "plp_probe",
+    "PLP.LEFT": "plp_left",
+    "running MTU-SEARCH": "running_mtu_search",
+    "RCV.GROWS": "rcv_grows",
 }
 SEGMENT_FIELDS: Final[dict[str, str]] = {
     "SEQ": "seq",
@@ -6487,9 +9050,19 @@ INPUTS: Final[dict[str, str]] = {
     "lost_length": "lost_length",
     "since_text_was_sent": "since_text_was_sent",
     "pto": "pto",
+    "measured_since_probe": "measured_since_probe",
+    "path_reorders": "path_reorders",
+    "segments_sacked": "segments_sacked",
+    "reordering_wait": "reordering_wait",
+    "repair_is_lost": "repair_is_lost",
     "no_delay": "no_delay",
+    "pacing_pause": "pacing_pause",
     "offer_ecn": "offer_ecn",
+    "repairs_were_needless": "repairs_were_needless",
     "keep_alive": "keep_alive",
+    "time_between_losses": "time_between_losses",
+    "receive_buffer_grows": "receive_buffer_grows",
+    "receive_buffer_granted": "receive_buffer_granted",
 }
 ACTIONS: Final[dict[str, str]] = {
     "queue": "queue",
@@ -6504,7 +9077,7 @@ ACTIONS: Final[dict[str, str]] = {
     "reopen": "reopen",
     "note_sack": "note_sack",
     "note_duplicate": "note_duplicate",
-    "presume_losses": "presume_losses",
+    "note_overlap": "note_overlap",
     "collapse_congestion_window": "collapse_congestion_window",
     "restart_congestion_window": "restart_congestion_window",
     "note_duplicate_ack": "note_duplicate_ack",
@@ -6512,7 +9085,17 @@ ACTIONS: Final[dict[str, str]] = {
     "enter_recovery": "enter_recovery",
     "leave_recovery": "leave_recovery",
     "resent": "resent",
+    "probe_sent": "probe_sent",
+    "presume_losses": "presume_losses",
+    "reduce_again": "reduce_again",
+    "reduce_in_proportion": "reduce_in_proportion",
+    "probing_ended": "probing_ended",
+    "remember_congestion_window": "remember_congestion_window",
+    "confirm_congestion": "confirm_congestion",
+    "restore_congestion_window": "restore_congestion_window",
     "path_shrank": "path_shrank",
+    "send_uncut": "send_uncut",
+    "path_grew": "path_grew",
 }
 TIMERS: Final[dict[str, str]] = {
     "RETRANSMISSION": "retransmission",
@@ -6521,7 +9104,10 @@ TIMERS: Final[dict[str, str]] = {
     "TIME-WAIT": "time_wait",
     "DELAYED-ACK": "delayed_ack",
     "LOSS-PROBE": "loss_probe",
+    "REORDERING": "reordering",
+    "NEXT-BURST": "next_burst",
     "KEEP-ALIVE": "keep_alive",
+    "MTU-SEARCH": "mtu_search",
 }
 # For a host that has no values of its own, by their names here.
 INPUT_EXAMPLES: Final[dict[str, int]] = {
@@ -6552,9 +9138,19 @@ INPUT_EXAMPLES: Final[dict[str, int]] = {
     "lost_length": 0,
     "since_text_was_sent": 0,
     "pto": 0,
+    "measured_since_probe": True,
+    "path_reorders": False,
+    "segments_sacked": 0,
+    "reordering_wait": 0,
+    "repair_is_lost": False,
     "no_delay": False,
+    "pacing_pause": 0,
     "offer_ecn": False,
+    "repairs_were_needless": False,
     "keep_alive": 0,
+    "time_between_losses": 1000,
+    "receive_buffer_grows": False,
+    "receive_buffer_granted": 0,
 }
 INPUT_MAXIMA: Final[dict[str, int]] = {
     "new_iss": 4294967295,
@@ -6584,9 +9180,19 @@ INPUT_MAXIMA: Final[dict[str, int]] = {
     "lost_length": 65535,
     "since_text_was_sent": 1152921504606846976,
     "pto": 240000,
+    "measured_since_probe": 1,
+    "path_reorders": 1,
+    "segments_sacked": 255,
+    "reordering_wait": 240000,
+    "repair_is_lost": 1,
     "no_delay": 1,
+    "pacing_pause": 240000,
     "offer_ecn": 1,
+    "repairs_were_needless": 1,
     "keep_alive": 1099511627776,
+    "time_between_losses": 1099511627776,
+    "receive_buffer_grows": 1,
+    "receive_buffer_granted": 268435456,
 }
 BLANK_SEGMENT: Final[dict[str, int | None]] = {
     "seq": 0,
@@ -6614,8 +9220,8 @@ INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = 
     "new_iss": ("seq", None, ()),
     "rto": ("1..240000", None, ("*",)),
     "link_mss": ("1..65535", None, ()),
-    "burst": ("0..65535", None, ("acknowledged", "path_shrank")),
-    "send_buffer": ("1..268435456", None, ()),
+    "burst": ("0..65535", None, ("acknowledged", "path_shrank", "path_grew")),
+    "send_buffer": ("1..268435456", None, ("acknowledged",)),
     "receive_buffer": ("1..268435456", None, ()),
     "authorized": ("bool", None, ()),
     "room": ("bool", None, ()),
@@ -6634,13 +9240,23 @@ INPUT_TERMS: Final[dict[str, tuple[str, int | None, tuple[str, ...] | None]]] = 
     "holding": ("bool", None, ("flush",)),
     "cwnd": ("1..1073741824", None, ("*",)),
     "pipe": ("0..1073741824", None, None),
-    "lost_offset": ("0..268435456", None, ("flush", "acknowledged", "presume_losses", "collapse_congestion_window", "resent", "path_shrank")),
-    "lost_length": ("0..65535", None, ("flush", "acknowledged", "presume_losses", "collapse_congestion_window", "resent", "path_shrank")),
+    "lost_offset": ("0..268435456", None, ("flush", "acknowledged", "collapse_congestion_window", "resent", "presume_losses", "reduce_in_proportion", "restore_congestion_window", "path_shrank")),
+    "lost_length": ("0..65535", None, ("flush", "acknowledged", "collapse_congestion_window", "resent", "presume_losses", "reduce_in_proportion", "restore_congestion_window", "path_shrank")),
     "since_text_was_sent": ("0..1152921504606846976", None, ("*",)),
     "pto": ("0..240000", None, None),
+    "measured_since_probe": ("bool", None, ("acknowledged", "note_sack", "probe_sent")),
+    "path_reorders": ("bool", None, ("acknowledged", "note_sack")),
+    "segments_sacked": ("0..255", None, ("acknowledged", "note_sack", "collapse_congestion_window", "path_shrank")),
+    "reordering_wait": ("0..240000", None, ("presume_losses",)),
+    "repair_is_lost": ("bool", None, ("collapse_congestion_window", "congestion_experienced", "presume_losses", "reduce_again")),
     "no_delay": ("bool", None, ()),
+    "pacing_pause": ("0..240000", None, ()),
     "offer_ecn": ("bool", None, ()),
+    "repairs_were_needless": ("bool", None, ("*",)),
     "keep_alive": ("0..1099511627776", None, ()),
+    "time_between_losses": ("1..1099511627776", None, None),
+    "receive_buffer_grows": ("bool", None, ()),
+    "receive_buffer_granted": ("0..268435456", None, ("deliver",)),
 }
 INPUT_CONTRACTS: Final[dict[str, tuple[str, Callable[[Tcb, Host], bool]]]] = {
     "lost_length": ("lost_length == 0 or lost_offset + lost_length =< unacked", lambda tcb, host: host.lost_length == 0 or host.lost_offset + host.lost_length <= tcb.unacked),
@@ -6663,6 +9279,9 @@ EVENT_TERMS: Final[dict[str, tuple[str, tuple[tuple[str, str, int | None], ...]]
     "TIME-WAIT-TIMEOUT": ("timer", ()),
     "DELAYED-ACK-TIMEOUT": ("timer", ()),
     "LOSS-PROBE-TIMEOUT": ("timer", ()),
+    "REORDERING-TIMEOUT": ("timer", ()),
+    "NEXT-BURST-TIMEOUT": ("timer", ()),
     "KEEP-ALIVE-TIMEOUT": ("timer", ()),
+    "MTU-SEARCH-TIMEOUT": ("timer", ()),
     "OUTPUT": ("output", ()),
 }

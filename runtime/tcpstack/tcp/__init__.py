@@ -11,5 +11,6 @@ Each module imports only those below it here:
     connection   the user calls
     host         what the rules see: their inputs, and the actions that they ask for
     flight       the sender's estimators;  held, path;  context, which a stack's hosts share
+    recovery     the same after a loss, on the scoreboard;  pacing, congestion, rto, growth
     rules        a compiled module and its codec
 """

@@ -56,7 +56,7 @@ class Arrivals:
             return
         host, tcb = connection.host, connection.tcb
         self._rules.segment[tcb.state](tcb, host, segment)
-        if host.holding or host.ended or not connection.deferred:
+        if host.holding or host.ended or host.duplicate or not connection.deferred:
             self._follow_up(connection)
 
     def _present(self, connection: Connection) -> None:
@@ -69,6 +69,8 @@ class Arrivals:
             self._touched.append(connection)
         if host.holding:
             self._reassemble(connection)
+        if host.duplicate and not host.ended:  # The next in the batch would take its place.
+            connection.send_what_is_due()
         if host.ended:
             key = connection.key
             self._table.refile(connection)

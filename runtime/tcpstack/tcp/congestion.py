@@ -1,6 +1,8 @@
 """Congestion controllers. They size the window, in octets; the rules say when there was a loss."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from copy import deepcopy
 from functools import partial
 
 from tcpstack.errors import Breach
@@ -106,6 +108,13 @@ class _Checked(Controller):
     def __init__(self, own_type: type[Controller]) -> None:
         self._type = own_type
         self._own: Controller | None = None
+
+    def __copy__(self) -> "_Checked":
+        """The user's state is kept as deep as it goes, or else starts afresh."""
+        other = _Checked(self._type)
+        with suppress(Exception):
+            other._own = deepcopy(self._own)
+        return other
 
     def _call(self, method: str, *arguments: float) -> object:
         try:

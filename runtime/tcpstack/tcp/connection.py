@@ -190,7 +190,7 @@ class Connection:
             tcb.snd_wnd,
             host.cwnd,
             srtt and srtt / 1000,
-            host.rto / 1000,
+            host.flight.round_trip.rto / 1000,
             {name: getattr(tcb, field) for name, field in self._rules.module.FIELDS.items()},
         )
 
@@ -346,6 +346,10 @@ class Connection:
             self.deferred = False
             self.timers.refresh()  # The user may have taken long, and timers start from now.
             self._output()
+
+    def send_what_is_due(self) -> None:
+        """An output pass in the middle of a batch."""
+        self._output()
 
     def make_way(self) -> bool:
         """Ask for this connection's pair of sockets. Returns whether the rules gave it up."""

@@ -30,9 +30,10 @@ class Tcp:
 
     def __init__(self, ip: IpLayer, **options: Unpack[Options]) -> None:
         self.ip, self.timers, self.counters = ip, ip.timers, ip.counters
+        chosen = set(options)
         self.options = options = complete(options)
         self.rules = Rules(options["spec"])
-        self._context = context = Context(ip, self.rules, options)
+        self._context = context = Context(ip, self.rules, options, chosen)
         self.quiet_until = context.quiet_until
         self._table = table = Table(context)
         self.waiters = table.waiters

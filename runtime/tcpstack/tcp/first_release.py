@@ -28,8 +28,21 @@ def _queue(host: Host, length: int) -> None:
 
 
 def _note_sack(host: Host) -> None:
-    host.flight.note_sack()
-    host.flight.presume_losses(3)
+    recovery = host.flight.recovery
+    recovery.note_sack()
+    recovery.presume_losses(not recovery.is_repairing and host.segments_sacked < 3)
+
+
+def _pto(host: Host) -> int:
+    """Their probe does not restart the retransmission timer, so it must come well before."""
+    pto = host.flight.probe_timeout(50)
+    return pto if pto < host.rto else 0
+
+
+def _hold(host: Host) -> None:
+    if host.segment.data:
+        host.note_overlap()
+    Host.hold(host)
 
 
 def _new_iss(host: Host) -> int:
@@ -57,6 +70,10 @@ def stand_ins(rules: Rules) -> dict[str, Any]:
         members["queue"] = _queue
     if "presume_losses" not in module.ACTIONS:
         members["note_sack"] = _note_sack
+    if "probe_sent" not in module.ACTIONS:
+        members["pto"] = property(_pto)
+    if "note_duplicate" in module.ACTIONS and "note_overlap" not in module.ACTIONS:
+        members["hold"] = _hold
     if "replaced_snd_nxt" not in module.INPUTS:
         members["new_iss"] = property(_new_iss)
     if rules.codec is not module and "blocks_to_report" not in module.INPUTS:

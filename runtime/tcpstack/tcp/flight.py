@@ -1,63 +1,65 @@
-"""The sender's estimators: round trips, the congestion window, and what is lost.
+"""The sender's estimators: round trips, the congestion window and its pace.
 
 The rules say when to act. spec/ says what each input and action means.
 """
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from tcpstack.tcp.congestion import MAX_CWND, Controller
-from tcpstack.tcp.rto import AFTER_LOST_SYN, RoundTrip
+from tcpstack.tcp.pacing import SHORTEST_PACED, HyStart, Pacer
+from tcpstack.tcp.recovery import MASK, Estimates, NoRecovery, Recovery
+from tcpstack.tcp.rto import AFTER_LOST_SYN, MAXIMUM, RoundTrip
 from tcpstack.tcp.rules import Packet
-from tcpstack.tcp.scoreboard import Scoreboard
-from tcpstack.timers import Timers
+from tcpstack.timers import NEVER, Timers
 
-MASK = 0xFFFF_FFFF
+__all__ = ["MASK", "Flight", "Settings"]
+
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
-PEER_ACK_DELAY = 50  # milliseconds; what a probe allows for a delayed ACK (RFC 8985 7.2)
+_NO_RECOVERY = NoRecovery()
 
 
 class Settings(NamedTuple):
     new_controller: Callable[[], Controller]
-    eager: bool  #: whether the controller is needed before the first sign of congestion
+    eager: bool  #: whether the controller is the user's, which also runs the first slow start
     min_rto: int
     repairs_holes: bool  #: whether the rules resend more than one segment for a timeout
-
-
-class Estimates(Protocol):
-    """What the rules read for nearly every segment. It is kept where they find it at once."""
-
-    rto: int
-    cwnd: int
-    burst: int
-    lost_offset: int
-    lost_length: int
+    paces: bool
 
 
 class Flight:
+    """Positions count sequence numbers from the ISS, and do not wrap."""
+
     __slots__ = (
-        "_controller",
-        "_duplicates",
-        "_fast_recovery",
-        "_gone",
-        "_scoreboard",
-        "_segment",
+        "_flight_end",
+        "_hystart",
+        "_pacer",
+        "_resent_at",
+        "_resent_to",
         "_settings",
-        "_timed",
-        "_timed_at",
+        "_timed_out_to",
         "_used",
+        "acked",
+        "controller",
+        "ends",
+        "in_disorder",
+        "losses",
+        "measured_since_probe",
         "opened",
         "out",
         "outstanding",
         "round_trip",
+        "segment",
         "sent_at",
         "ssthresh",
         "tcb",
         "timeouts",
         "timers",
+        "times",
         "timestamp_offset",
         "una",
     )
@@ -66,79 +68,159 @@ class Flight:
         self, out: Estimates, tcb: Any, timers: Timers, segment: Packet, settings: Settings
     ) -> None:
         self.out, self.tcb, self.timers, self._settings = out, tcb, timers, settings
-        self._segment = segment  # the one that has just arrived
+        self.segment = segment  # the one that has just arrived
         self.round_trip = RoundTrip(settings.min_rto)
-        self.out.rto = self.round_trip.rto
-        self.out.cwnd = self.ssthresh = MAX_CWND
-        self.out.burst = self.out.lost_offset = self.out.lost_length = self.timestamp_offset = 0
-        self.una = 0  # the stream position of the send buffer's first octet
-        self.outstanding = 0  # sequence numbers sent and not acknowledged
-        self._used = 0  # how many that were when something new was last sent
-        self._timed = 0  # from SND.UNA to the end of the segment that is being timed, or 0
-        self._timed_at = self.sent_at = 0.0
-        self.timeouts = self._duplicates = self._gone = 0
-        self.opened = self._fast_recovery = False
-        self._controller = settings.new_controller() if settings.eager else None
-        self._scoreboard: Scoreboard | None = None
+        out.rto = self.round_trip.rto
+        out.cwnd = self.ssthresh = MAX_CWND
+        out.burst = out.lost_offset = out.lost_length = out.segments_sacked = out.pacing_pause = 0
+        self.una = 0  # octets of text that are acknowledged
+        self.acked = self.outstanding = 0  # SND.UNA's position, and SND.NXT - SND.UNA
+        self._used = 0  # how much of the window was in use when something new was last sent
+        # Where each first transmission ended, and when it left.
+        self.ends: list[int] = []
+        self.times: list[float] = []
+        self._flight_end = self._resent_to = self._timed_out_to = 0
+        self.timeouts = self.timestamp_offset = 0
+        self.sent_at = self._resent_at = 0.0
+        self.opened = self.in_disorder = self.measured_since_probe = False
+        self.controller = settings.new_controller() if settings.eager else None
+        self.losses: Recovery | NoRecovery = _NO_RECOVERY
+        self._pacer: Pacer | None = None
+        self._hystart: HyStart | None = None
+
+    @property
+    def recovery(self) -> Recovery:
+        if not isinstance(self.losses, Recovery):
+            self.losses = Recovery(self)
+        return self.losses
+
+    def retire(self) -> None:
+        del self.out
+        self.losses, self.in_disorder = _NO_RECOVERY, False
 
     # Round trips
 
-    def note_sent(self, end: int) -> bool:
-        """A segment went out, up to `end` from SND.UNA. Returns whether it was new."""
-        self.sent_at = now = self.timers.now
-        if end <= self.outstanding:
-            self._timed = 0  # Karn: its ACK would be ambiguous.
-            return False
-        self.outstanding = self._used = end
-        if not self._timed:
-            self._timed, self._timed_at = end, now
-        return True
+    def note_sent(self, end: int, length: int) -> bool:
+        """A segment with so much text went out, up to `end` from SND.UNA. Was it new?"""
+        now, before = self.timers.now, self.outstanding
+        if self.tcb.snd_wnd:
+            self.sent_at = now
+        if end > before:
+            self.outstanding = self._used = end
+            self.ends.append(self.acked + end)
+            self.times.append(now)
+        else:
+            self._resent_to, self._resent_at = max(self._resent_to, self.acked + end), now
+        if self.in_disorder and (proportion := self.recovery.proportion):
+            proportion.sent += length
+        if self._pacer is not None:
+            out = self.out
+            out.pacing_pause = self._pacer.spend(length, now, not before)
+            if out.pacing_pause and self.tcb.unsent > length:  # Only the pace holds it back.
+                self._used = max(self._used, min(out.cwnd, self.tcb.snd_wnd))
+        return end > before
 
     def acknowledged(self, length: int) -> None:
+        start = self.acked
+        self.acked = end = start + length
         self.outstanding -= length
-        if self._timed > length:
-            self._timed -= length
-        elif self._timed:
-            self._timed = 0
-            self.out.rto = self.round_trip.sample(self.timers.now - self._timed_at)
+        in_disorder = self.in_disorder
+        # Karn: an ACK of what was sent twice is ambiguous.
+        is_clear = (not in_disorder or self.recovery.acknowledged(start, end)) and (
+            start >= self._resent_to
+        )
+        # A window that was rounded down to nothing takes a probe, and is still closed.
+        took_probe = length == 1 and not self.tcb.snd_wnd and self.opened
+        rtt = self.measure(end) if is_clear and not took_probe else None
         if not self.opened:
             self._open()
-        elif not self._fast_recovery:
-            self._grow(length)
+        elif not in_disorder:
+            self._grow(length, length, rtt)
+        elif not (recovery := self.recovery).proportion:
+            # After a timeout an ACK may cover what arrived long ago (RFC 3465 2.3).
+            is_limited = recovery.after_timeout and recovery.is_repairing
+            self._grow(length, min(length, self.tcb.snd_mss) if is_limited else length, rtt)
         if self.timeouts:
             self._end_back_off()
-        if self._scoreboard is not None or self._duplicates:
-            self._advance_recovery(length)
+        if took_probe:
+            self.out.rto = min(2 * self.out.rto, MAXIMUM)
+        if self.round_trip.least >= SHORTEST_PACED or self._pacer is not None:
+            self._follow_path()
+        if in_disorder:
+            self.recovery.survey()
+        ends = self.ends
+        if not self.outstanding:
+            del ends[:], self.times[:]
+        elif len(ends) > 32 and ends[done := len(ends) // 2] < end:
+            del ends[:done], self.times[:done]
 
-    def _end_back_off(self) -> None:
-        self.timeouts = 0
-        segment = self._segment
-        rtt = (int(self.timers.now) + self.timestamp_offset - segment.tsecr) & MASK
-        if segment.tsval is not None and self.timestamp_offset and rtt < 4 * self.out.rto:
-            self.out.rto = self.round_trip.sample(rtt)  # An echo is not ambiguous (RFC 6298 3).
-        elif self.outstanding and not self._settings.repairs_holes:
-            # Each further hole would double the timeout again. Otherwise Karn's rule holds: the
-            # longer timeout stays until there is a sample (RFC 6298 5).
-            self.out.rto = self.round_trip.undo_back_off()
-
-    def back_off(self) -> None:
-        self.out.rto = self.round_trip.back_off()
-        self._timed = 0
-        self.timeouts += 1
+    def measure(self, end: int) -> float | None:
+        """The peer has the text up to `end`, which was sent once. A wait is no round trip."""
+        if not self._timed_out_to < end <= self.acked + self.outstanding or not self.ends:
+            return None
+        now = self.timers.now
+        rtt = now - self.times[bisect_left(self.ends, end, 0, len(self.ends) - 1)]
+        self.measured_since_probe = True
+        if end > self._flight_end:
+            self._flight_end = self.acked + self.outstanding
+            self.out.rto = self.round_trip.sample(rtt, now)
+        elif rtt >= SHORTEST_PACED:
+            self.out.rto = self.round_trip.sample(rtt, now, False)
+        return rtt
 
     @property
-    def pto(self) -> int:
+    def echoed(self) -> float:
+        """When the segment left whose timestamp the arriving one echoes, or NEVER."""
+        segment, now = self.segment, int(self.timers.now)
+        if segment.tsval is None or not self.timestamp_offset:
+            return NEVER
+        age = (now + self.timestamp_offset - segment.tsecr) & MASK
+        return now - age if age <= now else NEVER
+
+    def _end_back_off(self) -> None:
+        """Else Karn's rule holds: the longer timeout stays until there is a sample (RFC 6298 5)."""
+        self.timeouts, round_trip, now = 0, self.round_trip, self.timers.now
+        segment = self.segment
+        if int(self._resent_at) == self.echoed:  # not ambiguous (RFC 6298 3)
+            round_trip.sample(now - self._resent_at, now)
+            self.measured_since_probe = True
+        elif self.outstanding and not self._settings.repairs_holes:
+            round_trip.undo_back_off()  # Each further hole would double the timeout again.
+        elif segment.sack and (segment.ack - segment.sack[0][1]) & MASK < 1 << 31:
+            round_trip.undo_back_off()  # Both copies arrived: it was the ACKs that were lost.
+        self.out.rto = round_trip.rto
+
+    def back_off(self) -> None:
+        self.timeouts += 1
+        self._timed_out_to = self.acked + self.outstanding
+        if self.opened and not self.tcb.snd_wnd:  # Probes grow rarer, and the estimate stays.
+            self.out.rto = min(2 * self.out.rto, MAXIMUM)
+        else:
+            self.out.rto = self.round_trip.back_off()
+
+    def probing_ended(self) -> None:
+        self.out.rto, self.timeouts = self.round_trip.rto, 0
+
+    def probe_sent(self) -> None:
+        self.measured_since_probe = False
+
+    def probe_timeout(self, ack_delay: int) -> int:
+        """RFC 8985 7.2; 0 if there can be no probe."""
         srtt = self.round_trip.srtt
         if srtt is None or self.timeouts:
             return 0
-        pto = int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else PEER_ACK_DELAY)
-        return pto if pto < self.out.rto else 0
+        return int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else ack_delay)
+
+    @property
+    def time_between_losses(self) -> int:
+        segments = self.out.cwnd // max(self.tcb.snd_mss, 1)
+        return max(1, min(int(segments * (self.round_trip.srtt or 0)), 600_000))
 
     # The congestion window
 
     def _open(self) -> None:
         self.opened = True
-        self._size_bursts()
+        self._size_bursts(MAX_BURST_PACKETS)
         self.out.cwnd = self._initial_window()
         if self.timeouts:  # RFC 5681 3.1 and RFC 6298 5.7
             self.out.cwnd = self.tcb.snd_mss
@@ -146,129 +228,86 @@ class Flight:
 
     def _initial_window(self) -> int:
         mss: int = self.tcb.snd_mss
-        return 10 * mss if mss <= 1460 else max(2 * mss, 14600)  # RFC 6928
+        return min(10 * mss, max(2 * mss, 14600))  # RFC 6928
 
-    def _size_bursts(self) -> None:
+    def _size_bursts(self, packets: int) -> None:
         mss = self.tcb.snd_mss
-        self.out.burst = min(MAX_BURST // mss, MAX_BURST_PACKETS) * mss
+        self.out.burst = min(MAX_BURST // mss, packets, MAX_BURST_PACKETS) * mss
+
+    def _follow_path(self) -> None:
+        """Fit the pace, the bursts and the send buffer to the window."""
+        round_trip, out, tcb = self.round_trip, self.out, self.tcb
+        if round_trip.srtt is None or not self._settings.paces:
+            return
+        if round_trip.least < SHORTEST_PACED:
+            self._pacer, out.pacing_pause = None, 0
+            self._size_bursts(MAX_BURST_PACKETS)
+            return
+        if self._pacer is None:
+            self._pacer = Pacer()
+        cwnd = self.ssthresh if self.in_disorder and self.recovery.proportion else out.cwnd
+        rtt = max(min(round_trip.srtt, round_trip.latest), SHORTEST_PACED)
+        self._size_bursts(self._pacer.set_rate(cwnd, rtt, tcb.snd_mss, cwnd < self.ssthresh))
+        # In a recovery it holds the flight that is being repaired, and the next.
+        out.fit_send_buffer(5 * min(cwnd, tcb.snd_wnd) // 2)
 
     def restart_congestion_window(self) -> None:
         self.out.cwnd = min(self.out.cwnd, self._initial_window())  # RFC 5681 4.1
-        if self._controller is not None:
-            self._controller.pause()
+        if self.controller is not None:
+            self.controller.pause()
 
     def collapse_congestion_window(self, first: bool) -> None:
-        if first:
-            self._reduce(timeout=True)
-        self.out.cwnd = self.tcb.snd_mss  # RFC 5681 3.1
-        self._lose_all()
+        recovery = self.recovery
+        if first and not (recovery.after_timeout and recovery.is_repairing):  # RFC 5681 3.1
+            self.reduce(
+                self.ssthresh if recovery.proportion else self.out.cwnd, self.outstanding, True
+            )
+        self.out.cwnd = self.tcb.snd_mss
+        recovery.time_out(first)
 
-    def _grow(self, acked: int) -> None:
-        cwnd = self.out.cwnd
+    def _grow(self, acked: int, gain: int, rtt: float | None) -> None:
+        cwnd, controller = self.out.cwnd, self.controller
         if 2 * self._used <= cwnd:  # A window that is not used has not been shown to be safe.
-            if self._controller is not None:
-                self._controller.pause()
-        elif cwnd < self.ssthresh:
-            # One ACK may cover a whole burst, so octets are counted; but after a timeout an ACK
-            # may cover what arrived long ago (RFC 3465 2.3).
-            gain = acked if self._scoreboard is None else min(acked, self.tcb.snd_mss)
-            if self._controller is None:
-                cwnd += gain
+            if controller is not None:
+                controller.pause()
+            return
+        mss, now, srtt = self.tcb.snd_mss, self.timers.now, self.round_trip.srtt or 0
+        if cwnd >= self.ssthresh:
+            if controller is None:
+                controller = self.controller = self._settings.new_controller()
+            self.out.cwnd = min(controller.avoid(cwnd, acked, mss, now, srtt), MAX_CWND)
+        elif controller is not None:
+            self.out.cwnd = min(controller.slow_start(cwnd, gain, mss, now, srtt), self.ssthresh)
+        else:  # the first slow start
+            if self._hystart is None:
+                self._hystart = HyStart()
+            if divisor := self._hystart.divisor(rtt, self.acked, self.acked + self.outstanding):
+                self.out.cwnd = min(cwnd + gain // divisor, self.ssthresh)
             else:
-                rtt = self.round_trip.srtt or 0
-                cwnd = self._controller.slow_start(
-                    cwnd, gain, self.tcb.snd_mss, self.timers.now, rtt
-                )
-            self.out.cwnd = min(cwnd, self.ssthresh)
-        elif self._controller is not None:
-            rtt = self.round_trip.srtt or 0
-            cwnd = self._controller.avoid(cwnd, acked, self.tcb.snd_mss, self.timers.now, rtt)
-            self.out.cwnd = min(cwnd, MAX_CWND)
+                self.ssthresh = cwnd
 
-    def _reduce(self, timeout: bool = False) -> None:
-        if self._controller is None:
-            self._controller = self._settings.new_controller()
-        mss = self.tcb.snd_mss
-        self.out.cwnd = self._controller.threshold(self.out.cwnd, self.outstanding, mss, timeout)
-        self.ssthresh = self.out.cwnd
-
-    def congestion_experienced(self) -> None:
-        self._reduce()
-
-    # Losses
-
-    def enter_recovery(self) -> None:
-        self._fast_recovery = True
-
-    def leave_recovery(self) -> None:
-        self._fast_recovery = False
-        self._duplicates = 0
+    def reduce(self, cwnd: int, flight: int, timeout: bool = False) -> None:
+        if self.controller is None:
+            self.controller = self._settings.new_controller()
+        threshold = self.controller.threshold(cwnd, flight, self.tcb.snd_mss, timeout)
+        self.out.cwnd = self.ssthresh = threshold
 
     @property
     def pipe(self) -> int:
-        tcb = self.tcb
-        pipe: int = tcb.unacked - (self._gone or self._duplicates * tcb.snd_mss)
+        pipe: int = self.tcb.unacked - self.losses.gone
         return pipe if pipe > 0 else 0
 
-    def note_duplicate_ack(self) -> None:
-        self._duplicates += 1
-
-    def note_sack(self) -> None:
-        tcb, blocks = self.tcb, []
-        for left, right in self._segment.sack:
-            start, end = (left - tcb.snd_una) & MASK, (right - tcb.snd_una) & MASK
-            if 0 < start < min(end, tcb.unacked) and end <= self.outstanding:
-                blocks.append((self.una + start, self.una + min(end, tcb.unacked)))
-        if blocks or self._scoreboard is not None:
-            self._board().sacked(blocks)
-
-    def presume_losses(self, threshold: int) -> None:
-        if self._scoreboard is not None:
-            self._scoreboard.presume_losses(threshold, self.tcb.snd_mss)
-            self._survey()
-
-    def resent(self, offset: int, length: int) -> None:
-        if length:
-            start = self.una + offset
-            self._board().resent(start, start + length, self.una + self.tcb.unacked)
-            self._survey()
+    # The size of segments
 
     def path_shrank(self) -> None:
-        self._size_bursts()
-        self._lose_all()
+        """Only one segment goes until an ACK comes (RFC 1191 6.4)."""
+        out, recovery = self.out, self.recovery
+        self._size_bursts(2 if self._pacer else MAX_BURST_PACKETS)
+        if not recovery.is_repairing:
+            self.ssthresh, recovery.after_timeout = max(self.ssthresh, out.cwnd), False
+        out.cwnd = self.tcb.snd_mss
+        recovery.lose_all()
 
-    def _lose_all(self) -> None:
-        self._fast_recovery = False
-        self._duplicates = 0
-        self._board().lose_all(self.una + self.tcb.unacked)
-        self._survey()
-
-    def _advance_recovery(self, acked: int) -> None:
-        if self._fast_recovery:  # RFC 6582 3.2, step 3: deflate by what was acknowledged
-            self._duplicates = max(0, self._duplicates - acked // self.tcb.snd_mss + 1)
-        else:
-            self._duplicates = 0
-        if self._scoreboard is not None and self._scoreboard.acknowledged(self.una):
-            self._survey()
-        else:
-            self._scoreboard = None
-            self._gone = self.out.lost_length = 0
-
-    def _board(self) -> Scoreboard:
-        if self._scoreboard is None:
-            self._scoreboard = Scoreboard()
-        return self._scoreboard
-
-    def _survey(self) -> None:
-        lost, self._gone = self._board().survey(self.una)
-        if lost is None:
-            self.out.lost_length = 0
-        else:
-            mss = self.tcb.snd_mss
-            room = (
-                max(1, (self.out.cwnd - self.pipe) // mss) * mss
-                if self.ssthresh < MAX_CWND
-                else mss
-            )
-            self.out.lost_offset = lost[0] - self.una
-            self.out.lost_length = min(lost[1] - lost[0], room, 65535)
+    def path_grew(self) -> None:
+        self._size_bursts(2 if self._pacer else MAX_BURST_PACKETS)
+        self.out.cwnd = max(self.out.cwnd, self.tcb.snd_mss)

@@ -20,10 +20,10 @@ class HeldSegments:
     When full it refuses new segments, and so never goes back on a block that it has reported.
     """
 
-    __slots__ = ("_anchor", "_queue", "_ranges", "_recent", "_room")
+    __slots__ = ("_anchor", "_queue", "_ranges", "_recent", "_size")
 
-    def __init__(self, receive_buffer: int, rcv_nxt: int) -> None:
-        self._room = 2 * receive_buffer + 65536
+    def __init__(self, rcv_nxt: int) -> None:
+        self._size = 0
         # Positions are sequence numbers that do not wrap. The anchor is a recent one.
         self._anchor = rcv_nxt
         self._queue: list[tuple[int, Packet]] = []
@@ -34,19 +34,20 @@ class HeldSegments:
         self._anchor += ((seq - self._anchor + _HALF) & MASK) - _HALF
         return self._anchor
 
-    def has(self, segment: Packet) -> bool:
-        """Whether all of the segment's text is here already."""
+    def first_overlap(self, segment: Packet) -> Range | None:
+        """The first part of the segment's text that is here already."""
         start = self._position(segment.seq)
-        return ranges.covering(self._ranges, start, start + segment.data) is not None
+        parts = ranges.within(self._ranges, start, start + segment.data)
+        return (parts[0][0] & MASK, parts[0][1] & MASK) if parts else None
 
-    def add(self, segment: Packet) -> bool:
+    def add(self, segment: Packet, receive_buffer: int) -> bool:
         """Keep a copy, if it brings anything new. Returns False if there is no room."""
         start = self._position(segment.seq + bool(segment.ctl & SYN))
         end = start + segment.data + bool(segment.ctl & FIN)
         if not ranges.covering(self._ranges, start, end):
-            if segment.data + _OVERHEAD > self._room:
+            if self._size + segment.data + _OVERHEAD > 2 * receive_buffer + 65536:
                 return False
-            self._room -= segment.data + _OVERHEAD
+            self._size += segment.data + _OVERHEAD
             insort(self._queue, (start, segment.copy()), key=itemgetter(0))
             ranges.add(self._ranges, start, end)
         left, right = ranges.covering(self._ranges, start, end) or (start, end)
@@ -62,7 +63,7 @@ class HeldSegments:
         return self._queue[0][1] if self._queue else None
 
     def drop_first(self) -> None:
-        self._room += self._queue.pop(0)[1].data + _OVERHEAD
+        self._size -= self._queue.pop(0)[1].data + _OVERHEAD
 
     def count_blocks(self, rcv_nxt: int) -> int:
         ranges.drop_below(self._ranges, self._position(rcv_nxt))

@@ -5,6 +5,7 @@ Nothing here decides anything about the protocol, and nothing here calls a rule.
 
 from __future__ import annotations
 
+from itertools import chain
 from operator import attrgetter
 from types import new_class
 from typing import Any, ClassVar, Protocol
@@ -15,41 +16,59 @@ from tcpstack.errors import Breach
 from tcpstack.tcp.congestion import maker_of
 from tcpstack.tcp.context import Context
 from tcpstack.tcp.flight import MASK, Flight, Settings
+from tcpstack.tcp.growth import GAUGE_EVERY, Gauge
 from tcpstack.tcp.held import HeldSegments
 from tcpstack.tcp.isn import isn_at
 from tcpstack.tcp.path import Path
+from tcpstack.tcp.rto import PEER_ACK_DELAY, UNKNOWN
 from tcpstack.tcp.rules import Packet
 from tcpstack.tcp.sockets import Key
+from tcpstack.timers import NEVER
 from tcpstack.wire.tcp import FIN, RST, SYN
 
 CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
 
-_FLIGHT_INPUTS = ("pto", "ssthresh", "pipe", "outstanding", "una")
-_FLIGHT_ACTIONS = (
-    *("acknowledged", "back_off", "resent", "path_shrank", "note_sack", "note_duplicate_ack"),
-    *("presume_losses", "congestion_experienced", "enter_recovery", "leave_recovery"),
-    *("collapse_congestion_window", "restart_congestion_window"),
-)
+# Inputs and actions that the host passes on, by where they are found.
+_PASSED_INPUTS = {
+    "flight": (
+        "ssthresh",
+        "pipe",
+        "outstanding",
+        "una",
+        "measured_since_probe",
+        "time_between_losses",
+    ),
+    "flight.losses": (
+        "path_reorders",
+        "reordering_wait",
+        "repair_is_lost",
+        "repairs_were_needless",
+    ),
+}
+_PASSED_ACTIONS = {
+    "flight": (
+        *("acknowledged", "back_off", "probing_ended", "probe_sent", "path_shrank", "path_grew"),
+        *("collapse_congestion_window", "restart_congestion_window"),
+    ),
+    "flight.recovery": (
+        *("note_sack", "note_duplicate_ack", "presume_losses", "resent", "congestion_experienced"),
+        *("enter_recovery", "reduce_in_proportion", "reduce_again", "leave_recovery"),
+        *("remember_congestion_window", "confirm_congestion", "restore_congestion_window"),
+    ),
+}
 
 #: What the stack provides. spec/ says what each means.
-INPUTS = frozenset(_FLIGHT_INPUTS) | {
-    *("rto", "cwnd", "burst", "lost_offset", "lost_length"),
-    *(
-        "since_text_was_sent",
-        "new_iss",
-        "replaces_an_incarnation",
-        "replaced_snd_nxt",
-        "link_mss",
-        "ipv6",
-        "clock",
-    ),
+INPUTS = frozenset(chain(*_PASSED_INPUTS.values())) | {
+    *("rto", "pto", "cwnd", "burst", "lost_offset", "lost_length", "segments_sacked"),
+    *("pacing_pause", "since_text_was_sent", "receive_buffer_grows", "receive_buffer_granted"),
+    *("new_iss", "replaces_an_incarnation", "replaced_snd_nxt", "link_mss", "ipv6", "clock"),
     *("room", "listening", "holding", "blocks_to_report", "may_challenge", "no_delay"),
     *("send_buffer", "receive_buffer", "offer_sack", "offer_timestamps", "offer_ecn"),
     *("keep_alive", "timestamp_offset", "authorized", "security_allowed", "max_precedence"),
 }
-ACTIONS = frozenset(_FLIGHT_ACTIONS) | {
+ACTIONS = frozenset(chain(*_PASSED_ACTIONS.values())) | {
     *("queue", "release", "deliver", "take", "discard", "flush"),
-    *("note_duplicate", "reopen", "challenged"),
+    *("note_duplicate", "note_overlap", "reopen", "challenged", "send_uncut"),
 }
 
 
@@ -66,13 +85,16 @@ class Host(Timed):
     __slots__ = (
         "_challenge_after",
         "_chosen_iss",
-        "_duplicate",
+        "_gauge",
         "_isn_origin",
+        "_uncut",
+        "_until_gauge",
         "burst",
         "connection",
         "context",
         "cwnd",
         "discarded",
+        "duplicate",
         "ended",
         "face",
         "flight",
@@ -85,17 +107,25 @@ class Host(Timed):
         "no_delay",
         "offered",
         "outbox",
+        "pacing_pause",
         "path",
+        "receive_buffer_granted",
         "reopened",
         "rto",
         "security_allowed",
         "segment",
+        "segments_sacked",
+        "send_buffer",
         "taken",
         "timestamp_offset",
     )
 
     # Filled in for each stack by `specialise`.
-    send_buffer: ClassVar[int]
+    first_send_buffer: ClassVar[int]
+    send_buffer_grows: ClassVar[bool]
+    receive_buffer_grows: ClassVar[bool]
+    retransmission_timer: ClassVar[int]
+    ack_delay: ClassVar[int]  # what a probe allows for; a user with a short `min_rto` knows better
     receive_buffer: ClassVar[int]
     offer_timestamps: ClassVar[bool]
     settings: ClassVar[Settings]
@@ -108,6 +138,8 @@ class Host(Timed):
     burst: int
     lost_offset: int
     lost_length: int
+    segments_sacked: int
+    pacing_pause: int
 
     path: Path
     offered: Bytes  # what SEND was called with
@@ -119,11 +151,17 @@ class Host(Timed):
         self.segment = context.segment  # the one that the rules are handling
         self.outbox, self.inbox = SendBuffer(), ReceiveBuffer()
         self.held: HeldSegments | None = None
-        self._duplicate: tuple[int, int] | None = None
+        self.duplicate: tuple[int, int] | None = None
         self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
         self.no_delay, self.keep_alive = self.at_first
-        self.timestamp_offset = 0
+        self.timestamp_offset = self.receive_buffer_granted = 0
+        self.send_buffer, self._until_gauge, self._uncut = (
+            self.first_send_buffer,
+            GAUGE_EVERY,
+            False,
+        )
+        self._gauge: Gauge | None = None
         self.start_over()
 
     def start_over(self) -> None:
@@ -143,7 +181,9 @@ class Host(Timed):
     def retire(self) -> None:
         """For a TCB that is gone. Without its cycles, the memory is freed at once."""
         self.timers.cancel(self)
-        del self.connection, self.flight.out
+        self._give_back()
+        self.flight.retire()
+        del self.connection
         self.face = None
 
     def time_out(self, index: int) -> None:
@@ -181,6 +221,12 @@ class Host(Timed):
         return int(self.timers.now)
 
     @property
+    def pto(self) -> int:
+        pto = self.flight.probe_timeout(self.ack_delay)
+        left = self.deadlines[self.retransmission_timer] - self.timers.now - 1
+        return pto if pto <= left else max(int(left), 0)
+
+    @property
     def since_text_was_sent(self) -> int:
         return int(self.timers.now - self.flight.sent_at)
 
@@ -206,38 +252,45 @@ class Host(Timed):
         """The codec's `send` calls this."""
         context, tcb, data, ctl = self.context, self.tcb, packet.data, packet.ctl
         size = tcb.snd_mss
+        if self._uncut:
+            size, self._uncut = max(data, 1), False
         packets = -(-data // size) or 1
         context.segments_sent += packets
         if data or ctl & (SYN | FIN):
             end = ((packet.seq - tcb.snd_una) & MASK) + data + (ctl & FIN) + (ctl & SYN and 1)
-            if not self.flight.note_sent(end):
+            if not self.flight.note_sent(end, data):
                 context.counters["retransmissions"] += packets
         elif ctl & RST:
             context.counters["resets_sent"] += 1
         self.path.send(packet, self.outbox.peek(packet.offset, data) if data else b"", size)
 
+    def send_uncut(self) -> None:
+        self._uncut = True
+
     @property
     def blocks_to_report(self) -> int:
         if self.held is None:
-            return 0 if self._duplicate is None else 1
-        return min(4, self.held.count_blocks(self.tcb.rcv_nxt) + (self._duplicate is not None))
+            return 0 if self.duplicate is None else 1
+        return min(4, self.held.count_blocks(self.tcb.rcv_nxt) + (self.duplicate is not None))
 
     def list_sack(self, count: int) -> list[tuple[int, int]]:
-        blocks = [] if self._duplicate is None else [self._duplicate]
-        self._duplicate = None
+        blocks = [] if self.duplicate is None else [self.duplicate]
+        self.duplicate = None
         if self.held is not None:
             blocks += self.held.blocks(self.tcb.rcv_nxt)
         return blocks[:count]
 
     def note_duplicate(self, length: int) -> None:
-        self._duplicate = (self.segment.seq, (self.segment.seq + length) & MASK)
+        self.duplicate = (self.segment.seq, (self.segment.seq + length) & MASK)
+
+    def note_overlap(self) -> None:
+        if self.held is not None:
+            self.duplicate = self.held.first_overlap(self.segment) or self.duplicate
 
     def hold(self) -> None:
         if self.held is None:
-            self.held, self.holding = HeldSegments(self.receive_buffer, self.segment.seq), True
-        elif self.segment.data and self.held.has(self.segment):
-            self.note_duplicate(self.segment.data)
-        if not self.held.add(self.segment):
+            self.held, self.holding = HeldSegments(self.segment.seq), True
+        if not self.held.add(self.segment, self.receive_buffer_granted or self.receive_buffer):
             self.context.counters["dropped_no_room_to_hold"] += 1
 
     def reopen(self) -> None:
@@ -259,6 +312,37 @@ class Host(Timed):
         segment = self.segment
         start = segment.start + skip
         self.inbox.append(segment.frame[start : start + length])
+        self._until_gauge -= length
+        if self._until_gauge < 0:
+            self._fit_receive_buffer()
+
+    def _fit_receive_buffer(self) -> None:
+        self._until_gauge = GAUGE_EVERY
+        now, flight, read = self.timers.now, self.flight, self.tcb.rcv_read
+        if self.receive_buffer_grows:
+            gauge = self._gauge = self._gauge or Gauge(now, read)
+            age = UNKNOWN if (echoed := flight.echoed) == NEVER else int(now) - echoed
+            wanted = gauge.wanted(now, read, flight.round_trip.least, age)
+            size = self.receive_buffer_granted or self.receive_buffer
+            if size < min(wanted, 65535 << self.tcb.rcv_shift):
+                self.receive_buffer_granted = self.context.allowance.resize(size, wanted)
+        if self._gauge is None or self._gauge.is_needless:
+            self._until_gauge = 64 * GAUGE_EVERY
+
+    def fit_send_buffer(self, size: int) -> None:
+        """It shrinks only when it is empty."""
+        if not self.outbox.size:
+            size = self.first_send_buffer
+        elif size <= self.send_buffer or not self.send_buffer_grows:
+            return
+        self.send_buffer = self.context.allowance.resize(self.send_buffer, size)
+
+    def _give_back(self) -> None:
+        if self.receive_buffer_granted or self.send_buffer != self.first_send_buffer:
+            allowance, granted = self.context.allowance, self.receive_buffer_granted
+            allowance.resize(granted or self.receive_buffer, self.receive_buffer)
+            self.send_buffer = allowance.resize(self.send_buffer, self.first_send_buffer)
+            self.receive_buffer_granted = 0
 
     def take(self, length: int, push: bool, urgent: bool) -> None:
         self.taken = (self.inbox.take(length), push, urgent)
@@ -269,13 +353,14 @@ class Host(Timed):
 
     def flush(self) -> None:
         self.outbox.release(self.outbox.size)
-        self.held = self._duplicate = None
+        self.held = self.duplicate = None
         self.holding, self.ended = False, True
         self.lost_length = 0
 
 
-for _name in (*_FLIGHT_INPUTS, *_FLIGHT_ACTIONS):
-    setattr(Host, _name, property(attrgetter(f"flight.{_name}")))
+for _place, _names in (*_PASSED_INPUTS.items(), *_PASSED_ACTIONS.items()):
+    for _name in _names:
+        setattr(Host, _name, property(attrgetter(f"{_place}.{_name}")))
 
 
 def _transmit_if_it_fits(host: Host, packet: Packet) -> None:
@@ -292,6 +377,7 @@ def specialise(context: Context, more: dict[str, Any]) -> type[Host]:
     """A Host class with one stack's options and codec, the timers of its rules, and `more`."""
     rules, options = context.rules, context.options
     module = rules.module
+    min_rto, may_grow = round(options["min_rto"] * 1000), "receive_buffer_grows" in module.INPUTS
     members: dict[str, Any] = {
         "__slots__": (),
         "send": rules.codec.send,
@@ -305,10 +391,16 @@ def specialise(context: Context, more: dict[str, Any]) -> type[Host]:
         "settings": Settings(
             maker_of(options["congestion"]),
             eager=not isinstance(options["congestion"], str),
-            min_rto=round(options["min_rto"] * 1000),
+            min_rto=min_rto,
             repairs_holes="lost_length" in module.INPUTS,
+            paces="pacing_pause" in module.INPUTS,
         ),
+        "send_buffer_grows": may_grow and "send_buffer" not in context.chosen,
+        "receive_buffer_grows": may_grow and "receive_buffer" not in context.chosen,
+        "retransmission_timer": rules.timers.index("RETRANSMISSION"),
+        "ack_delay": min(min_rto, PEER_ACK_DELAY),
     }
     sizes = {"send_buffer": options["send_buffer"], "receive_buffer": options["receive_buffer"]}
     members |= {name: min(int(n), module.INPUT_MAXIMA.get(name, n)) for name, n in sizes.items()}
+    members["first_send_buffer"] = members.pop("send_buffer")
     return new_class("Host", (Host,), {"rules": module}, lambda body: body.update(members | more))

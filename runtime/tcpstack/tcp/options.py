@@ -14,8 +14,9 @@ class Options(TypedDict, total=False):
     inputs: Mapping[str, Value]  #: constant values for the spec's inputs, by their names there
     host: type | None  #: gives the spec its further inputs and actions: see `Extension`
     congestion: str | type[Controller]  #: "cubic", "newreno", or a class of the user's
-    send_buffer: int
-    receive_buffer: int
+    send_buffer: int  #: If it is not given, it grows with the path.
+    receive_buffer: int  #: The same.
+    buffer_growth: int  #: what all the buffers of the stack together may grow by
     no_delay: bool  #: Nagle's algorithm off, as asyncio has it
     keep_alive: float  #: idle time before a probe; 0 for never
     user_timeout: float  #: how long sent data may stay unacknowledged
@@ -41,6 +42,7 @@ DEFAULTS: Options = {
     "congestion": "cubic",
     "send_buffer": 1 << 20,
     "receive_buffer": 1 << 19,  # 362 packets: a TUN device's queue holds 500 by default.
+    "buffer_growth": 1 << 28,
     "no_delay": True,
     "keep_alive": 0,
     "user_timeout": 300,
@@ -62,6 +64,7 @@ DEFAULTS: Options = {
 _RANGES = {
     "send_buffer": (1, 2**28),
     "receive_buffer": (1, 2**28),
+    "buffer_growth": (0, 2**40),
     "keep_alive": (0, 10**9),
     "user_timeout": (0.001, 10**9),
     "min_rto": (0.001, 60),

@@ -1,40 +1,53 @@
-"""The retransmission timeout (RFC 6298). All times are in milliseconds."""
+"""Round trips, and the retransmission timeout (RFC 6298). All times are in milliseconds."""
 
 INITIAL = 1000  # 2.1
 AFTER_LOST_SYN = 3000  # 5.7
 MAXIMUM = 60_000  # 2.5
+PEER_ACK_DELAY = 200  # the longest that common stacks hold an ACK back
+UNKNOWN = float("inf")
 _GRANULARITY = 1
+_SLACK = 4  # for the peer's timer, and for a loss probe to go first
+_MEMORY_OF_LEAST = 300_000  # RFC 8985 6.2, step 1: the path may become longer
 
 
 class RoundTrip:
     """Smooths round-trip samples into `rto`, which lies between `minimum` and MAXIMUM.
 
+    On a steady path RTTVAR falls to nothing, so the timeout also leaves room for a delayed ACK.
     Each method returns the new `rto`.
     """
 
-    __slots__ = ("minimum", "rto", "rttvar", "srtt")
+    __slots__ = ("_least_until", "latest", "least", "minimum", "rto", "rttvar", "srtt")
 
     def __init__(self, minimum: int) -> None:
         self.minimum = minimum
-        self.rto = max(INITIAL, minimum)
+        self.rto = INITIAL if minimum < INITIAL else minimum
         self.srtt: float | None = None
-        self.rttvar = 0.0
+        self.least = UNKNOWN
+        self.rttvar = self.latest = self._least_until = 0.0
 
-    def sample(self, rtt: float) -> int:
-        srtt = self.srtt
+    def sample(self, rtt: float, now: float = 0, first_of_its_flight: bool = True) -> int:
+        """RTTVAR falls only once for each flight, or it would forget too fast (RFC 7323 4.2)."""
+        self.latest, srtt = rtt, self.srtt
+        if rtt <= self.least or now > self._least_until:
+            self.least, self._least_until = rtt, now + _MEMORY_OF_LEAST
         if srtt is None:  # 2.2
             self.srtt, self.rttvar = rtt, rtt / 2
         else:  # 2.3
-            self.rttvar += (abs(srtt - rtt) - self.rttvar) / 4
+            if (change := abs(srtt - rtt) - self.rttvar) > 0 or first_of_its_flight:
+                self.rttvar += change / 4
             self.srtt = srtt + (rtt - srtt) / 8
         return self.undo_back_off()
 
     def undo_back_off(self) -> int:
+        minimum = self.minimum
         if self.srtt is None:
-            self.rto = max(self.minimum, min(self.rto, AFTER_LOST_SYN))
+            self.rto = max(minimum, min(self.rto, AFTER_LOST_SYN))
         else:
-            rto = int(self.srtt + 4 * self.rttvar) + _GRANULARITY
-            self.rto = self.minimum if rto < self.minimum else rto if rto < MAXIMUM else MAXIMUM
+            room = (minimum if minimum < PEER_ACK_DELAY else PEER_ACK_DELAY) + _SLACK
+            spread = 4 * self.rttvar + _GRANULARITY
+            rto = int(self.srtt + (room if spread < room else spread))
+            self.rto = minimum if rto < minimum else rto if rto < MAXIMUM else MAXIMUM
         return self.rto
 
     def back_off(self) -> int:

@@ -41,7 +41,7 @@ class Rules:
         self._require("event", _EVENTS, getattr(module, "EVENTS", ()))
         self._require("state", _STATES, module.STATES)
         self._require("field", _FIELDS, module.FIELDS)
-        self._require("timer", ("USER", "TIME-WAIT"), module.TIMERS)
+        self._require("timer", ("RETRANSMISSION", "USER", "TIME-WAIT"), module.TIMERS)
         self._require("segment field", ("SEQ", "UP", "DATA", "OFFSET"), module.SEGMENT_FIELDS)
         self.codec = self._choose_codec()
         self.packet_type = _packet_type(self.codec)

@@ -19,7 +19,8 @@ invariant congestion_window_is_respected on OUTPUT, SEGMENT, SEND, RECEIVE, CLOS
 
 # The first two duplicate ACKs each let a new segment out.
 convention invariant limited_transmit on idle in sending cite "RFC 3042 2":
-    duplicate_acks > 0 implies min(unsent, room_at_the_peer, cwnd - pipe) < SND.MSS
+    duplicate_acks > 0 and not running NEXT-BURST implies
+        min(unsent, room_at_the_peer, cwnd - pipe) < SND.MSS
 
 # The definition of RFC 5681 2.
 def is_a_duplicate_ack =
@@ -59,16 +60,21 @@ invariant the_third_duplicate_brings_a_retransmission on SEGMENT in sending cite
     }
 }
 
-# A recovery lasts until all that was in flight at its start is acknowledged, and the runtime hears
-# of its end. Without SACK, each partial ACK brings the next hole's retransmission.
+# A recovery lasts until all that was in flight at its start is acknowledged, or it proves
+# needless, and the runtime hears of its end. Without SACK, each partial ACK in a fast recovery
+# brings the next hole's retransmission.
 invariant a_recovery_lasts_for_its_flight on SEGMENT in synchronized cite "RFC 6582 3.2" {
     when stays_synchronized {
-        old(in_recovery) implies to_recover == max(old(to_recover) - newly_acknowledged, 0)
+        old(in_recovery) implies
+            to_recover == (if is_undone then 0 else max(old(to_recover) - newly_acknowledged, 0))
         some leave_recovery (true) == (old(in_recovery) and not in_recovery)
-        in_recovery and newly_acknowledged > 0 and not sacking implies oldest_is_resent
+        in_recovery and newly_acknowledged > 0 and not sacking and not resending_all
+            implies oldest_is_resent
+        resending_all == (old(resending_all) and in_recovery)
         when newly_acknowledged > 0 {
             just_recovered implies newly_acknowledged == old(to_recover)
-            not sacking and newly_acknowledged == old(to_recover) implies just_recovered
+            not sacking and newly_acknowledged == old(to_recover) and not is_undone
+                implies just_recovered
         }
         newly_acknowledged == 0 and not recovery_begins implies unchanged(just_recovered)
     }
@@ -96,15 +102,19 @@ invariant a_loss_reduces_the_window on SEGMENT, OUTPUT cite "RFC 5681 4.3" {
     some enter_recovery (true) == recovery_begins
 }
 
+def repairs_must_wait = in_recovery and (cwnd - pipe < SND.MSS or running NEXT-BURST)
+
 # The output rules resend what the scoreboard has found lost, within the congestion window and
 # before any new text, and nothing else.
 invariant holes_are_repaired_first on OUTPUT in sending cite "RFC 6675 5" {
     when some sent (OUT.IS_RESENT) {
-        in_recovery and old(not in_recovery or pipe < cwnd)
-        every sent (old(lost_length > 0 and OUT.OFFSET == lost_offset
-                        and min(lost_length, SND.MSS) =< OUT.DATA =< lost_length))
+        every sent (old(lost_length > 0 and OUT.OFFSET == lost_offset))
+        when not repairs_an_mtu_probe {
+            in_recovery and old(not in_recovery or pipe < cwnd)
+            every sent (old(min(lost_length, SND.MSS) =< OUT.DATA =< lost_length))
+        }
     }
-    new_text_sent > 0 implies old(lost_length == 0 or in_recovery and cwnd - pipe < SND.MSS)
+    new_text_sent > 0 implies old(lost_length == 0 or repairs_must_wait)
     recovery_begins implies some sent (OUT.IS_RESENT)
     some congestion_experienced (true) implies recovery_begins
     old(in_recovery) implies unchanged(to_recover) and nothing leave_recovery
@@ -112,14 +122,22 @@ invariant holes_are_repaired_first on OUTPUT in sending cite "RFC 6675 5" {
 
 # The rules do not rest while a hole could be repaired.
 invariant holes_are_not_left_waiting on idle in sending cite "RFC 6675 5":
-    syn_acknowledged and lost_length > 0 implies in_recovery and cwnd - pipe < SND.MSS
+    syn_acknowledged and lost_length > 0 implies repairs_must_wait
 
 # After a timeout, duplicate ACKs of what was in flight bring no further reduction, and the window
 # grows again by slow start.
 invariant a_timeout_begins_a_recovery on RETRANSMISSION-TIMEOUT cite "RFC 6582 3.2" {
     syn_acknowledged and SND.WND > 0 implies to_recover == sequence_in_flight
     nothing enter_recovery and nothing congestion_experienced
+    syn_acknowledged and SND.WND > 0 implies resending_all
 }
+
+# Only a timeout or a smaller path has the whole flight resent, and only for its own recovery.
+invariant a_fast_recovery_repairs_only_holes on OUTPUT, SEND, RECEIVE, LOSS-PROBE-TIMEOUT
+    cite "RFC 6582 3.2":
+    stays_open implies unchanged(resending_all)
+
+lemma all_is_resent_only_in_a_recovery: resending_all implies in_recovery
 
 # A timeout of text that the peer had room for leaves a window of one segment. The first for a
 # segment lowers the threshold, and no later one does. A lost SYN or probe does neither.
@@ -150,16 +168,10 @@ invariant a_pause_restarts_the_window on SEND in ESTABLISHED, CLOSE-WAIT cite "R
     restarts_only_after_a_pause: every restart_congestion_window (since_text_was_sent > rto)
 }
 
-# Blocks that are recorded are judged, by the same three duplicates as ACKs without them.
-invariant three_segments_show_a_loss on SEGMENT cite "RFC 6675 2" {
-    some note_sack (true) implies some presume_losses (true)
-    dup_thresh_is_three: every presume_losses (threshold == 3)
-}
-
 # Nothing else is a sign of congestion, or of its end.
 invariant calls_and_probes_are_not_congestion
     on SEND, RECEIVE, CLOSE, REASSEMBLE, PERSIST-TIMEOUT, DELAYED-ACK-TIMEOUT, LOSS-PROBE-TIMEOUT,
-       KEEP-ALIVE-TIMEOUT
+       KEEP-ALIVE-TIMEOUT, REORDERING-TIMEOUT, NEXT-BURST-TIMEOUT, MTU-SEARCH-TIMEOUT
     in synchronized cite "RFC 5681 3.1"
 {
     nothing congestion_experienced and nothing enter_recovery and nothing leave_recovery

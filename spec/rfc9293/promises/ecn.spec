@@ -36,7 +36,7 @@ invariant sending_does_not_end_the_echo
     in synchronized cite "RFC 3168 6.1.3":
     old(echoing) implies echoing
 
-def reduction_left = max(old(reduced_for) - newly_acknowledged, 0)
+def reduction_left = if is_undone then 0 else max(old(reduced_for) - newly_acknowledged, 0)
 
 # An echo reduces the window, unless that was done for the flight that it acknowledges.
 invariant an_echo_reduces_the_window on SEGMENT in synchronized cite "RFC 3168 6.1.2":
@@ -52,7 +52,8 @@ invariant each_reduction_is_announced on any in synchronized cite "RFC 3168 6.1.
     when stays_synchronized and ecn {
         some congestion_experienced (true) implies reduction_left =< 1
         window_is_reduced implies cwr_due
-            and sequence_in_flight =< reduced_for =< sequence_in_flight + 1
+        window_is_reduced and not is_undone implies
+            sequence_in_flight =< reduced_for =< sequence_in_flight + 1
         not window_is_reduced and not recovery_begins implies reduced_for == reduction_left
         not window_is_reduced and not recovery_begins and cwr_due implies old(cwr_due)
         old(cwr_due) and not cwr_due implies some sent (OUT.CWR)

@@ -53,6 +53,7 @@ invariant a_smaller_path_is_no_congestion on ICMP-ERROR in has_peer_syn cite "RF
     when syn_acknowledged {
         some path_shrank (true) == segments_shrink
         segments_shrink implies Host.segment_size == SND.MSS and to_recover == sequence_in_flight
+        convention resends_by_slow_start: segments_shrink implies resending_all
         every sent (segments_shrink and OUT.SEQ == SND.UNA and OUT.DATA =< SND.MSS)
         convention resends_at_once: segments_shrink implies oldest_is_resent
     }

@@ -12,10 +12,38 @@ invariant loss_probes_are_sparing on any cite "RFC 8985 7.2" {
     convention probes_after_pto: every started LOSS-PROBE (milliseconds == pto)
 }
 
-# Whenever the runtime names a time for it, a probe is scheduled.
+# No probe is scheduled in a recovery or while text is SACKed, and new text starts the wait afresh.
+convention invariant probes_wait_for_a_silence on OUTPUT, SEGMENT cite "RFC 8985 7.2" {
+    every started LOSS-PROBE (not in_recovery and segments_sacked == 0)
+    new_text_sent > 0 or recovery_begins implies started LOSS-PROBE or not running LOSS-PROBE
+}
+
+# Otherwise, whenever the runtime names a time for it, a probe is scheduled.
 convention invariant the_tail_is_watched on idle in sending cite "RFC 8985 7.2":
     sacking and syn_acknowledged and sequence_in_flight > 0 and SND.WND > 0 and pto > 0
+        and not in_recovery and segments_sacked == 0
     implies running LOSS-PROBE or tail_probed
+
+def a_probe_is_out = probe_in_doubt or TLP.NEW > 0
+def may_probe =
+    not a_probe_is_out and measured_since_probe and not in_recovery and segments_sacked == 0
+
+# One probe is in flight at most, a round trip is measured between two, and none goes while SACK
+# blocks drive the repair. Probe or not, the retransmission timer starts afresh.
+invariant one_probe_at_a_time on LOSS-PROBE-TIMEOUT cite "RFC 8985 7.3" {
+    some sent (true) implies old(may_probe) and some probe_sent (true)
+    started RETRANSMISSION
+    new_text_sent > 0 implies TLP.NEW == sequence_in_flight and not probe_in_doubt
+    new_text_sent == 0 implies unchanged(TLP.NEW)
+    convention prefers_new_text:
+        old(may_probe and 0 < min(unsent, SND.MSS) =< room_at_the_peer)
+        implies new_text_sent == old(min(unsent, SND.MSS))
+}
+
+# A probe of new text is out until it is acknowledged, or a recovery begins.
+invariant a_new_probe_is_out_until_acknowledged on SEGMENT, OUTPUT in sending cite "RFC 8985 7.4.2":
+    stays_synchronized implies
+        TLP.NEW == (if recovery_begins then 0 else max(old(TLP.NEW) - newly_acknowledged, 0))
 
 # The probe is one segment: a new one, or else the last. If it is the last, it may repair a loss.
 invariant a_loss_probe_is_the_last_segment on LOSS-PROBE-TIMEOUT cite "RFC 8985 7.3" {
@@ -25,7 +53,8 @@ invariant a_loss_probe_is_the_last_segment on LOSS-PROBE-TIMEOUT cite "RFC 8985 
         implies probe_in_doubt and TLP.END == SND.NXT
     old(probe_in_doubt) implies probe_in_doubt and unchanged(TLP.END)
     old(in_recovery) implies unchanged(probe_in_doubt)
-    convention always_resends_the_last: some sent (OUT.DATA == min(unacked, SND.MSS))
+    convention always_resends_the_last: old(may_probe and SND.WND > 0) and new_text_sent == 0
+        implies some sent (OUT.DATA == min(unacked, SND.MSS))
 }
 
 def probe_came_twice =

@@ -133,7 +133,7 @@ lemma what_was_asked {
     state == SYN-SENT implies Asked.sent and Asked.shift =< 14
     convention always_asks_to_scale: state == SYN-SENT implies Asked.scaling
     state == SYN-SENT and Asked.scaling implies Asked.shift == wanted_shift
-    scaling implies RCV.SHIFT == wanted_shift
+    scaling and not syn_acknowledged implies RCV.SHIFT == wanted_shift
 }
 
 # An end that has the peer's SYN before the peer has its own has agreed to what both asked for.

@@ -1,11 +1,23 @@
 # SACK and D-SACK (RFC 2018 and RFC 2883).
 
-# Each bare ACK reports what is held. Blocks beside text would not fit the packet.
+def blocks_length = 4 + 8 * min(blocks_to_report, if stamping then 3 else 4)
+
+# Each bare ACK reports what is held, and so does each segment whose text leaves room for that.
 invariant acks_report_what_is_held on any cite "RFC 2018 4" {
     every sent (sacking and OUT has ACK and OUT.LEN == 0 and not OUT.RST implies OUT.REPORT)
     every sent (OUT.BLOCKS =< (if OUT.REPORT then blocks_to_report else 0))
     every sent (OUT.REPORT and blocks_to_report > 0 implies OUT.BLOCKS > 0)
-    blocks_leave_room_for_text: every sent (OUT.REPORT implies OUT.DATA == 0 and not OUT.SYN)
+    blocks_leave_room_for_text: every sent (OUT.REPORT implies
+        not OUT.SYN and (OUT.DATA == 0 or OUT.DATA + blocks_length =< SND.MSS))
+    reports_beside_text: every sent (sacking and blocks_to_report > 0 and not OUT.SYN and not OUT.RST
+        and OUT.DATA + 40 =< SND.MSS implies OUT.REPORT)
+}
+
+# New text leaves that room, and no retransmission takes the place of an ACK with blocks.
+convention invariant text_makes_room_for_blocks on OUTPUT cite "RFC 2018 4" {
+    when old(sacking and blocks_to_report > 0 and SND.MSS > 80) {
+        new_text_sent > 0 or old(ack_due) and not repairs_an_mtu_probe implies every sent (OUT.REPORT)
+    }
 }
 
 # The scoreboard gets the blocks of each ACK that counts, and of no segment that is not believed.
@@ -22,4 +34,8 @@ invariant duplicates_are_reported_truly on SEGMENT cite "RFC 2883 4" {
     convention reports_each_duplicate:
         old(state in synchronized and sacking and current and SEG.SEQ < RCV.NXT) and SEG.DATA > 0
         and not SEG.SYN and not SEG.RST implies some note_duplicate (true)
+    every note_overlap (old(sacking and SEG.SEQ >= RCV.NXT) and SEG.DATA > 0)
+    convention reports_each_overlap:
+        old(state in receiving and must_be_heeded and sacking and holding and SEG.SEQ >= RCV.NXT)
+        and SEG.DATA > 0 implies some note_overlap (true)
 }

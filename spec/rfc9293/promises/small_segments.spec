@@ -4,11 +4,11 @@ def nagle_lets_it_go = no_delay or sequence_in_flight == 0
 
 # While text is in flight, Nagle's algorithm lets no small segment out, until the user has closed.
 invariant nagle_holds_small_segments on OUTPUT cite "RFC 9293 3.7.4":
-    0 < new_text_sent < SND.MSS implies old(nagle_lets_it_go or state in has_our_fin)
+    0 < new_text_sent < old(least_full_segment) implies old(nagle_lets_it_go or state in has_our_fin)
 
 # A small segment is all that there is, or a good part of the largest window: the RFC suggests half.
 invariant no_silly_segments on OUTPUT cite "RFC 9293 3.8.6.2.1" {
-    when 0 < new_text_sent < SND.MSS and unsent > 0 {
+    when 0 < new_text_sent < old(least_full_segment) and unsent > 0 {
         4 * new_text_sent >= MAX.SND.WND
         convention waits_for_half_the_window: 2 * new_text_sent >= MAX.SND.WND
     }
@@ -17,8 +17,9 @@ invariant no_silly_segments on OUTPUT cite "RFC 9293 3.8.6.2.1" {
 def text_that_may_go = min(unsent, room_at_the_peer, congestion_room_at_least)
 
 # Text goes as soon as there is a full segment of it with room in both windows, or all of it may go.
+# Only pacing holds it back.
 amend invariant text_is_not_held_back on idle in sending cite "RFC 9293 3.8.6.2.1" {
-    when unsent > 0 {
+    when unsent > 0 and not running NEXT-BURST {
         text_that_may_go < SND.MSS
         nagle_lets_it_go implies text_that_may_go < unsent
         convention sends_half_a_window:

@@ -52,3 +52,10 @@ def stays_synchronized = old(syn_acknowledged) and state in synchronized
 def new_text_sent = transmitted - old(transmitted)
 def OUT.IS_RESENT = OUT.LEN > 0 and not OUT.SYN and OUT.SEQ < old(SND.NXT)
 def OUT.IS_NEW_TEXT = OUT.DATA > 0 and not OUT.SYN and not OUT.IS_RESENT
+
+# A full segment is shorter by the SACK blocks that go with it (RFC 9293 3.7.1).
+def least_full_segment = SND.MSS - (if sacking and blocks_to_report > 0 then 40 else 0)
+
+def is_undone = some restore_congestion_window (true)
+def repairs_an_mtu_probe = old(PLP.PROBE > 0 and not in_recovery)
+    and every sent (old(OUT.DATA == PLP.PROBE and OUT.OFFSET + OUT.DATA == PLP.LEFT))

@@ -27,14 +27,19 @@ invariant the_syn_starts_paws on SEGMENT in LISTEN, SYN-SENT cite "RFC 7323 5.2"
     stamping implies TS.Recent == SEG.TSval and ts_recent_at == clock
         and IRS < Last.ACK.sent =< RCV.NXT
 
+def is_a_keep_alive =
+    syn_acknowledged and SEG has ACK and SEG.SEQ == RCV.NXT - 1 and SEG.DATA =< 1 and not SEG.FIN
+
 # A segment with an older timestamp than one seen in the last 24 days delivers nothing, and neither
-# does one without. The first draws an ACK.
+# does one without. The first draws an ACK, and so does a keep-alive (RFC 9293 3.8.4).
 invariant old_timestamp_delivers_nothing on SEGMENT in has_peer_syn cite "RFC 7323 5.3" {
     when old(fails_paws) {
         nothing deliver and nothing held and unchanged(state, SND.UNA)
         SEG has TSval and (SEG.SPAN > 0 or may_answer) implies will_acknowledge_at_once
+        old(is_a_keep_alive and may_answer) implies will_acknowledge_at_once
         convention drops_the_unstamped_silently:
-            not SEG has TSval implies nothing sent and unchanged(ack_due)
+            not SEG has TSval and old(syn_acknowledged and not is_a_keep_alive)
+            implies nothing sent and unchanged(ack_due)
     }
 }
 

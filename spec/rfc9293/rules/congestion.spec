@@ -12,19 +12,19 @@ amendment congestion_control cite "RFC 5681" {
 
     # The next range of the send buffer that is thought lost and was not yet sent again.
     input lost_offset: length example 0
-        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank, flush
+        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank,
+                   reduce_in_proportion, restore_congestion_window, flush
     input lost_length: 0..65_535 where lost_length == 0 or lost_offset + lost_length =< unacked
         example 0
-        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank, flush
+        changed by presume_losses, resent, acknowledged, collapse_congestion_window, path_shrank,
+                   reduce_in_proportion, restore_congestion_window, flush
 
-    # How long ago a segment with text, a SYN or a FIN was last sent.
+    # How long ago a segment with text, a SYN or a FIN was last sent, other than to a closed window.
     input since_text_was_sent: 0..2**60 example 0
 
-    # Count as lost whatever has `threshold` segments reported beyond it (RFC 6675 4).
-    action presume_losses(threshold: 0..2**30)
-
-    # A timeout showed a loss: the congestion window falls to one segment, and all that is in flight
-    # counts as lost. Only the `first` timeout of a segment lowers the slow start threshold.
+    # A timeout showed a loss: the congestion window falls to one segment, and all that has had time
+    # to arrive counts as lost (RFC 8985 6.3). Only the `first` timeout of a segment lowers the slow
+    # start threshold.
     action collapse_congestion_window(first: bool)
 
     # Let the congestion window be no larger than it was at first.
@@ -36,7 +36,7 @@ amendment congestion_control cite "RFC 5681" {
     # There was a sign of congestion, other than a timeout: reduce the congestion window.
     action congestion_experienced { Host.reductions <- min(Host.reductions + 1, 2) }
 
-    # A loss was found without a timeout: the congestion window stays as it is until the repair.
+    # A loss was found without a timeout: the congestion window does not grow until the repair.
     action enter_recovery
 
     # All that was in flight at the loss, or at the timeout, is acknowledged.
@@ -53,6 +53,7 @@ amendment congestion_control cite "RFC 5681" {
         to_recover: 0..MAX_BUFFER + 2 = 0   # From SND.UNA to the end of the recovery (RFC 6582).
         just_recovered: bool = false        # Without SACK: SND.UNA is where the last recovery ended.
         oldest_timed_out: bool = false      # The segment at SND.UNA was resent after a timeout.
+        resending_all: bool = false         # This recovery resends the whole flight, by slow start.
     }
 
     def recovering = to_recover > 0
@@ -97,6 +98,7 @@ amendment congestion_control cite "RFC 5681" {
     }
 
     # Without SACK, an ACK that stops short of the end of the recovery points at the next hole.
+    # After a timeout there is no need: `lost_text` resends everything.
     amend proc advance_una cite "RFC 6582 3.2" {
         let advance = SEG.ACK - SND.UNA
         inherited
@@ -105,9 +107,10 @@ amendment congestion_control cite "RFC 5681" {
         just_recovered <- to_recover == advance and not sacking
         if to_recover > advance {
             to_recover <- to_recover - advance
-            if not sacking { resend_oldest }
+            if not sacking and not resending_all { resend_oldest }
         } else if recovering {
             to_recover <- 0
+            resending_all <- false
             leave_recovery
         }
     }
@@ -123,13 +126,8 @@ amendment congestion_control cite "RFC 5681" {
             if syn_acknowledged and SND.WND > 0 {
                 collapse_congestion_window(not oldest_timed_out)
                 oldest_timed_out <- true
+                resending_all <- recovering
             }
-        }
-    }
-
-    on SEGMENT {
-        step find_losses after take_sack in sending cite "RFC 6675 4" {
-            if SEG.BLOCKS > 0 and sacking { presume_losses(DUPLICATE_THRESHOLD) }
         }
     }
 

@@ -46,3 +46,15 @@ amendment warn_of_retransmissions cite "RFC 9293 3.8.3" {
         retransmissions <- 0
     }
 }
+
+# The eighth step answers a FIN in every state, also when the peer's FIN has come before.
+amendment answer_a_further_fin cite "RFC 9293 3.10.7.4" {
+    on SEGMENT {
+        step check_further_fin before check_urg in has_peer_fin cite "RFC 9293 3.10.7.4" {
+            if SEG.FIN {
+                ack_due <- true
+                if state == TIME-WAIT { start TIME-WAIT for 2 * MSL }
+            }
+        }
+    }
+}

@@ -9,7 +9,8 @@ amendment icmp_errors cite "RFC 9293 3.9.2.2" {
     # `sequence` is the SEQ of the quoted segment. `path_mss` is the reported MTU less the headers.
     event ICMP-ERROR(complaint: complaint, sequence: seq, path_mss: 0..65_535 = 0) from host
 
-    # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion.
+    # SND.MSS is smaller now: count all that is in flight as lost, but not as congestion. Slow start
+    # leads from one segment back to the window that there was.
     action path_shrank { Host.segment_size <- SND.MSS }
 
     amend input burst: 0..65_535 example 0 changed by acknowledged, path_shrank
@@ -30,6 +31,7 @@ amendment icmp_errors cite "RFC 9293 3.9.2.2" {
                 if syn_acknowledged and size < SND.MSS {
                     SND.MSS <- size
                     to_recover <- SND.NXT - SND.UNA
+                    resending_all <- true
                     path_shrank
                     resend_oldest
                 }

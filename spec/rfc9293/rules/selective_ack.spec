@@ -5,13 +5,17 @@ amendment selective_acks cite "RFC 2018" {
     input offer_sack: bool example true changed by nothing
 
     # How many blocks the runtime could list now: a duplicate, and the ranges that it holds.
-    input blocks_to_report: 0..4 example 0 changed by hold, note_duplicate, send, flush, RCV.NXT
+    input blocks_to_report: 0..4 example 0
+        changed by hold, note_duplicate, note_overlap, send, flush, RCV.NXT
 
     # Enter the segment's SACK blocks in the scoreboard.
     action note_sack
 
     # The segment's first `length` octets came before: say so in the next SACK option (RFC 2883).
     action note_duplicate(length: 1..65_535)
+
+    # The same for the first part of the segment that is held already, if there is one.
+    action note_overlap
 
     segment {
         SACK_PERMITTED: bool
@@ -44,13 +48,16 @@ amendment selective_acks cite "RFC 2018" {
             }
         }
 
+        step report_overlap before check_text in receiving cite "RFC 2883 4.2" {
+            if holding and SEG.DATA > 0 and SEG.SEQ >= RCV.NXT and sacking { note_overlap }
+        }
+
         step take_sack after check_ack in sending cite "RFC 2018 5" {
             if SEG.BLOCKS > 0 and sacking { note_sack }
         }
     }
 
     on send {
-        # Blocks go only on segments without text, so they never eat into SND.MSS.
         step offer_or_report_sack cite "RFC 2018 4" {
             if OUT.SYN {
                 OUT.SACK_PERMITTED <- if OUT has ACK then sacking else offer_sack

@@ -56,6 +56,18 @@ amendment timestamps cite "RFC 7323 3" {
             }
         }
 
+        # Some stacks leave the option off their keep-alives. To answer costs nothing.
+        step answer_unstamped_keep_alive before check_timestamp in synchronized
+            cite "RFC 9293 3.8.4"
+        {
+            if stamping and not SEG has TSval and SEG.SEQ == RCV.NXT - 1 and SEG.DATA =< 1
+                and SEG has ACK and not (SEG.RST or SEG.SYN or SEG.FIN)
+            {
+                ack_due <- true
+                return
+            }
+        }
+
         # After the ACK check, so that a blind attacker cannot plant a timestamp.
         step take_timestamp after validate_ack in synchronized cite "RFC 7323 4.3" {
             if stamping and SEG.SEQ =< Last.ACK.sent { record_timestamp }

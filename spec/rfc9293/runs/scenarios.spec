@@ -189,3 +189,27 @@ convention scenario "a reply outlives the reset that follows it"
     B: RECEIVE returns "ok"
     B: RECEIVE returns "error: connection does not exist"
 }
+
+convention scenario "text and its repairs are paced"
+    after "established with segments of ten octets" cite "RFC 9937 6.4"
+{
+    A: pacing_pause = 5
+    A: SEND length=20
+    ESTABLISHED --> <SEQ=101><ACK=301><DATA=10><CTL=ACK> XXX ESTABLISHED
+    A: NEXT-BURST-TIMEOUT
+    ESTABLISHED --> <SEQ=111><ACK=301><DATA=10><CTL=ACK> XXX ESTABLISHED
+    A: lost_length = 10
+    A: STATUS
+    ESTABLISHED --> <SEQ=101><ACK=301><DATA=10><CTL=ACK> XXX ESTABLISHED
+    A: NEXT-BURST-TIMEOUT
+    ESTABLISHED --> <SEQ=101><ACK=301><DATA=10><CTL=ACK> XXX ESTABLISHED
+}
+
+convention scenario "a probe finds that the path has grown again"
+    after "a smaller path MTU makes smaller segments" cite "RFC 4821 7.3"
+{
+    B: RECEIVE
+    ESTABLISHED XXX <SEQ=301><ACK=151><CTL=ACK> <-- ESTABLISHED
+    A: MTU-SEARCH-TIMEOUT
+    expect A.PLP.HIGH == 1448 and A.SND.MSS == 50
+}

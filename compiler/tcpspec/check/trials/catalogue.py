@@ -158,8 +158,12 @@ TRIALS = {
         {Fate.MARKED: 0.12, Fate.LOST: 0.03},
     ),
     "trial_path_mtu": Trial(
-        "A router that answers large packets with ICMP's too-big.",
-        Plan((_write(A, 20_000), _SETTLE, _write(B, 10_000)), _lost(A, 16), path_mtu=1000),
+        "A router that answers large packets with ICMP's too-big, and again eleven minutes later.",
+        Plan(
+            (_write(A, 20_000), _SETTLE, _write(B, 10_000), _pause(11 * MINUTE), _write(A, 8000)),
+            _lost(A, 16),
+            path_mtu=1000,
+        ),
         needs="ICMP-ERROR",
     ),
     "trial_keep_alive": Trial(

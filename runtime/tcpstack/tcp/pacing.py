@@ -1,0 +1,64 @@
+"""What a sender needs only on a path with delay: its pace, and the end of its first slow start."""
+
+from math import ceil
+
+from tcpstack.tcp.rto import UNKNOWN
+
+#: Below this round trip, in milliseconds, an event loop's timers are too coarse to pace with.
+SHORTEST_PACED = 1
+_BURST_TIME = 1  # milliseconds of text in one `send`
+_CREDIT_TIME = 3  # and the most that may be saved up, since timers are late
+_LEAST_BURST, _LEAST_CREDIT, _FIRST_CREDIT = 2, 4, 10  # segments
+
+
+class Pacer:
+    """A bucket of credit in octets, which fills at the rate of the window."""
+
+    __slots__ = ("_at", "_credit", "_mss", "_rate")
+
+    def __init__(self) -> None:
+        self._at = self._credit = 0.0
+        self._rate, self._mss = 1.0, 1
+
+    def set_rate(self, cwnd: int, rtt: float, mss: int, is_doubling: bool) -> int:
+        """The rate runs ahead of the window, to let it grow. Returns the packets in a burst."""
+        self._rate, self._mss = (2 if is_doubling else 1.25) * max(cwnd, mss) / rtt, mss
+        return max(int(self._rate * _BURST_TIME) // mss, _LEAST_BURST)
+
+    def spend(self, length: int, now: float, was_idle: bool) -> int:
+        """Returns the milliseconds until more may go."""
+        credit, rate = self._credit, self._rate
+        most = max(rate * _CREDIT_TIME, (_FIRST_CREDIT if was_idle else _LEAST_CREDIT) * self._mss)
+        if credit < most:
+            credit = most if was_idle else min(credit + (now - self._at) * rate, most)
+        self._at, self._credit = now, (credit := credit - length)
+        return 0 if credit >= 0 else min(ceil(-credit / rate), 60_000)
+
+
+class HyStart:
+    """HyStart++ (RFC 9406 4.2): slow start eases off when round trips lengthen, and then ends."""
+
+    __slots__ = ("_baseline", "_last", "_least", "_round_end", "_rounds_left", "_samples")
+
+    def __init__(self) -> None:
+        self._last = self._least = self._baseline = UNKNOWN
+        self._round_end = self._samples = self._rounds_left = 0
+
+    def divisor(self, rtt: float | None, acked: int, sent_to: int) -> int:
+        """What to divide the gain of this ACK by; 0 if slow start is over."""
+        if acked > self._round_end:
+            self._round_end, self._samples = sent_to, 0
+            self._last, self._least = self._least, UNKNOWN
+            self._rounds_left -= 1
+            if self._baseline != UNKNOWN and not self._rounds_left:
+                return 0
+        if rtt is not None:
+            self._least = min(self._least, rtt)
+            self._samples += 1
+        if self._samples >= 8:
+            if self._baseline != UNKNOWN:
+                if self._least < self._baseline:
+                    self._baseline = UNKNOWN
+            elif self._least >= self._last + max(4, min(self._last / 8, 16)):
+                self._baseline, self._rounds_left = self._least, 5
+        return 1 if self._baseline == UNKNOWN else 4

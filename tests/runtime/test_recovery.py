@@ -1,0 +1,409 @@
+"""Finding losses, repairing them, and taking back what was needless, segment by segment."""
+
+import sys
+from itertools import count
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tcpstack.tcp import ranges
+from tcpstack.tcp.scoreboard import Scoreboard
+from tcpstack.wire.tcp import ACK, FIN
+from tests.support.hosts import SECOND, packet
+from tests.support.peer import FarPeer, numbers
+
+# Loss probes
+
+
+def test_a_probe_goes_before_the_timeout_and_restarts_it():
+    peer = FarPeer()
+    start = peer.exchange(100, times=20)
+    peer.send(1000)
+    (probed, first), (timed_out, second) = peer.wait(700)
+    assert first == second == start
+    assert 200 <= probed < 310
+    assert timed_out - probed >= 300
+
+
+def test_a_probe_is_new_text_if_there_is_any():
+    peer = FarPeer()
+    assert len(peer.send(15_000)) == 10
+    assert peer.wait(400) == [(202, 10_001)]
+
+
+def test_new_text_restarts_the_probe_timer():
+    peer = FarPeer()
+    peer.send(2000)
+    peer.run(50)
+    peer.send(1000)
+    assert peer.wait(250) == [(202, 2001)]
+
+
+def test_no_probe_goes_in_a_recovery():
+    peer = FarPeer()
+    peer.send(6000)
+    peer.run(100)
+    sent = peer.ack(1, (2001, 6001))
+    assert numbers(sent) == [1, 1001]
+    assert peer.wait(290) == []
+
+
+def test_no_second_probe_goes_while_the_first_is_in_doubt():
+    peer = FarPeer()
+    peer.send(2000)
+    assert peer.wait(300) == [(202, 1001)]
+    peer.ack(2001)
+    peer.send(2000)
+    assert [seq for _, seq in peer.wait(600)] == [2001]
+
+
+# RACK
+
+
+@pytest.mark.parametrize("rtt", [150, 300, 700])
+@pytest.mark.parametrize("lost", [0, 4, 7, 8])
+def test_no_timeout_comes_in_the_midst_of_a_recovery(rtt, lost):
+    peer = FarPeer(rtt)
+    start = peer.exchange(100, times=30)
+    peer.send(10_000)
+    peer.run(rtt)
+    hole = start + 1000 * lost
+    peer.ack(hole, (hole + 1000, start + 10_000))
+    peer.until(lambda: numbers(peer.sent_by("b")).count(hole) == 2)
+    assert peer.wait(rtt) == []
+    peer.ack(start + 10_000)
+    assert peer.cwnd >= 2000
+    assert peer.b.counters["retransmissions"] == 1
+
+
+def test_one_sacked_segment_shows_a_loss_after_a_quarter_of_the_round_trip():
+    peer = FarPeer()
+    peer.send(2000)
+    peer.run(100)
+    assert peer.ack(1, (1001, 2001)) == []
+    assert peer.wait(100) == [(25, 1)]
+
+
+def test_a_segment_within_the_reordering_window_is_not_resent_and_ends_the_rule_of_three():
+    peer = FarPeer()
+    peer.send(2000)
+    peer.run(100)
+    peer.ack(1, (1001, 2001))
+    peer.run(10)
+    peer.ack(2001)
+    peer.send(6000)
+    peer.run(100)
+    assert peer.ack(2001, (3001, 8001)) == []
+    assert peer.wait(30) == [(25, 2001)]
+
+
+def test_a_lost_retransmission_is_sent_again_and_lowers_the_threshold_again():
+    peer = FarPeer()
+    peer.send(30_000)
+    peer.run(100)
+    for end in range(2001, 10_002, 1000):
+        peer.ack(1, (1001, end))
+    peer.run(100)
+    threshold = peer.connection.host.ssthresh
+    sent = [s for end in (11_001, 12_001, 13_001, 14_001) for s in peer.ack(1, (1001, end))]
+    assert 1 in numbers(sent)
+    assert peer.connection.host.ssthresh < threshold
+
+
+def test_a_timeout_resends_no_sacked_text_unless_the_peer_has_dropped_it():
+    peer = FarPeer()
+    peer.send(6000)
+    peer.run(100)
+    peer.ack(1, (1001, 5001))
+    assert [seq for _, seq in peer.wait(400)] == [1]
+    peer.run(100)
+    assert numbers(peer.ack(5001)) == [5001]
+    peer = FarPeer()
+    peer.send(6000)
+    peer.run(100)
+    peer.ack(1, (1001, 6001))
+    peer.run(100)
+    peer.ack(1001)
+    assert [seq for _, seq in peer.wait(500)] == [1001]
+    peer.run(100)
+    assert numbers(peer.ack(2001)) == [2001, 3001]
+
+
+def test_without_sack_a_timeout_resends_each_segment_once():
+    peer = FarPeer(sack=False)
+    peer.send(6000)
+    peer.run(400)
+    for ack in range(1001, 6002, 1000):
+        peer.run(20)
+        peer.ack(ack)
+    assert numbers(peer.sent_by("b")) == [*range(1, 6000, 1000)] * 2
+
+
+@pytest.mark.parametrize("sack", [True, False])
+def test_a_recovery_sends_in_proportion_to_what_arrives(sack):
+    peer = FarPeer(sack=sack, congestion="newreno")
+    start = peer.exchange(10_000)
+    peer.send(60_000)
+    peer.run(100)
+    assert peer.connection.tcb.unacked == 20_000
+    answers = []
+    for end in range(start + 2000, start + 20_001, 1000):
+        peer.run(5)
+        answers.append(len(peer.ack(start, *[(start + 1000, end)] * sack)))
+    assert answers[:3] == [1, 1, 1]  # limited transmit twice, and the retransmission
+    assert max(answers) == 1
+    assert 3 <= sum(answers[3:11]) <= 4
+    peer.ack(start + 22_000)
+    assert peer.cwnd == 10_000
+
+
+# Undoing
+
+
+def needless_recovery(peer, lost=()):
+    start = peer.exchange(10_000)
+    peer.send(10_000)
+    before = peer.cwnd
+    peer.run(100)
+    blocks = [(start + 1000, start + 5000), (start + 5000 + 1000 * len(lost), start + 10_000)]
+    peer.ack(start, *(blocks if lost else [(start + 1000, start + 10_000)]))
+    peer.run(20)
+    return start, before
+
+
+def test_a_dsack_restores_the_window_and_widens_the_reordering_window():
+    peer = FarPeer()
+    start, before = needless_recovery(peer)
+    peer.ack(start + 10_000)
+    assert peer.cwnd < before
+    peer.run(80)
+    peer.ack(start + 10_000, (start, start + 1000))
+    assert peer.cwnd == before
+    peer.send(6000)
+    peer.run(100)
+    assert peer.ack(start + 10_000, (start + 11_000, start + 16_000)) == []
+    assert peer.wait(60) == [(50, start + 10_000)]
+
+
+def test_a_real_loss_in_the_same_flight_keeps_the_reduction():
+    peer = FarPeer(stamps=True)
+    start, before = needless_recovery(peer, lost=[5])
+    peer.ack(start + 5000, (start + 6000, start + 10_000))
+    peer.run(80)
+    peer.ack(start + 5000, (start, start + 1000), (start + 6000, start + 10_000))
+    peer.ack(start + 10_000)
+    assert peer.cwnd < before
+
+
+def test_a_dsack_of_what_was_never_resent_undoes_nothing():
+    peer = FarPeer()
+    start, before = needless_recovery(peer)
+    peer.ack(start + 10_000, (start + 2000, start + 3000))
+    peer.ack(start + 10_000, (start, start + 1000))
+    assert peer.cwnd < before
+
+
+@pytest.mark.parametrize("sack", [True, False])
+@pytest.mark.parametrize("original", [True, False], ids=["a delay", "a loss"])
+def test_the_echo_tells_a_needless_timeout_from_a_real_one(sack, original):
+    peer = FarPeer(stamps=True, sack=sack)
+    start = peer.exchange(10_000)
+    first, before = peer.send(10_000)[0], peer.cwnd
+    peer.run(1500)
+    assert peer.cwnd == 1000
+    peer.echo = (first if original else peer.log[-1].segment).tsval
+    resent = peer.ack(start + 1000)
+    assert (peer.cwnd >= before, not resent) == (original, original)
+
+
+# The retransmission timer
+
+
+@pytest.mark.parametrize("rtt", [10, 50, 200, 500])
+def test_a_delayed_ack_draws_no_retransmission(rtt):
+    peer = FarPeer(rtt)
+    peer.exchange(100, times=40)
+    peer.send(100)
+    assert peer.wait(rtt + 200) == []
+
+
+@pytest.mark.parametrize("stamps", [True, False])
+def test_a_time_without_acks_is_no_round_trip(stamps):
+    peer = FarPeer(10, stamps=stamps)
+    start = peer.exchange(100, times=5)
+    peer.echo = peer.send(3000)[0].tsval
+    peer.run(20 * SECOND)
+    last = peer.log[-1].segment
+    peer.ack(start + 3000, (last.seq, last.seq + last.data))
+    status = peer.connection.status()
+    assert (status.srtt, status.rto) == (pytest.approx(0.01), pytest.approx(0.214))
+
+
+def test_a_window_that_reopens_meets_the_restart_window_and_the_old_timeout():
+    peer = FarPeer(10)
+    start = peer.exchange(200_000)
+    rto = peer.connection.status().rto
+    peer.ack(start, wnd=0)
+    peer.send(200_000)
+    probes = []
+    while peer.timers.now < 10 * SECOND:
+        if peer.run(10):
+            probes.append(peer.timers.now)
+            peer.ack(start, wnd=0)
+    assert 4 <= len(probes) <= 6
+    assert peer.connection.status().rto == rto
+    assert sum(segment.data for segment in peer.ack(start)) <= 10_000
+    assert peer.wait(1000 * rto + 30)[-1][1] == start
+
+
+def test_probes_that_a_closed_window_takes_grow_rarer_too():
+    peer = FarPeer(10)
+    peer.ack(1, wnd=0)
+    peer.send(1000)
+    while peer.timers.now < 30 * SECOND:
+        if sent := peer.run(10):
+            peer.ack(sent[0].segment.seq + 1, wnd=0)
+    assert 5 <= len(peer.log) <= 8
+    assert peer.connection.status().rto < 0.3
+
+
+# What the receiver says
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "ack", "blocks"),
+    [
+        (200, 350, 1, [(200, 300), (200, 350), (400, 500)]),
+        (150, 250, 1, [(200, 250), (150, 300), (400, 500)]),
+        (150, 550, 1, [(200, 300), (150, 550)]),
+        (1, 350, 350, [(200, 300), (400, 500)]),
+        (1, 200, 300, [(400, 500)]),
+    ],
+)
+def test_the_first_duplicate_part_of_a_segment_is_reported_first(start, end, ack, blocks):
+    peer = FarPeer()
+    peer.ack(1, seq=200, text=bytes(100))
+    peer.ack(1, seq=400, text=bytes(100))
+    (answer,) = peer.ack(1, seq=start, text=bytes(end - start))
+    assert (answer.ack, list(answer.sack)) == (ack, blocks)
+
+
+def test_each_duplicate_in_a_batch_is_reported():
+    peer = FarPeer()
+    segments = [peer.segment(1, seq=seq, text=bytes(10)) for seq in (1, 11)]
+    peer.inject(*segments)
+    assert [list(answer.sack) for answer in peer.inject(*segments)] == [[(1, 11)], [(11, 21)]]
+
+
+@pytest.mark.parametrize("stamps", [True, False])
+def test_text_carries_blocks_within_the_mss(stamps):
+    peer = FarPeer(stamps=stamps, size=1460 - 12 * stamps)
+    for seq in range(100, 700, 100):
+        peer.ack(1, seq=seq, text=bytes(10))
+    peer.log.clear()
+    sent = peer.send(5000)
+    assert sum(segment.data for segment in sent) == 5000
+    assert {len(segment.sack) for segment in sent} == {4 - stamps}
+    assert max(len(each.packet) for each in peer.log) <= 1500
+
+
+@pytest.mark.parametrize("text", [b"", b"?"])
+def test_a_keep_alive_without_a_timestamp_is_answered(text):
+    peer = FarPeer(stamps=True)
+    before = peer.connection.status().tcb
+    (answer,) = peer.inject(packet(ACK, 0, 1, text, wnd=1))
+    assert (answer.ctl, answer.ack, peer.connection.status().tcb) == (ACK, 1, before)
+    assert peer.inject(packet(ACK, 1, 1, b"text")) == []
+
+
+@pytest.mark.parametrize("state", ["CLOSE-WAIT", "TIME-WAIT"])
+def test_a_further_fin_in_the_window_is_answered(state):
+    peer = FarPeer()
+    if state == "TIME-WAIT":
+        peer.connection.close()
+    ack = peer.connection.tcb.snd_nxt
+    peer.ack(ack, ctl=ACK | FIN)
+    (answer,) = peer.ack(ack, seq=5, ctl=ACK | FIN)
+    assert (answer.ctl, answer.ack, peer.connection.state) == (ACK, 2, state)
+
+
+# The structures
+
+SPANS = st.tuples(st.integers(0, 30), st.integers(1, 10)).map(lambda s: (s[0], s[0] + s[1]))
+
+
+def positions(spans):
+    return {position for start, end in spans for position in range(start, end)}
+
+
+@given(st.lists(st.tuples(st.booleans(), SPANS)))
+def test_ranges_behave_as_sets(steps):
+    found, model = [], set()
+    for adds, span in steps:
+        assert positions(ranges.gaps(found, *span)) == positions([span]) - model
+        assert positions(ranges.within(found, *span)) == positions([span]) & model
+        if adds:
+            ranges.add(found, *span)
+            model |= positions([span])
+        else:
+            assert ranges.remove(found, *span) == len(positions([span]) & model)
+            model -= positions([span])
+        assert positions(found) == model
+
+
+@given(st.lists(st.tuples(st.sampled_from(["sack", "resend", "ack"]), SPANS), max_size=25))
+def test_the_scoreboard_agrees_with_rack_done_octet_by_octet(steps):
+    board, clock = Scoreboard([*range(1, 41)], [*map(float, range(40))]), count(100)
+    sent = {position: (position, position) for position in range(40)}
+    una, arrived, newest = 0, set(), (-1, 0)
+    for verb, (start, end) in steps:
+        now, start = next(clock), una if verb == "ack" else max(start, una + (verb == "sack"))
+        if start >= end:
+            continue
+        if verb == "resend":
+            board.note_resent(start, end, 40, now)
+            sent |= {position: (now, position) for position in range(start, end)}
+        else:
+            newest = max([newest, *(sent[p] for p in positions([(start, end)]) - arrived)])
+            arrived |= positions([(start, end)])
+            if verb == "sack":
+                board.note_sacked([(start, end)], 40, now, 0)
+            else:
+                board.note_acknowledged(start, una := end, now, 0, now)
+        board.presume_losses(una, now)
+        lost = {
+            position for position in sent if position not in arrived and sent[position] < newest
+        }
+        assert (positions(board.lost), board.lost_size) == (lost, len(lost))
+        assert board.sacked_size == len(arrived) - una
+
+
+def lines_for_each_ack(segments):
+    """Every second segment is lost, and resent as soon as that is found."""
+    board = Scoreboard([*range(1, segments + 1)], [0.0] * segments)
+    lines = count()
+
+    def tracer(frame, event, argument):
+        next(lines)
+        return tracer
+
+    before = sys.gettrace()
+    sys.settrace(tracer)
+    try:
+        for start in range(1, segments, 2):
+            board.note_sacked([(start, start + 1)], segments, 100, 50)
+            board.presume_losses(0, 0)
+            board.count_sacked(1)
+            board.note_resent(*board.lost[0], segments, 100)
+        for start in range(0, segments, 2):
+            board.note_acknowledged(start, start + 2, 200, 50, 200)
+            board.presume_losses(start + 2, 100)
+    finally:
+        sys.settrace(before)
+    assert board.is_blank
+    return next(lines) / segments
+
+
+def test_the_work_for_an_ack_does_not_grow_with_the_window():
+    assert lines_for_each_ack(4000) < 1.1 * lines_for_each_ack(100)
