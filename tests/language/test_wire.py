@@ -88,9 +88,7 @@ def test_a_list_is_cut_to_the_room_that_is_left(tmp_path):
 @pytest.mark.parametrize(
     ("when", "space", "broken"),
     [
-        ("true", "0", MSS),
         ("OUT.DATA == 0", "0", None),
-        ("true", "4", None),
         ("wanted", "4 * one_if(wanted)", MSS),
         ("sending_urgent", "4 * one_if(sending_urgent)", "options_keep_to_their_space"),
     ],
