@@ -1,7 +1,7 @@
 """What is true of a tiny spec, by walking all of its states. It shares only the interpreter."""
 
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 
 from tcpspec.model import statements as st
 from tcpspec.model.expr import Scope, variables
@@ -27,6 +27,14 @@ def reachable(start, successors):
 
 def holds(owner, values, effects=()):
     return all(evaluate(clause.condition, values, effects) for clause in owner.clauses)
+
+
+def shortened(flight):
+    """Only the first and last of equal segments, which keeps each order in which two were sent.
+
+    An arrival of one in between would leave no more in flight than an arrival of the first.
+    """
+    return tuple(n for i, n in enumerate(flight) if n not in flight[:i] or n not in flight[i + 1 :])
 
 
 class Choosing(Run):
@@ -213,3 +221,34 @@ class Truth:
                 )
 
         reachable(((self.start, (), 3), (self.start, (), 1), (False, False), 1), successors)
+
+
+class TruthOfLink(Truth):
+    """For `tiny_link`: each end's segments are kept in the order in which they were sent."""
+
+    def __init__(self, spec):
+        self.spec, self.start = spec, frozen(spec.initial)
+        self.steps, self.false = cache(self._steps), set()
+        reachable((self.start, self.start, (), ()), self._together)
+
+    def _together(self, state):
+        own, peer, ours, theirs = state
+        values = {FIELD: dict(own), PEER: dict(peer)}
+        self._judge("pair", values, lambda owner: owner.about_states)
+        for name, owner in self._of("pair"):
+            is_of_two = "EARLIER" in owner.span.text
+            cases = combinations(ours, 2) if is_of_two else zip(ours, ours, strict=True)
+            for earlier, later in cases if owner.in_flight else ():
+                two = {Scope.EARLIER: {"N": earlier}, SEGMENT: {"N": later}}
+                self.false |= set() if holds(owner, values | two) else {name}
+        yield peer, own, theirs, ours
+        arrivals = [
+            ("PACKET", number, theirs[index:] if "link" in self.spec.assumptions else theirs)
+            for index, number in enumerate(theirs)
+        ]
+        for event, number, left in [("GO", 0, theirs), *arrivals]:
+            for after, sent in self.steps(own, event, number):
+                step = values | {FIELD: dict(after), Scope.OLD: dict(own), SEGMENT: {"N": number}}
+                self._judge("pair", step, lambda owner, e=event: e in (owner.events or ()))
+                mine = shortened([n for n in (*ours, *sent) if self._assumed(after, peer, n)])
+                yield after, peer, mine, tuple(n for n in left if self._assumed(peer, after, n))

@@ -6,8 +6,8 @@ from collections import Counter
 from tcpspec.check.search.graph import Bounds
 from tcpspec.model.properties import IN_RANGE
 from tcpspec.model.results import Verdict
-from tests.check.brute_force import Truth
-from tests.check.tiny_specs import tiny_spec
+from tests.check.brute_force import Truth, TruthOfLink
+from tests.check.tiny_specs import tiny_link, tiny_spec
 from tests.support.specs import load_text, run_check
 
 SEEDS = 1000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 24
@@ -38,3 +38,17 @@ def test_no_verdict_is_false(tmp_path):
         for verdict in (Verdict.PROVED, Verdict.VIOLATED, Verdict.NOT_INDUCTIVE, Verdict.UNKNOWN):
             assert seen[scope, verdict] >= 3
     assert seen["pair", Verdict.BOUNDED] >= 3
+
+
+def test_no_verdict_about_order_is_false(tmp_path):
+    seen = Counter()
+    for seed in range(SEEDS):
+        spec = load_text(tmp_path, tiny_link(seed))
+        false = TruthOfLink(spec).false
+        names = [name for name, owner in spec.properties.items() if owner.scope == "pair"]
+        for result in run_check(spec, names, bounds=Bounds(in_flight=2, states=300)).results:
+            if result.verdict in (Verdict.PROVED, Verdict.VIOLATED):
+                assert (result.name in false) != result.verdict.passed, (seed, result.name)
+                seen[result.name, spec.ordered, result.verdict.passed] += 1
+    for name in ("rising", "no_step_back"):
+        assert seen[name, True, True] and seen[name, True, False] and seen[name, False, False]

@@ -71,6 +71,37 @@ class Writer:
         yield f"liveness ends: {self.pick(*both)} leads to {self.condition(['A.n', 'B.n'], both)}"
 
 
+def tiny_link(seed):
+    """Ends that count up and send their count, so that order matters; and claims about two."""
+    writer = Writer(seed)
+    both = ["A.flag", "B.flag"]
+    count = writer.pick("min(n + 1, 1)", "min(n + 1, 1)", "1", "(n + 1) % 2")
+    go = ["send <N=min(n, 1)>", f"n <- {count}", writer.pick("", "", "send <N=0>", "send <N=1>")]
+    writer.random.shuffle(go)
+    take = writer.pick("flag <- SEG.N == 1", "flag <- flag or SEG.N == 1", "flag <- SEG.N >= n")
+    two = ["SEG.N", "EARLIER.N"]
+    return "\n".join(
+        [
+            "states IDLE  fields tcb { n: 0..2 = 0  flag: bool = false }  segment { N: 0..1 }",
+            "event GO from user  event PACKET from network",
+            f"on GO {{ step go {{ {' '.join(go)} }} }}",
+            f"on PACKET {{ step take {{ {take} {writer.maybe(0.2, 'send <N=SEG.N>')} }} }}",
+            writer.maybe(0.7, "assume link: segments arrive in order"),
+            writer.maybe(
+                0.2, f"assume young in flight: {writer.condition(['SEG.N', 'A.n'], both)}"
+            ),
+            "pair invariant was_counted in flight: SEG.N =< A.n",
+            "pair invariant was_heard: B.flag implies A.n > 0",
+            "pair invariant rising in flight: EARLIER.N =< SEG.N",
+            "pair invariant none_behind in flight: B.flag implies SEG.N == 1",
+            "pair invariant no_step_back on PACKET: old(A.flag) implies SEG.N == 1",
+            f"pair invariant two in flight: {writer.condition(two, both)}",
+            f"pair invariant with_ends in flight: {writer.condition([*two, 'A.n', 'B.n'], both)}",
+            'search "all" { A will GO, GO  B will GO  faults 1  allow lost flights }',
+        ]
+    )
+
+
 def tiny_spec(seed):
     writer = Writer(seed)
     numbers = ["n", "level", "spare"]

@@ -34,6 +34,7 @@ SPECS = {
     "tcp9293": "tcp9293",
     "tcp675": "tcp675",
     "go-back-N": str(ROOT / "tests/check/cases/go_back_n.spec"),
+    "ordered link": str(ROOT / "examples/go_back_n.spec"),
     "every construct": str(ROOT / "tests/saved/1/every_construct.spec"),
 }
 FAULTY = {"as published": "tcp793-as-published"}
@@ -233,6 +234,7 @@ def test_on_scenarios_and_random_runs_which_the_checker_then_reads_back(page, tm
             "pair invariant new in flight: A.tries == 0  assume young in flight: A.tries == 0",
             None,
         ),
+        ("pair invariant differ in flight: EARLIER.SEQ != SEG.SEQ", "differ"),
         ("pair invariant calm: A.tries == 0  assume lucky: B.tries == 0", None),
         (
             "input low: 0..3 where low > tries example 1 changed by tries\n"
@@ -247,3 +249,16 @@ def test_what_is_flagged_and_what_is_excused(page, tmp_path, more, last):
     trace, steps = observed(Machine(spec, checked_source(spec)), lambda _: moves)
     assert [unmet[0] for unmet in steps[-1][-1]] == ([last] if last else [])
     assert_agreement(page, spec, [(trace, steps)])
+
+
+@pytest.mark.parametrize(("numbers", "assumed"), [((0, 0, 2), True), ((1, 0), False)])
+def test_an_ordered_link_may_lose_and_repeat_but_not_reorder(page, numbers, assumed):
+    machine = machine_of(SPECS["ordered link"])
+
+    def moves(simulation):
+        yield from [Move(0, "SEND")] * 3
+        yield from (Move(1, "PACKET", segment=simulation.sent[0][number]) for number in numbers)
+
+    trace, steps = observed(machine, moves)
+    assert (steps[-1][4], steps[-1][-1]) == (plain(assumed), [])
+    assert_agreement(page, machine.spec, [(trace, steps)])

@@ -24,6 +24,7 @@ def describe(spec: Spec) -> Json:
         "events": [_event(event, code) for event in spec.events.values()],
         "properties": [_property(owner, code) for owner in spec.properties.values()],
         "assumptions": [_property(owner, code) for owner in spec.assumptions.values()],
+        "overtakenAreGone": spec.overtaken_are_gone,
         "strays": [
             {slot: number(value) for slot, value in segment.items()}
             for search in spec.searches.values()
@@ -99,6 +100,7 @@ def _property(owner: Property, code: Code) -> Json:
             "clause": clause.span.one_line,
             "place": str(clause.span),
             "convention": clause.convention,
+            "ofTwo": clause.of_two,
         }
         for clause in owner.clauses
     ]
@@ -107,6 +109,7 @@ def _property(owner: Property, code: Code) -> Json:
         "scope": owner.scope,
         "events": None if owner.events is None else sorted(owner.events),
         "inFlight": owner.in_flight,
+        "orders": owner.orders,
         "inputs": sorted({v.name for v in read if v.scope in (Scope.INPUT, Scope.INPUT_THEN)}),
         "clauses": clauses,
     }

@@ -25,6 +25,7 @@ def causes_in_proofs(workers: Workers, evidence: Evidence, wanted: Collection[st
     ]
     groups = Inquiry(spec).culprits(cases) if cases else {}
     causes = [_cause(spec, evidence, culprit, group) for culprit, group in groups.items()]
+    causes = [_with_its_harm(spec, evidence, cause, wanted) for cause in causes]
     jobs = {}
     for index, (cause, (culprit, group)) in enumerate(zip(causes, groups.items(), strict=True)):
         if cause.trace is None:
@@ -75,6 +76,21 @@ def _cause(spec: Spec, evidence: Evidence, culprit: Culprit, cases: list[Case]) 
     )
 
 
+def _with_its_harm(spec: Spec, evidence: Evidence, cause: Cause, wanted: Collection[str]) -> Cause:
+    """If it breaks only lemmas about the pair, a run that breaks a promise says more."""
+    owners = [spec.properties[failure.name] for failure in cause.failures]
+    if cause.is_departure or not all(owner.lemma and owner.scope == "pair" for owner in owners):
+        return cause
+    for claim in evidence.proof.missing:
+        trace = evidence.violations.get(claim.unmet)
+        is_promise = not (claim.convention or spec.properties[claim.property].lemma)
+        last = trace.steps[-1].fired if trace and trace.steps else ()
+        if is_promise and claim.property in wanted and any(f.rule == cause.rule for f in last):
+            failures = (_failure(evidence, claim), *cause.failures)
+            return replace(cause, failures=failures, trace=trace)
+    return cause
+
+
 def _rules(trace: Trace) -> set[str]:
     return {firing.rule for step in trace.steps for firing in step.fired}
 
@@ -118,7 +134,9 @@ def sort_out(
         judged.append(result)
     causes = [*of_proofs, *(_of_runs(*place, group) for place, group in of_runs.items())]
 
-    def rank(cause: Cause) -> tuple[bool, bool, bool, bool, int]:
+    places = {name: place for place, name in enumerate(spec.properties)}
+
+    def rank(cause: Cause) -> tuple[bool, bool, bool, bool, int, int]:
         is_made_up = cause.trace is None or not cause.trace.reachable
         is_ours = cause.span.file == spec.files[0]
         return (
@@ -127,6 +145,7 @@ def sort_out(
             is_made_up,
             not is_ours,
             -len(cause.failures),
+            places.get(cause.failures[0].name, 0),
         )
 
     return judged, sorted(causes, key=rank)

@@ -21,14 +21,14 @@ def results(spec: Spec, evidence: Evidence) -> Iterator[Result]:
         for owner in (owner for owner in spec.properties.values() if owner.scope == scope):
             yield _safety(spec, owner, evidence, excuses)
     rests = Result(OUTPUT_RESTS, "liveness", Verdict.BOUNDED, BUILT_IN[OUTPUT_RESTS])
-    yield _searched(rests, evidence, evidence.searches)
+    yield _searched(replace(rests, assumptions=_order(spec)), evidence, evidence.searches)
     fair = [found for found in evidence.searches if is_fair(spec.searches[found.summary.name])]
     for name, liveness in spec.liveness.items():
         result = Result(name, "liveness", Verdict.BOUNDED, liveness.words, liveness.cite)
         if liveness.leads_to:
-            yield _searched(replace(result, assumptions=FAIRNESS), evidence, fair)
+            yield _searched(replace(result, assumptions=_order(spec) + FAIRNESS), evidence, fair)
         else:
-            yield _searched(result, evidence, evidence.searches)
+            yield _searched(replace(result, assumptions=_order(spec)), evidence, evidence.searches)
     for name in evidence.scenarios:
         yield _scenario(spec, spec.scenarios[name], evidence)
 
@@ -59,7 +59,7 @@ def _safety(spec: Spec, owner: Property, evidence: Evidence, excuses: dict[Claim
     scope = "endpoint" if owner.scope == "endpoint" else "pair"
     result = Result(name, scope, Verdict.PROVED, owner.words, owner.cite, owner.lemma)
     if owner.scope == "searched":
-        return _searched(result, evidence, evidence.searches)
+        return _searched(replace(result, assumptions=_order(spec)), evidence, evidence.searches)
     result = replace(result, assumptions=tuple(_assumptions(spec, scope, proof)))
     required = _clauses(result, evidence, excuses, convention=False)
     if required.verdict.passed and name in evidence.doubts:
@@ -111,15 +111,21 @@ def _assumptions(spec: Spec, scope: str, proof: Proof) -> Iterator[str]:
     for name, given in spec.inputs.items():
         if given.contract_text:
             yield f"the contract of {name}: {given.contract_text}"
-    for name, assumption in spec.assumptions.items() if scope == "pair" else ():
-        clauses = "; ".join(clause.span.one_line for clause in assumption.clauses)
-        yield (
-            f"{name}: {assumption.words} ({clauses})" if assumption.words else f"{name}: {clauses}"
-        )
     if scope == "pair":
+        yield from map(_stated, spec.assumptions.values())
         yield "each segment that arrives was sent by the peer, and neither end crashes"
     if any(claim.property == IN_RANGE for claim in proof.dropped):
         yield f"the compiled rules do as the spec says, though {IN_RANGE} is not proved"
+
+
+def _stated(assumption: Property) -> str:
+    name, clauses = assumption.name, "; ".join(c.span.one_line for c in assumption.clauses)
+    return f"{name}: {assumption.words} ({clauses})" if assumption.words else f"{name}: {clauses}"
+
+
+def _order(spec: Spec) -> tuple[str, ...]:
+    """The only kind of assumption that a search keeps to."""
+    return tuple(_stated(owner) for owner in spec.assumptions.values() if owner.orders)
 
 
 def _searched(result: Result, evidence: Evidence, searches: list[Findings]) -> Result:

@@ -10,7 +10,7 @@ from tcpspec.lsp.names import SEGMENT_PART, STATEMENT, VALUE, Name, Role
 from tcpspec.lsp.outline import outline
 from tcpspec.lsp.project import Document
 from tcpspec.lsp.scope import Mention, Scope
-from tcpspec.model.build.expressions import BUILT_IN_FUNCTIONS
+from tcpspec.model.build.expressions import BUILT_IN_FUNCTIONS, SEGMENT_NAMES
 from tcpspec.syntax.includes import bundled_specs
 from tcpspec.syntax.parser import expected_after, keywords
 
@@ -27,7 +27,7 @@ _ICONS = {
     "include": _Kind.File,
 }
 _BUILT_IN: dict[tuple[str, ...], tuple[str, ...]] = {
-    VALUE: ("true", "false", "state", "inherited", "SEG", "OUT", *BUILT_IN_FUNCTIONS),
+    VALUE: ("true", "false", "state", "inherited", *SEGMENT_NAMES, *BUILT_IN_FUNCTIONS),
     STATEMENT: ("inherited", "OUT"),
     ("type", "const"): ("bool", "seq", "state"),
     ("state", "group"): ("any",),
@@ -88,7 +88,7 @@ def _words(scope: Scope, here: Name, typed: str, before: str) -> Iterator[Offer]
         offers = [*_declared(scope, here, kinds), ("state", "field", None)]
         yield from ((f"{owner}.{word}", kind, place) for word, kind, place in offers)
         return
-    if dot and owner in ("SEG", "OUT"):
+    if dot and owner in SEGMENT_NAMES:
         offers = list(_declared(scope, here, SEGMENT_PART))
         yield from ((f"{owner}.{word}", kind, place) for word, kind, place in offers)
     expected = expected_after(before)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from tcpspec.model.build.expressions import SEGMENT_NAMES
+
 Key = tuple[str, str]
 """A kind of thing, as the grammar calls it, and its name."""
 
@@ -54,7 +56,7 @@ class Name:
                 yield kind, self.text
             elif self.text in self.lets:
                 yield kind, f"{self.lets[self.text]} {self.text}"
-        if owner in ("SEG", "OUT"):
+        if owner in SEGMENT_NAMES:
             yield from ((kind, part) for kind in SEGMENT_PART)
         if self.text.endswith("-TIMEOUT"):
             yield "timer", self.text.removesuffix("-TIMEOUT")

@@ -57,8 +57,8 @@ def _written(owner: Property) -> Hashable:
 def _covers(now: Property, was: Property, promised: list[Expr]) -> bool:
     required = {_shape(clause.condition) for clause in now.clauses if not clause.convention}
     return (
-        (now.scope, now.in_flight, now.events is None)
-        == (was.scope, was.in_flight, was.events is None)
+        (now.scope, now.in_flight, now.orders, now.events is None)
+        == (was.scope, was.in_flight, was.orders, was.events is None)
         and (now.events or frozenset()) >= (was.events or frozenset())
         and required.issuperset(map(_shape, promised))
     )
@@ -88,7 +88,8 @@ def _runs(base: Spec, edition: Spec) -> Iterator[Alteration]:
             (end, *(item for item in slots.items() if item[1] and item[0] in base.segment.slots))
             for end, slots in run.strays
         )
-        return plans, strays, run.faults, tuple(map(_line, run.prelude))
+        faults = run.faults, run.early_timeouts, run.lost_flights, run.in_flight
+        return plans, strays, faults, tuple(map(_line, run.prelude))
 
     required = {name: scenario(run) for name, run in base.scenarios.items() if not run.convention}
     yield from _differing(required, {n: scenario(run) for n, run in edition.scenarios.items()})
@@ -117,8 +118,11 @@ def _assumptions(base: Spec, edition: Spec) -> Iterator[Alteration]:
         assumed, was = [clause.condition for clause in now.clauses], base.assumptions.get(name)
         if was is None or not _covers(was, now, assumed) or ghosts & _ghosts_in(assumed):
             reason = f"it rests on `{name}`, an assumption that is new or was amended"
-            pair = (owner for owner in base.properties.values() if owner.scope == "pair")
-            yield from (Alteration(owner.name, reason) for owner in pair)
+            resting = [p.name for p in base.properties.values() if p.scope == "pair"]
+            if now.orders:  # The searches keep the order too.
+                resting += [p.name for p in base.properties.values() if p.scope == "searched"]
+                resting += base.liveness
+            yield from (Alteration(promise, reason) for promise in resting)
 
 
 def _surroundings(base: Spec, edition: Spec) -> Iterator[Alteration]:

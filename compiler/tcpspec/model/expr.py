@@ -17,6 +17,8 @@ class Scope(enum.StrEnum):
     PEER = "peer"
     SEGMENT = "segment"
     """The arriving segment, or the one in flight."""
+    EARLIER = "earlier"
+    """Another segment in flight, which the same end sent before that one."""
     PARAMETER = "parameter"
     INPUT = "input"
     """In a rule, an input's present value. In a property, its value before the step."""

@@ -1,8 +1,9 @@
 """What a spec claims, and what it assumes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from tcpspec.model.expr import Expr
+from tcpspec.model.expr import Expr, Scope, variables
 from tcpspec.source import Span
 
 # Properties that every spec has. Their clauses are the `Require` statements in its rules.
@@ -33,6 +34,11 @@ class Clause:
     convention: bool = False
     """It records a choice that the protocol leaves free: to break it is to differ, not to err."""
 
+    @cached_property
+    def of_two(self) -> bool:
+        """Whether it is about every two segments in flight from A, rather than every one."""
+        return any(variable.scope is Scope.EARLIER for variable in variables(self.condition))
+
 
 @dataclass(frozen=True)
 class Property:
@@ -51,6 +57,8 @@ class Property:
     cite: str | None
     span: Span | None
     """None for a built-in property."""
+    orders: bool = False
+    """It is the assumption that segments arrive in order. Its one clause is only its words."""
 
     @property
     def about_states(self) -> bool:

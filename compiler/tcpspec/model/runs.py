@@ -93,3 +93,9 @@ class Search:
     """Segments that neither end sent, each with the end that it reaches."""
     faults: int
     span: Span
+    early_timeouts: bool = False
+    """As a fault, a timer may expire while segments are queued."""
+    lost_flights: bool = False
+    """As one fault, all that is queued for an end may be lost."""
+    in_flight: int = 0
+    """The least bound on the queues that it needs."""

@@ -30,7 +30,7 @@ class Scene:
     def slots(self) -> set[str]:
         """The parts of a segment that it reads, be that one that arrives or one that is sent."""
         read = variables(self.condition)
-        named = {v.name for v in read if v.scope in (Scope.SEGMENT, Scope.EFFECT)}
+        named = {v.name for v in read if v.scope in (Scope.SEGMENT, Scope.EARLIER, Scope.EFFECT)}
         named |= {_plain(v).removeprefix("OUT.") for v in read if v.name.startswith("OUT.")}
         return {name.removeprefix("has ") for name in named}
 
@@ -87,6 +87,8 @@ def _argument(effect: str, variable: Var) -> str:
 def _label(variable: Var, is_pair: bool) -> str:
     if variable.scope is Scope.SEGMENT:
         return _slot("SEG", variable.name)
+    if variable.scope is Scope.EARLIER:
+        return _slot("EARLIER", variable.name)
     owners = {Scope.FIELD: "A.", Scope.OLD: "A.", Scope.PEER: "B."} if is_pair else {}
     bit, _, name = _plain(variable).rpartition(" ")
     label = owners.get(variable.scope, "") + name

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tcpspec.model.types import BOOL, SEQ, Int, Type, Value, show, zero
+from tcpspec.model.types import BOOL, Int, Seq, Type, Value, show, zero
 from tcpspec.source import Span
 
 Segment = Mapping[str, Value]
@@ -64,7 +64,7 @@ class SegmentFormat:
         """
         before, after = "", ""
         # Beside a sequence number, a zero is a length: there is nothing to see.
-        has_seq = any(self.slots.get(name) == SEQ for name in self.shown)
+        has_seq = any(isinstance(self.slots.get(name), Seq) for name in self.shown)
         for name, field in self.fields.items():
             if field.ghost or field.local or (field.presence and not segment[field.presence]):
                 continue
@@ -91,4 +91,4 @@ class SegmentFormat:
         field = self.fields[name]
         if field.presence:
             return not segment[field.presence]
-        return field.type != SEQ and not segment[name]
+        return not isinstance(field.type, Seq) and not segment[name]

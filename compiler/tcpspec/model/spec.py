@@ -201,6 +201,16 @@ class Spec:
     def initial(self) -> dict[str, Value]:
         return {name: field.initial for name, field in self.fields.items()}
 
+    @cached_property
+    def ordered(self) -> bool:
+        """Whether a segment never arrives after one that its sender sent later."""
+        return any(assumption.orders for assumption in self.assumptions.values())
+
+    @cached_property
+    def overtaken_are_gone(self) -> bool:
+        """Whether an arrival ends the flight of all sent before it: none can be held."""
+        return self.ordered and self.event_from("held") is None
+
     def event_from(self, source: str) -> Event | None:
         """The one event that comes from the `network`, or from `held` segments."""
         return next((event for event in self.events.values() if event.source == source), None)

@@ -111,7 +111,8 @@ def _exhibit(spec: Spec, words: str, trace: Trace) -> Iterator[Text]:
 
 def _consequences(report: Report) -> Iterator[Text]:
     """Real runs before made-up steps, and promises before lemmas."""
-    fallen = [result for result in report.results if result.consequence]
+    named = {failure.name for cause in report.causes for failure in cause.failures}
+    fallen = [r for r in report.results if r.consequence and r.name not in named]
     fallen.sort(key=lambda r: (r.verdict is not Verdict.VIOLATED, r.scope == "scenario", r.lemma))
     if fallen:
         names = _some([result.name for result in fallen])
@@ -155,6 +156,8 @@ def _scopes(report: Report, spell_out: bool) -> Iterator[Text]:
             yield Text.assemble(
                 "  ", _verdict(Verdict.UNKNOWN), printable(f"{_some(names)}  ({reason})")
             )
+        if scope == "liveness":  # It rests on none of those above but the ones that it repeats.
+            assumed.clear()
         for assumption in (a for result in results for a in result.assumptions if a not in assumed):
             assumed.add(assumption)
             yield Text(f"  assuming: {printable(assumption)}", "dim")

@@ -3,6 +3,7 @@
 function unmetClauses(owners, values) {
   return owners.flatMap((owner) =>
     owner.clauses
+      .filter(({ ofTwo }) => ofTwo === Boolean(values.earlier))
       .filter(({ condition }) => !condition({ effects: [], ...values }))
       .map(({ clause, place, convention }) => ({
         property: owner.name,
@@ -23,8 +24,10 @@ class Simulation {
   excuse = null;
   /** The first input that was read with a value that the runtime could not have given. */
   brokenContract = null;
-  /** Segments that once broke an assumption, and so are gone for good, with its name. */
+  /** Segments that an assumption has ended for good, each with its name. */
   dead = new Map();
+  /** On an ordered link: the first segment of each end that can still arrive. */
+  fronts = [0, 0];
 
   constructor(spec) {
     this.spec = spec;
@@ -44,6 +47,7 @@ class Simulation {
       violations: [...this.violations],
       excused: new Set(this.excused),
       dead: new Map(this.dead),
+      fronts: [...this.fronts],
     });
   }
 
@@ -60,7 +64,7 @@ class Simulation {
     if (move.event === "crash") this.excuse ??= { cause: "crash" };
     if (segment && !this.sent[1 - end].some((same) => sameValues(same, segment))) {
       this.excuse ??= { cause: "forgery" };
-    }
+    } else if (segment) this.keepOrder(1 - end, segment);
     const flying = this.sent.map((all) => all.length);
     this.ends[end] = endpoint;
     this.sent[end] = [...this.sent[end], ...sent];
@@ -72,6 +76,22 @@ class Simulation {
     const reply = transitions[0]?.event.source === "user" ? replyOf(outcomes[0]) : null;
     const signals = outcomes.flatMap((o) => effectsNamed(o, "signal").map((signal) => signal.text));
     return { transitions, sent, reply, signals };
+  }
+
+  /** Among equal segments it takes the earliest, which leaves the most in flight. */
+  keepOrder(sender, segment) {
+    const name = this.spec.assumptions.find((assumption) => assumption.orders)?.name;
+    if (!name) return;
+    const isAlive = (index) => index >= this.fronts[sender] && !this.dead.has(2 * index + sender);
+    const front = this.sent[sender].findIndex((same, i) => isAlive(i) && sameValues(same, segment));
+    if (front < 0) {
+      this.excuse ??= { cause: "assumption", name };
+      return;
+    }
+    for (let index = 0; this.spec.overtakenAreGone && index < front; index++) {
+      if (isAlive(index)) this.dead.set(2 * index + sender, name);
+    }
+    this.fronts[sender] = front;
   }
 
   /** Event by event, as the proofs do. */
@@ -119,13 +139,22 @@ class Simulation {
     const [lifetimes, owners] = [assumptions, properties].map((all) =>
       all.filter((p) => p.inFlight),
     );
-    return this.sent[sender].slice(0, count).flatMap((segment, index) => {
+    const alive = [];
+    const ofOne = this.sent[sender].slice(0, count).flatMap((segment, index) => {
       const [number, values] = [2 * index + sender, { field, peer, segment }];
       if (this.dead.has(number)) return [];
       const [left] = unmetClauses(lifetimes, values);
       if (left) this.dead.set(number, left.property);
+      else alive.push(segment);
       return left ? [] : unmetClauses(owners, values);
     });
+    if (!owners.some((owner) => owner.clauses.some((clause) => clause.ofTwo))) return ofOne;
+    const ofTwo = alive.flatMap((earlier, index) =>
+      alive
+        .slice(index + 1)
+        .flatMap((segment) => unmetClauses(owners, { field, peer, segment, earlier })),
+    );
+    return [...ofOne, ...ofTwo];
   }
 
   note(unmet) {

@@ -4,6 +4,10 @@ For a pair, the network is the set of all segments ever sent, which covers loss,
 reordering without bound. A property of segments in flight is assumed of the one that arrives,
 shown for each new one, and shown to survive the step for an arbitrary old one. A acts and B stands
 still; B's own steps follow by symmetry, as each property is assumed and shown both ways round.
+
+A clause about two segments is shown for two old ones, and for each new one with each before it. It
+is what relates an old one to the one that arrives. On an ordered link, an old one outlives that
+arrival only if it was sent no earlier.
 """
 
 import builtins
@@ -11,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple, cast
 
 from tcpspec.check.relevance import matters
@@ -99,6 +104,14 @@ class Demand(NamedTuple):
     given: Formula = True
 
 
+class Flying(NamedTuple):
+    """A segment that is in flight after the step, if it `exists`."""
+
+    sender: int
+    slots: Store
+    exists: Formula
+
+
 class InductiveStep:
     """An obligation as formulas."""
 
@@ -112,8 +125,8 @@ class InductiveStep:
         self.frame = encoder.fresh_frame(self.event, self.before, unbounded)
         self.execution = encoder.run(self.event, self.frame, bench.watched)
         self.after = self.execution.fields
-        self.old_segments: list[tuple[int, Store, Formula]] = []
-        """Once there are goals: an arbitrary one from each end, and when it is in flight."""
+        self.old_twos: list[tuple[int, Store, Store, Formula]] = []
+        """If a clause needs them: each sender, two of its own in order, and when both exist."""
         self.hypotheses = [encoder.can_occur(self.event, self.frame)]
         self._assume_states("endpoint", {Scope.FIELD: self.before})
         if obligation.scope == "pair":
@@ -169,21 +182,21 @@ class InductiveStep:
             cases[claim].append(terms.all_of((given, arises)))
         return {claim: terms.any_of(formulas) for claim, formulas in cases.items()}
 
-    def _clauses(self, scope: str) -> Iterator[tuple[Property, Claim, Expr]]:
+    def _clauses(self, scope: str) -> Iterator[tuple[Property, Claim, Clause]]:
         """Those that are not dropped, nor about other events."""
         for name, owner in self.spec.properties.items():
             if owner.scope == scope and (owner.events is None or self.event.name in owner.events):
                 for clause in owner.clauses:
                     if (claim := claim_of(name, clause)) not in self.obligation.dropped:
-                        yield owner, claim, clause.condition
+                        yield owner, claim, clause
 
-    def _untried(self, scope: str) -> Iterator[tuple[Property, Claim, Expr]]:
+    def _untried(self, scope: str) -> Iterator[tuple[Property, Claim, Clause]]:
         return (
             item for item in self._clauses(scope) if item[0].name not in self.obligation.trusted
         )
 
     def _assume_states(self, scope: str, frame: Frame) -> None:
-        conditions = [c for owner, _, c in self._clauses(scope) if owner.about_states]
+        conditions = [c.condition for owner, _, c in self._clauses(scope) if owner.about_states]
         self.hypotheses += [self.encoder.formula(condition, frame) for condition in conditions]
 
     def _assume_pair(self, peer: Store) -> None:
@@ -193,18 +206,20 @@ class InductiveStep:
         for own in (self.before, self.after):
             self.hypotheses += [self._assumed(_pair(own, peer)), self._assumed(_pair(peer, own))]
         if self.event.has_segment:
-            arriving = _pair(peer, self.before, self.frame[Scope.SEGMENT])
+            arriving = self._flight(1, self.before, self.frame[Scope.SEGMENT])
             self.hypotheses.append(self._in_flight(arriving))
 
     @cached_property
     def _demands(self) -> list[Demand]:
         step = {**self.frame, Scope.FIELD: self.after, Scope.OLD: self.before}
         if self.obligation.scope == "endpoint":
-            return [Demand(claim, c, step) for _, claim, c in self._untried("endpoint")]
-        peer, demands = self.frame[Scope.PEER], []
-        for owner, claim, condition in self._untried("pair"):
+            return [Demand(claim, c.condition, step) for _, claim, c in self._untried("endpoint")]
+        peer, demands, ones = self.frame[Scope.PEER], [], self.flights
+        for owner, claim, clause in self._untried("pair"):
+            condition = clause.condition
             if owner.in_flight:
-                demands += [Demand(claim, condition, frame, given) for frame, given in self.flights]
+                cases = self._twos if clause.of_two else ones
+                demands += [Demand(claim, condition, frame, given) for frame, given in cases]
             else:
                 frames = (
                     [step] if owner.events else [_pair(self.after, peer), _pair(peer, self.after)]
@@ -213,24 +228,71 @@ class InductiveStep:
         return demands
 
     @cached_property
-    def flights(self) -> list[tuple[Frame, Formula]]:
-        return list(self._segments_in_flight(self.frame[Scope.PEER]))
+    def old_segments(self) -> list[Flying]:
+        """In a pair, an arbitrary one from each end."""
+        return [self._survivor(end) for end in (0, 1)] if self.obligation.scope == "pair" else []
 
-    def _segments_in_flight(self, peer: Store) -> Iterator[tuple[Frame, Formula]]:
+    @cached_property
+    def flights(self) -> list[tuple[Frame, Formula]]:
         """After the step: an arbitrary old one each way, and each new one; and when they exist."""
-        before, after, encoder = self.before, self.after, self.encoder
-        ours, theirs = (encoder.fresh_segment(end, self._unbounded) for end in (1, 0))
-        for sender, earlier, frame in (
-            (0, _pair(before, peer, ours), _pair(after, peer, ours)),
-            (1, _pair(peer, before, theirs), _pair(peer, after, theirs)),
-        ):
-            exists = encoder.terms.all_of((self._in_flight(earlier), self._assumed(frame)))
-            self.old_segments.append((sender, frame[Scope.SEGMENT], exists))
-            yield frame, exists
+        return [
+            (self._flight(sender, self.after, segment), exists)
+            for sender, segment, exists in (*self.old_segments, *self._new_segments())
+        ]
+
+    @cached_property
+    def _twos(self) -> list[tuple[Frame, Formula]]:
+        """The same for two segments of one sender, in the order in which they were sent."""
+        terms = self.encoder.terms
+        cases: list[tuple[Frame, Formula]] = []
+        for sender, later, exists in self.old_segments:
+            _, earlier, also_exists = self._survivor(sender)
+            both = terms.all_of((exists, also_exists, self._in_order(sender, earlier, later)))
+            self.old_twos.append((sender, earlier, later, both))
+            cases.append((self._flight(sender, self.after, later) | {Scope.EARLIER: earlier}, both))
+        for first, second in combinations([self.old_segments[0], *self._new_segments()], 2):
+            frame = self._flight(0, self.after, second.slots) | {Scope.EARLIER: first.slots}
+            cases.append((frame, terms.all_of((first.exists, second.exists))))
+        return cases
+
+    def _new_segments(self) -> Iterator[Flying]:
         for effect in self.execution.effects:
             if effect.name == st.SEND:
-                frame = _pair(after, peer, effect.arguments)
-                yield frame, encoder.terms.all_of((effect.guard, self._assumed(frame)))
+                alive = self._assumed(self._flight(0, self.after, effect.arguments))
+                yield Flying(0, effect.arguments, self.encoder.terms.all_of((effect.guard, alive)))
+
+    def _survivor(self, sender: int) -> Flying:
+        """An arbitrary segment that is in flight before the step and after it."""
+        segment = self.encoder.fresh_segment(1 - sender, self._unbounded)
+        known = [
+            self._in_flight(self._flight(sender, self.before, segment)),
+            self._assumed(self._flight(sender, self.after, segment)),
+        ]
+        if sender and self.event.has_segment and self._of_flights(two=True):
+            known.append(self._beside_the_arrival(segment))
+        return Flying(sender, segment, self.encoder.terms.all_of(known))
+
+    def _beside_the_arrival(self, segment: Store) -> Formula:
+        """Another of the peer's is the very same, or later, or earlier unless that is its end."""
+        encoder, arriving = self.encoder, self.frame[Scope.SEGMENT]
+        slots = self.spec.segment.slots.items()
+        same = encoder.terms.all_of(encoder.same(segment[n], arriving[n], t) for n, t in slots)
+        earlier = not self.spec.overtaken_are_gone and self._in_order(1, segment, arriving)
+        return encoder.terms.any_of((same, self._in_order(1, arriving, segment), earlier))
+
+    def _in_order(self, sender: int, earlier: Store, later: Store) -> Formula:
+        """What is known before the step of two that were sent in this order."""
+        frame = self._flight(sender, self.before, later) | {Scope.EARLIER: earlier}
+        formulas = (self.encoder.formula(c, frame) for c in self._of_flights(two=True))
+        return self.encoder.terms.all_of(formulas)
+
+    def _flight(self, sender: int, actor: Store, segment: Store) -> dict[Scope, Store]:
+        ends = actor, self.frame[Scope.PEER]
+        return {Scope.FIELD: ends[sender], Scope.PEER: ends[1 - sender], Scope.SEGMENT: segment}
+
+    def _of_flights(self, two: bool) -> list[Expr]:
+        clauses = (clause for owner, _, clause in self._clauses("pair") if owner.in_flight)
+        return [clause.condition for clause in clauses if clause.of_two == two]
 
     def _assumed(self, frame: Frame) -> Formula:
         """The assumptions about a pair, or about a segment in flight if the frame has one."""
@@ -242,8 +304,7 @@ class InductiveStep:
         )
 
     def _in_flight(self, frame: Frame) -> Formula:
-        conditions = [c for owner, _, c in self._clauses("pair") if owner.in_flight]
-        formulas = [self.encoder.formula(condition, frame) for condition in conditions]
+        formulas = [self.encoder.formula(c, frame) for c in self._of_flights(two=False)]
         return self.encoder.terms.all_of([*formulas, self._assumed(frame)])
 
     def branches(self) -> dict[Span, Formula]:
@@ -255,6 +316,5 @@ class InductiveStep:
         return {span: self.encoder.terms.any_of(taken) for span, taken in arms.items()}
 
 
-def _pair(own: Store, peer: Store, segment: Store | None = None) -> Frame:
-    frame = {Scope.FIELD: own, Scope.PEER: peer}
-    return frame if segment is None else frame | {Scope.SEGMENT: segment}
+def _pair(own: Store, peer: Store) -> Frame:
+    return {Scope.FIELD: own, Scope.PEER: peer}

@@ -127,12 +127,16 @@ def _is_assumed(bench: Workbench, owner: Property) -> bool:
     encoder = Encoder(bench.spec, bench.anchors)
     own, peer, segment = encoder.fresh_fields(0), encoder.fresh_fields(1), encoder.fresh_segment(1)
     frame = {Scope.FIELD: own, Scope.PEER: peer, Scope.SEGMENT: segment}
+    frame[Scope.EARLIER] = encoder.fresh_segment(1)
     assumed = [
         encoder.formula(_whole(assumption), way)
         for assumption in bench.spec.assumptions.values()
         for way in (frame, {Scope.FIELD: peer, Scope.PEER: own})
         if not assumption.in_flight or (owner.in_flight and way is frame)
     ]
+    if owner.in_flight and any(clause.of_two for clause in owner.clauses):
+        of_earlier = frame | {Scope.SEGMENT: frame[Scope.EARLIER]}
+        assumed += [encoder.formula(_whole(a), of_earlier) for a in bench.spec.assumptions.values()]
     fails = encoder.terms.negate(encoder.formula(_whole(owner), frame))
     solver = Solver(encoder.terms, bench.timeout)
     try:

@@ -17,7 +17,7 @@ from tcpspec.model.scene import Scene
 from tcpspec.model.segments import Segment
 from tcpspec.model.spec import Spec
 
-STATES, FLIGHTS = "each state", "each segment in flight"
+STATES, FLIGHTS, TWOS = "each state", "each segment in flight", "each two segments in flight"
 
 Watched = dict[Unmet, Expr]
 
@@ -43,7 +43,7 @@ class Monitor:
         self._breaches = Breaches(spec)
         self._inputs_watched: dict[str, set[str]] = defaultdict(set)
         self._clauses: dict[tuple[bool, str], Watched] = defaultdict(dict)
-        """By whether they are about a pair; and by event, or `STATES` or `FLIGHTS`."""
+        """By whether they are about a pair; and by event, or `STATES`, `FLIGHTS` or `TWOS`."""
         for owner in watched:
             for clause in owner.clauses:
                 self._watch(owner, clause, ignored)
@@ -54,7 +54,8 @@ class Monitor:
             return
         read = variables(clause.condition) if owner.events else []
         inputs = {v.name for v in read if v.scope in (Scope.INPUT, Scope.INPUT_THEN)}
-        for occasion in owner.events or [FLIGHTS if owner.in_flight else STATES]:
+        eventless = TWOS if clause.of_two else FLIGHTS if owner.in_flight else STATES
+        for occasion in owner.events or [eventless]:
             self._inputs_watched[occasion] |= inputs
             clauses = self._clauses[owner.scope != "endpoint", occasion]
             twin = clauses.get(unmet)  # The same words, on the same line.
@@ -88,6 +89,16 @@ class Monitor:
     def of_flight(self, sender: Values, receiver: Values, segment: Segment) -> list[Unmet]:
         return self._broken(True, FLIGHTS, _flight_values(sender, receiver, segment))
 
+    @property
+    def has_twos(self) -> bool:
+        return bool(self._clauses[True, TWOS])
+
+    def of_two(
+        self, sender: Values, receiver: Values, earlier: Segment, later: Segment
+    ) -> list[Unmet]:
+        values = {**_flight_values(sender, receiver, later), Scope.EARLIER: earlier}
+        return self._broken(True, TWOS, values)
+
     def _broken(
         self, of_pair: bool, occasion: str, values: Environment, effects: Sequence[Happening] = ()
     ) -> list[Unmet]:
@@ -97,7 +108,8 @@ class Monitor:
         clauses = self._clauses[of_pair, occasion]
         broken = [unmet for unmet, claim in clauses.items() if not holds(claim, values, effects)]
         for unmet in broken:
-            self.scenes[unmet] = Scene(clauses[unmet], values, effects, 0, occasion == FLIGHTS)
+            in_flight = occasion in (FLIGHTS, TWOS)
+            self.scenes[unmet] = Scene(clauses[unmet], values, effects, 0, in_flight)
         return broken
 
     def alive(self, sender: Values, receiver: Values, segment: Segment) -> bool:

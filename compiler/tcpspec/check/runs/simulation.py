@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from tcpspec.check.runs.endpoint import Activity, Endpoint, Transition, perform
 from tcpspec.check.runs.monitor import Monitor, Witnessing
+from tcpspec.check.runs.order import uncrossed
 from tcpspec.model.contracts import Contracts
 from tcpspec.model.expr import Scope
 from tcpspec.model.machine import Machine
@@ -27,7 +29,9 @@ class Simulation:
         """No crash, no forged segment, and the spec's assumptions have held so far."""
         self._arrived: set[tuple[int, int]] = set()
         self._dead: set[tuple[int, int]] = set()
-        """Segments that once broke an assumption, and so are gone for good."""
+        """Segments that once broke an assumption or were overtaken, and so are gone for good."""
+        self._fronts = [0, 0]
+        """On an ordered link: the first segment of each end that can still arrive."""
         self.broken_contract: str | None = None
         """The first input that was read with a value that the runtime could not have given."""
         self._settings: list[dict[str, int]] = [{}, {}]
@@ -38,7 +42,8 @@ class Simulation:
         return self.ends[0].fields, self.ends[1].fields
 
     def trace(self, failure: Unmet | None = None, loop: int | None = None) -> Trace:
-        return Trace((self.spec.initial, self.spec.initial), tuple(self.steps), failure, loop)
+        steps = uncrossed(self.steps) if self.spec.ordered else tuple(self.steps)
+        return Trace((self.spec.initial, self.spec.initial), steps, failure, loop)
 
     def set_input(self, end: int, name: str, value: int) -> None:
         self.ends[end] = replace(self.ends[end], inputs={**self.ends[end].inputs, name: value})
@@ -68,6 +73,8 @@ class Simulation:
         )
         if move.event == CRASH or (move.segment is not None and ordinal is None):
             self.assumed = False
+        elif move.segment is not None and self.spec.ordered:
+            self._keep_order(1 - move.end, move.segment)
         self._watch(move.end, activity)
         return activity
 
@@ -80,6 +87,16 @@ class Simulation:
         self._arrived.add((sender, ordinal))
         return ordinal
 
+    def _keep_order(self, sender: int, segment: Segment) -> None:
+        """Among equal segments it takes the earliest, which leaves the most in flight."""
+        front = next((n for n in self._alive(sender, segment) if n >= self._fronts[sender]), None)
+        if front is None:
+            self.assumed = False
+            return
+        self._fronts[sender] = front
+        if self.spec.overtaken_are_gone:
+            self._dead.update((sender, index) for index in range(front))
+
     def _watch(self, actor: int, activity: Activity) -> None:
         """Event by event, as the proofs do."""
         monitor, peer = self.monitor, self.fields[1 - actor]
@@ -89,7 +106,7 @@ class Simulation:
             self.broken_contract = self.broken_contract or monitor.broken_contract(step)
             if self.spec.events[step.event].has_segment:
                 segment = step.before[Scope.SEGMENT]
-                self.assumed = self.assumed and self._is_alive(1 - actor, segment)
+                self.assumed = self.assumed and bool(self._alive(1 - actor, segment))
             of_step = [*monitor.of_endpoint([step]), *monitor.of_pair_step([step], peer)]
             own = step.outcome.fields
             flying[actor] += len(step.outcome.sent)
@@ -98,9 +115,9 @@ class Simulation:
             self._note([*self._of_flights(1 - actor, flying[1 - actor], peer, own)])
         self._note([*self._of_pair(*self.fields)])
 
-    def _is_alive(self, sender: int, segment: Segment) -> bool:
+    def _alive(self, sender: int, segment: Segment) -> list[int]:
         sent = enumerate(self.sent[sender])
-        return any(same == segment and (sender, index) not in self._dead for index, same in sent)
+        return [n for n, same in sent if same == segment and (sender, n) not in self._dead]
 
     def _of_pair(self, one: Values, other: Values) -> Iterator[Unmet]:
         for own, peer in ((one, other), (other, one)):
@@ -108,11 +125,15 @@ class Simulation:
             yield from self.monitor.of_pair(own, peer)
 
     def _of_flights(self, sender: int, count: int, own: Values, peer: Values) -> Iterator[Unmet]:
+        alive = []
         for index, segment in enumerate(self.sent[sender][:count] if self.monitor.has_pair else ()):
             if not self.monitor.alive(own, peer, segment):
                 self._dead.add((sender, index))
             if (sender, index) not in self._dead:
+                alive.append(segment)
                 yield from self.monitor.of_flight(own, peer, segment)
+        for two in combinations(alive, 2) if self.monitor.has_twos else ():
+            yield from self.monitor.of_two(own, peer, *two)
 
     def _note(self, unmet: list[Unmet], step: Transition | None = None) -> None:
         excused = [] if self.assumed else ["pair"]

@@ -136,8 +136,9 @@ def run_search(bench: Workbench, job: SearchJob) -> Findings:
         return clause in played(bench, Monitor(spec, [owner.name]), script(path)).violations
 
     faults = search.faults + job.bounds.extra_faults
-    graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, job.bounds, confirm)
-    findings = Findings(_summary(search, graph, faults, job.bounds, changed), edges=catalogue.edges)
+    bounds = replace(job.bounds, in_flight=max(job.bounds.in_flight, search.in_flight))
+    graph = Graph(catalogue, World(catalogue, search, start, faults), monitor, bounds, confirm)
+    findings = Findings(_summary(search, graph, faults, bounds, changed), edges=catalogue.edges)
     for clause, path in (graph.violations | {c: list[int]() for c in start.violations}).items():
         findings.violations.append((clause._replace(place=""), script(path)))
     liveness_search = LivenessSearch(graph)
@@ -172,6 +173,8 @@ def _summary(
     search: Search, graph: Graph, faults: int, bounds: Bounds, differently: bool
 ) -> SearchSummary:
     parts = [f"at most {faults} fault{'s' * (faults != 1)}"]
+    parts += ["with early timeouts"] * search.early_timeouts
+    parts += ["with lost flights"] * search.lost_flights
     if differently:
         parts.append("after a scenario that changed")
     if graph.crowded:

@@ -1,5 +1,8 @@
 """The monitor in a search, with its answers remembered."""
 
+from collections.abc import Iterator
+from itertools import combinations, product
+
 from tcpspec.check.runs.monitor import Monitor
 from tcpspec.check.search.catalogue import Catalogue, Response, View
 from tcpspec.check.search.world import DEAD, State, World
@@ -27,6 +30,7 @@ class Watch:
         self._receiver = View(catalogue, self._of_flights, Scope.PEER)
         self._moves: dict[tuple[Response, int], Seen] = {}
         self._flights: dict[tuple[int, int, int], list[Unmet] | None] = {}
+        self._twos: dict[tuple[int, int, int, int], list[Unmet]] = {}
 
     def step(self, move: int, response: Response, after: State) -> tuple[State, list[Unmet]]:
         unmet, dead = response.unmet, after[DEAD]
@@ -52,7 +56,23 @@ class Watch:
                 still_dead.add(arrival)
             else:
                 unmet += failures
+        if self._monitor.has_twos:
+            unmet += self._of_twos(after, still_dead)
         return (*after[:DEAD], tuple(sorted(still_dead))), unmet
+
+    def _of_twos(self, state: State, dead: set[int]) -> Iterator[Unmet]:
+        """A delayed segment was sent before all that are queued. Two delayed ones are left out."""
+        moves, fields = self._catalogue.moves.items, self._catalogue.fields
+        for end, queue in enumerate(state[2:4]):
+            sender, receiver = (state[0], state[1]) if end else (state[1], state[0])
+            queued = [arrival for arrival in queue if arrival not in dead]
+            delayed = [late for late in state[4] if moves[late].end == end and late not in dead]
+            ends = self._sender[sender], self._receiver[receiver]
+            for earlier, later in (*product(delayed, queued), *combinations(queued, 2)):
+                if (key := (*ends, earlier, later)) not in self._twos:
+                    two = moves[earlier].segment or {}, moves[later].segment or {}
+                    self._twos[key] = self._monitor.of_two(fields(sender), fields(receiver), *two)
+                yield from self._twos[key]
 
     def _within(self, response: Response, peer: Values) -> Seen:
         """The events of one move, and the state after each."""

@@ -3,6 +3,9 @@
 Each direction of the network is a queue. A *fault* loses the segment at its head, delays it, or
 delivers it and delays a copy; a delayed segment may arrive at any later time. A timer can expire
 whenever both queues are empty, so only a fault makes it expire too early.
+
+An ordered link delays nothing past its successors. There a copy stays at the head of the queue, and
+all that a delay can do is to let a timer expire early.
 """
 
 from collections.abc import Iterator
@@ -60,6 +63,8 @@ class World:
         self, catalogue: Catalogue, search: Search, start: Simulation, faults: int
     ) -> None:
         self._catalogue, self._spec = catalogue, start.spec
+        self._ordered, self._lost_flights = start.spec.ordered, search.lost_flights
+        self._early_timeouts = search.early_timeouts or self._ordered
         self._arrivals: dict[tuple[int, int], int] = {}
         self._timeouts: dict[tuple[int, int], list[tuple[Label, int, bool]]] = {}
         self._plans = [
@@ -114,11 +119,7 @@ class World:
                     _QUEUES[end], queue[0], (a, b, *queues, delayed, places, faults, dead)
                 )
                 if faults:
-                    more = tuple(sorted((*delayed, queue[0])))
-                    held_up: State = (a, b, *queues, more, places, faults - 1, dead)
-                    yield FAULT, None, None, (a, b, *queues, delayed, places, faults - 1, dead)
-                    yield FAULT, None, None, held_up
-                    yield self._act(FAULT, queue[0], held_up)
+                    yield from self._faults(state, end)
         for index, move in enumerate(delayed):
             fewer = delayed[:index] + delayed[index + 1 :]
             yield self._act(
@@ -129,6 +130,30 @@ class World:
                 for label, move, outlasts_segments in self._running(end, endpoint):
                     if not (outlasts_segments and delayed):
                         yield self._act(label, move, state)
+        elif faults and self._early_timeouts:
+            for end, endpoint in enumerate((a, b)):
+                for _, move, outlasts_segments in self._running(end, endpoint):
+                    if not outlasts_segments:
+                        yield self._act(FAULT, move, (*state[:6], faults - 1, dead))
+
+    def _faults(self, state: State, end: int) -> Iterator[Step]:
+        """What can go wrong with the segments that are queued for this end."""
+        a, b, to_a, to_b, delayed, places, faults, dead = state
+        queue = to_b if end else to_a
+
+        def leaving(rest: tuple[int, ...], delayed: tuple[int, ...] = delayed) -> State:
+            queues = (to_a, rest) if end else (rest, to_b)
+            return a, b, *queues, delayed, places, faults - 1, dead
+
+        yield FAULT, None, None, leaving(queue[1:])
+        if self._lost_flights and len(queue) > 1:
+            yield FAULT, None, None, leaving(())
+        if self._ordered:
+            yield self._act(FAULT, queue[0], leaving(queue))
+        else:
+            held_up = leaving(queue[1:], tuple(sorted((*delayed, queue[0]))))
+            yield FAULT, None, None, held_up
+            yield self._act(FAULT, queue[0], held_up)
 
     def _possible(self, state: State, number: int) -> bool:
         move = self._catalogue.moves.items[number]

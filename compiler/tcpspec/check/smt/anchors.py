@@ -69,6 +69,8 @@ def _meetings(spec: Spec) -> set[tuple[Key, ...]]:
 
 
 def _key(variable: Var, end: int, in_flight: bool) -> Key:
+    if variable.scope is Scope.EARLIER:
+        return Key(1 - end, Scope.SEGMENT, variable.name)
     if variable.scope is Scope.PEER or (variable.scope is Scope.SEGMENT and in_flight):
         end = 1 - end
     homes = {Scope.OLD: Scope.FIELD, Scope.PEER: Scope.FIELD, Scope.INPUT_THEN: Scope.INPUT}

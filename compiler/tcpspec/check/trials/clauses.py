@@ -18,6 +18,7 @@ Judge = Callable[..., list[int]]
 SCOPES = (Scope.FIELD, Scope.PEER, Scope.SEGMENT, Scope.INPUT, Scope.OLD, Scope.PARAMETER)
 
 _HOMES = {scope: scope.value for scope in SCOPES} | {
+    Scope.EARLIER: "earlier",
     Scope.EFFECT: "effect.arguments",
     Scope.INPUT_THEN: "(effect.inputs or input)",
 }
@@ -38,7 +39,7 @@ _FORMS = {
 def compile_conditions(conditions: Iterable[Expr]) -> Judge:
     """Neighbours that begin with the same premises, as under one `when`, share their tests."""
     parameters = "".join(f"{scope.value}=None, " for scope in SCOPES)
-    lines = [f"def judge({parameters}effects=()):", " failed = []"]
+    lines = [f"def judge({parameters}effects=(), earlier=None):", " failed = []"]
     entered: list[str] = []
     for index, condition in enumerate(conditions):
         premises = []
@@ -87,15 +88,18 @@ Report = Callable[[Unmet], None]
 class Clauses:
     """Those of some properties, compiled when they are first needed."""
 
-    def __init__(self, owners: Iterable[Property]) -> None:
-        self._clauses = [(owner, clause) for owner in owners for clause in owner.clauses]
+    def __init__(self, owners: Iterable[Property], of_two: bool = False) -> None:
+        self._clauses = [(p, c) for p in owners for c in p.clauses if c.of_two == of_two]
+
+    def __bool__(self) -> bool:
+        return bool(self._clauses)
 
     @cached_property
     def judge(self) -> Judge:
         return compile_conditions(clause.condition for _, clause in self._clauses)
 
-    def check(self, report: Report, *values: Values | Effects | None) -> None:
-        for index in self.judge(*values):
+    def check(self, report: Report, *values: Values | Effects | None, **named: Values) -> None:
+        for index in self.judge(*values, **named):
             owner, clause = self._clauses[index]
             report(Unmet(owner.name, clause.span.one_line, str(clause.span), clause.convention))
 
@@ -107,6 +111,7 @@ class Claims:
         owners = list(owners)
         self.of_states = Clauses(owner for owner in owners if owner.about_states)
         self.in_flight = Clauses(owner for owner in owners if owner.in_flight)
+        self.of_two = Clauses((owner for owner in owners if owner.in_flight), of_two=True)
         groups = {
             events: Clauses(owner for owner in owners if owner.events == events)
             for events in dict.fromkeys(owner.events for owner in owners if owner.events)

@@ -79,6 +79,7 @@ def _property(context: Context, entry: Entry) -> Property:
             node[4].span, "only a `pair` property without `on` is about segments in flight"
         )
     place = Place(fields=marker is None, pair=marker is not None, segment=in_flight, entry=entry)
+    place = replace(place, earlier=in_flight)
     premises: list[Expr] = []
     events = None
     if on and on.text == "idle":
@@ -117,14 +118,16 @@ def _assumption(context: Context, entry: Entry) -> Property:
     node, where = entry.node, entry.node.children[1]
     if where and where.text != "flight":
         raise error_at(where.span, "an assumption is about the pair, or `in flight`")
-    place = Place(pair=True, segment=where is not None, entry=entry)
-    clauses = tuple(_clauses(context, node[3], TRUE, place))
+    place, claim = Place(pair=True, segment=where is not None, entry=entry), node[3]
+    if orders := claim.kind == "in_order":
+        context.require_segment(claim.span)
+    if orders and where:
+        raise error_at(where.span, "the order is that of the whole link: leave out `in flight`")
+    clauses = (Clause(TRUE, claim.span),) if orders else (*_clauses(context, claim, TRUE, place),)
     if marked := next((clause for clause in clauses if clause.convention), None):
         raise error_at(marked.span, "an assumption cannot be a convention")
-    cite = cite_of(node.children[2])
-    return Property(
-        node[0].text, "pair", clauses, None, bool(where), False, _words(entry), cite, node.span
-    )
+    name, words, cite = node[0].text, _words(entry), cite_of(node.children[2])
+    return Property(name, "pair", clauses, None, bool(where), False, words, cite, node.span, orders)
 
 
 def _clauses(context: Context, claim: Node, premise: Expr, place: Place) -> Iterator[Clause]:
@@ -138,6 +141,8 @@ def _clauses(context: Context, claim: Node, premise: Expr, place: Place) -> Iter
             ):
                 hint = "join the two with `and`, or put each on a line of its own"
                 raise error_at(part.span, "an operator is missing here", hint)
+            if part.kind == "in_order":
+                raise error_at(part.span, "this cannot be `inherited`", "add another assumption")
             if part.kind == "when":
                 narrower = all_of([premise, expressions.condition(part[0], place)])
                 yield from _clauses(context, part[1], narrower, place)

@@ -49,6 +49,8 @@ class Place:
     fields: bool = False
     inputs: bool = False
     segment: bool = False
+    earlier: bool = False
+    """In a property about segments in flight: EARLIER is known."""
     outgoing: Mapping[str, Var] | None = None
     """The slots of OUT."""
     step: bool = False

@@ -34,6 +34,7 @@ from tcpspec.syntax.mistakes import missing_feature
 from tcpspec.syntax.tree import Node
 
 BUILT_IN_FUNCTIONS = ("min", "max", "one_if", "old", "unchanged", "set")
+SEGMENT_NAMES = ("SEG", "EARLIER", "OUT")
 _EFFECT_WORDS = {"sent": st.SEND, "signalled": st.SIGNAL, "held": st.HOLD}
 _DURATION = Var(Scope.EFFECT, st.DURATION, INTEGER)
 
@@ -188,10 +189,13 @@ class Expressions:
     def _slots(self, owner: str, span: Span, place: Place) -> Mapping[str, Var]:
         if owner == "SEG" and place.segment:
             return self.slots_in(Scope.SEGMENT)
+        if owner == "EARLIER" and place.earlier:
+            return self.slots_in(Scope.EARLIER)
         if owner == "OUT" and place.outgoing is not None:
             return place.outgoing
         hints = {
             "SEG": "SEG is known in the steps and properties of an event that brings a segment",
+            "EARLIER": "EARLIER is known in a pair invariant or lemma `in flight`",
             "OUT": "OUT is known in `on send`, and in `every sent (...)` and `some sent (...)`",
         }
         raise error_at(span, f"there is no segment `{owner}` here", hints.get(owner))
@@ -253,14 +257,14 @@ class Expressions:
             given_then = place.at_effect and not context.inputs[name].steady
             scope = Scope.INPUT_THEN if given_then else Scope.INPUT
             return Var(scope, name, context.inputs[name].type)
-        if owner in ("SEG", "OUT") and rest:
+        if owner in SEGMENT_NAMES and rest:
             return self._segment_part(node.span, owner, rest, place)
         raise self._unknown(node.span, name, place)
 
     def _segment_part(self, span: Span, owner: str, name: str, place: Place) -> Expr:
         slots, slot = self._slots(owner, span, place), self.slot_named(name, span, owner)
         field = self.context.segment.fields.get(slot)
-        if owner == "SEG" and field and field.local:
+        if owner != "OUT" and field and field.local:
             raise error_at(span, f"`{name}` is local to the sender, and does not arrive")
         return slots[slot]
 

@@ -1,5 +1,7 @@
 """Scenarios and searches."""
 
+from dataclasses import replace
+
 from tcpspec.errors import error_at, suggest
 from tcpspec.model import runs
 from tcpspec.model.build.context import Context, Place
@@ -61,7 +63,7 @@ def _search(context: Context, node: Node, known: dict[str, runs.Scenario]) -> ru
         prelude += [*scenario.prelude, *scenario.lines]
     plans: list[runs.Plan] = []
     strays: list[tuple[int, Segment]] = []
-    faults = DEFAULT_FAULTS
+    search = runs.Search(node[0].text, (), (), (), DEFAULT_FAULTS, node.span)
     for part in node.parts[1:]:
         if part.kind == "setting":
             prelude.append(_line(context, part))
@@ -72,8 +74,22 @@ def _search(context: Context, node: Node, known: dict[str, runs.Scenario]) -> ru
             slots, _ = pattern(Expressions(context), part[0])
             strays.append((_end(part[1]), context.segment.example(slots)))
         elif part.kind == "limit":
-            faults = part[0].number
-    return runs.Search(node[0].text, tuple(prelude), tuple(plans), tuple(strays), faults, node.span)
+            search = replace(search, faults=part[0].number)
+        elif part.kind == "allowance":
+            search = _allowing(search, part)
+    return replace(search, prelude=tuple(prelude), plans=tuple(plans), strays=tuple(strays))
+
+
+def _allowing(search: runs.Search, node: Node) -> runs.Search:
+    match node[0].text, node[1].text:
+        case "early", "timeouts":
+            return replace(search, early_timeouts=True)
+        case "lost", "flights":
+            return replace(search, lost_flights=True)
+        case _, "flight" if node[0].kind == "NUMBER":
+            return replace(search, in_flight=node[0].number)
+    hint = "write `allow early timeouts`, `allow lost flights` or `allow 8 in flight`"
+    raise error_at(node.span, "a search cannot allow this", hint)
 
 
 def _end(name: Node) -> int:

@@ -10,7 +10,7 @@ from tcpspec.render.site.addresses import Addresses, with_citations
 from tcpspec.source import SourceFile, Span
 
 _KEYWORDS = re.compile(
-    "action|after|amend|amendment|and|as|assume|before|by|changed|cite|clause|const"
+    "action|after|allow|amend|amendment|and|as|assume|before|by|changed|cite|clause|const"
     "|convention|crashes|def|delete|else|event"
     "|every|example|expect|faults|fields|fired|flags|for|from|ghost|goto|group|has|hold|if|implies"
     "|impossible|in|include|inherited|input|invariant|keeps|layout|leads|lemma|let|liveness|local"
