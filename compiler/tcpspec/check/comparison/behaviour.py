@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 from tcpspec.check.comparison.declarations import declaration_differences
 from tcpspec.check.comparison.runtime import same_runtime
-from tcpspec.check.proofs.induction import Proof, prove
+from tcpspec.check.proofs.induction import Proof, about_steps, prove
 from tcpspec.check.proofs.keepable import unkeepable_contract
 from tcpspec.check.proofs.obligations import Claim, invariants, unbounded_fields
 from tcpspec.check.smt.encoding import Encoder, Execution, Frame, Guarded, Store, constant
@@ -37,7 +37,7 @@ class Contender(NamedTuple):
 def contender(workers: Workers) -> Contender:
     """The workers' spec. With a contract that cannot be kept, it would equal any other."""
     proof = Proof()
-    prove(workers, "endpoint", proof)
+    prove(workers, "endpoint", proof, trusted=about_steps(workers.bench.spec))
     if contract := unkeepable_contract(workers, proof.dropped):
         raise SpecError([contract])
     return Contender(workers.bench.spec, proof.dropped)

@@ -14,7 +14,7 @@ from tcpspec.check.edges.deeds import output_is_due, run_witness
 from tcpspec.check.edges.gotos import Site, sites
 from tcpspec.check.edges.labels import describe
 from tcpspec.check.edges.loops import loops_of
-from tcpspec.check.proofs.induction import Proof, prove, solver_for
+from tcpspec.check.proofs.induction import Proof, about_steps, prove, solver_for
 from tcpspec.check.proofs.obligations import Claim, Obligation
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import Encoder, Execution, constant
@@ -24,7 +24,6 @@ from tcpspec.check.smt.witness import plain_witness
 from tcpspec.check.workers import Progress, Workbench, Workers
 from tcpspec.errors import UsageError
 from tcpspec.model.edges import Deeds, Edge
-from tcpspec.model.properties import IN_RANGE
 from tcpspec.model.spec import OUTPUT, STATE, Spec
 
 MAX_ROUTES = 100
@@ -47,10 +46,7 @@ def find_edges(
     loops: bool = False,
 ) -> tuple[Edge, ...]:
     """`compiled` is the source of the spec's checked build. Raises `Undecided` if Z3 gives up."""
-    # No step assumes a clause about steps, so proving those would only cost time.
-    of_steps = frozenset(name for name, owner in spec.properties.items() if owner.events) - {
-        IN_RANGE
-    }
+    of_steps = about_steps(spec)
     with Workers(Workbench(spec, compiled, timeout), None, progress, cache) as workers:
         proof = Proof()
         prove(workers, "endpoint", proof, trusted=of_steps)

@@ -74,6 +74,11 @@ def obligations(
     ]
 
 
+def about_steps(spec: Spec) -> frozenset[str]:
+    """No step assumes these, so they need no proof if only the possible states are wanted."""
+    return frozenset(name for name, owner in spec.properties.items() if owner.events) - {IN_RANGE}
+
+
 def prove(
     workers: Workers,
     scope: str,
