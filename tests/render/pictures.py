@@ -41,7 +41,7 @@ def close_flow():
 
 
 def go_back_n():
-    spec = bundled(str(ROOT / "tests/check/cases/go_back_n.spec"))
+    spec = bundled(str(ROOT / "examples/go_back_n.spec"))
     return draw(states.state_diagram(spec, edges_of(spec, loops=True)), "svg")
 
 

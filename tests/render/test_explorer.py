@@ -159,6 +159,17 @@ def test_a_convention_is_changed_and_an_excused_property_is_not_broken(page, tmp
     assert page.locator(".broken").count() == 0
 
 
+def test_an_ordered_link_loses_what_is_overtaken_unless_the_user_insists(page, tmp_path):
+    spec = build.load(str(ROOT / "examples/go_back_n.spec"))
+    site = site_of(tmp_path, spec, edges_of(spec), run_check(spec, quick=True))
+    round_ = "".join(f"/A:SEND/A:deliver,{n}/B:deliver,{n}" for n in range(1, 8))
+    visit(page, site, link("/A:SEND/A:duplicate,0/A:deliver,0/B:deliver,0" + round_))
+    assert "drop <NUM=0>" in page.inner_text("#next")
+    assert "not promised" not in page.inner_text("#verdicts")
+    page.click(".overtaken .deliver")
+    assert "“ordered_link”. Of those, this run breaks in_order" in page.inner_text("#verdicts")
+
+
 def test_a_damaged_link_gets_a_message(page, tcp):
     good = link("/A:OPEN,mode=active/A:drop,0")
     damaged = {

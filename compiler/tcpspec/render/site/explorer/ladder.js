@@ -79,16 +79,23 @@ function drawLadder(moments) {
   byId("welcome").hidden = moments.length > 1;
 }
 
+/** On an ordered link, whether one that was sent later has arrived. */
+function isOvertaken({ sent, fronts }, { end, ordinal }) {
+  return !sent[end].slice(fronts[end]).some((same) => sameValues(same, sent[end][ordinal]));
+}
+
 function drawFlight({ flight, simulation }) {
   const card = ({ end, ordinal }, place) => {
     const act = (kind, label) =>
       button(`${kind} ${place}`, label, () => makeMove({ kind, end, ordinal }), { class: kind });
     const segment = simulation.sent[end][ordinal];
-    const target = end ? "← Deliver to A" : "Deliver to B →";
+    const overtaken = isOvertaken(simulation, { end, ordinal });
+    const target = overtaken ? "Deliver anyway" : end ? "← Deliver to A" : "Deliver to B →";
     return html(
-      `div.packet.${END_NAMES[end]}`,
+      `div.packet.${END_NAMES[end]}.${overtaken ? "overtaken" : ""}`,
       { role: "group", "aria-label": `${notation(SPEC.segment, segment)} from ${END_NAMES[end]}` },
       segmentText(segment),
+      overtaken && html("p", {}, "Overtaken. A link that keeps order has lost it."),
       html("div", {}, act("deliver", target), act("drop", "Drop"), act("duplicate", "Duplicate")),
     );
   };

@@ -48,7 +48,9 @@ function makeMove(move) {
 /** The plan's next move; else to deliver the oldest segment; else, to begin with, A's first call. */
 function suggestion() {
   if (moments[time + 1]) return moments[time + 1].move;
-  if (now().flight.length) return { kind: "deliver", ...now().flight[0] };
+  const { simulation, flight } = now();
+  const [oldest] = flight;
+  if (oldest) return { kind: isOvertaken(simulation, oldest) ? "drop" : "deliver", ...oldest };
   return time
     ? undefined
     : SPEC.events.filter((e) => e.source === "user").flatMap((e) => readyCalls(0, e))[0];
