@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from tcpspec.check.proofs.induction import solver_for
 from tcpspec.check.proofs.obligations import Claim, Obligation
-from tcpspec.check.proofs.queries import FIRST_TRY
 from tcpspec.check.runs.endpoint import Endpoint
 from tcpspec.check.smt.encoding import constant
 from tcpspec.check.smt.solver import Undecided
@@ -46,7 +45,7 @@ def forge(
         if isinstance(term, Sum) and isinstance(type_ := bench.spec.segment.slots[name], Int):
             solver.assume([terms.within(term, type_)])
     runs = []
-    solver.set_timeout(bench.timeout * FIRST_TRY)
+    solver.set_timeout(bench.timeout / 6)  # There is a verdict without it.
     for claim in claims:
         with suppress(Undecided):
             failure = terms.negate(step.goals[claim])

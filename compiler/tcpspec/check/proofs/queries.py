@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from itertools import product
+from itertools import cycle, product
 from typing import cast
 
 from tcpspec.check.proofs.obligations import Claim, InductiveStep
@@ -13,7 +13,7 @@ from tcpspec.model.spec import STATE
 
 AT_ONCE = 24
 """Clauses in one query. Z3 is slower both with many more and with far fewer."""
-FIRST_TRY = 1 / 6
+FIRST_TRY = 1 / 20
 """The share of the timeout that a query gets while it can still be split."""
 ALL_TRIES = 5
 """The timeouts that one step gets in all."""
@@ -24,29 +24,33 @@ class Refuter:
         self._step, self._timeout = step, timeout
         self.open = {claim: step.encoder.terms.negate(goal) for claim, goal in step.goals.items()}
         """The clauses that are neither shown nor broken, each with its failure."""
+        self._deadline = time.monotonic() + ALL_TRIES * timeout
 
     def refutations(self) -> Iterator[tuple[list[Claim], Solver]]:
         """Clauses that break, with a solver whose model breaks them all."""
         if not self.open:
             return
-        deadline = time.monotonic() + ALL_TRIES * self._timeout
-        usual, claims, hard = self._solver(second_opinion=False), list(self.open), []
+        began, worked = time.monotonic(), time.process_time()
+        claims, hard = list(self.open), list[Claim]()
+        opinions, patience = cycle((False, True)), self._timeout * FIRST_TRY
+        solver = self._solver(next(opinions), patience)
         parts = deque(claims[first : first + AT_ONCE] for first in range(0, len(claims), AT_ONCE))
-        while parts and time.monotonic() < deadline:
-            if not (yield from self._settle(usual, part := parts.popleft())):
-                hard += part if len(part) == 1 else []
-                parts += _halves(part) if len(part) > 1 else []
-        if not hard:
-            return
-        other = self._solver(second_opinion=True)
-        usual.set_timeout(self._timeout / 2)
-        other.set_timeout(self._timeout / 2)
-        for claim, solver in product(hard, (usual, other)):
-            if time.monotonic() < deadline:
+        while parts and time.monotonic() < self._deadline:
+            if not (yield from self._settle(solver, part := parts.popleft())):
+                left = [claim for claim in part if claim in self.open]
+                hard += left if len(left) == 1 else []
+                parts += _quarters(left) if len(left) > 1 else []
+                # Z3 goes by the wall clock, so on a busy machine it needs longer.
+                share = (time.process_time() - worked) / max(time.monotonic() - began, 1e-6)
+                # Its time is much a matter of luck, which a fresh start may change.
+                solver = self._solver(next(opinions), patience / min(max(share, FIRST_TRY), 1))
+        for claim, second_opinion in product(hard, (False, True)):
+            if claim in self.open and time.monotonic() < self._deadline:
+                solver = self._solver(second_opinion, self._timeout)
                 yield from self._settle(solver, [claim], self._cases())
 
-    def _solver(self, second_opinion: bool) -> Solver:
-        solver = Solver(self._step.encoder.terms, self._timeout * FIRST_TRY, second_opinion)
+    def _solver(self, second_opinion: bool, timeout: float) -> Solver:
+        solver = Solver(self._step.encoder.terms, timeout, second_opinion)
         solver.assume(self._step.hypotheses)
         return solver
 
@@ -56,6 +60,8 @@ class Refuter:
         """Whether Z3 decided them all. Together the cases must be exhaustive."""
         try:
             for case in cases:
+                if time.monotonic() > self._deadline:
+                    return False
                 failures = {claim: self.open[claim] for claim in claims if claim in self.open}
                 for broken in solver.each_possible(failures, case):
                     for claim in broken:
@@ -75,5 +81,5 @@ class Refuter:
             yield terms.all_of((here, ending))
 
 
-def _halves(claims: list[Claim]) -> list[list[Claim]]:
-    return [claims[: len(claims) // 2], claims[len(claims) // 2 :]]
+def _quarters(claims: list[Claim]) -> list[list[Claim]]:
+    return [claims[first::4] for first in range(min(len(claims), 4))]
