@@ -6,6 +6,7 @@ Linux, 192.0.2.130 --relay-- 192.0.2.129, Linux and a router --TUN-- 192.0.2.2, 
 import json
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -89,6 +90,7 @@ def in_real_time(run: Run) -> Outcome:
             server = ["ours"] if address == ADDRESS else ["kernel", address]
             server[0] = f"bench.throughput.servers.{server[0]}"
             cleanup.enter_context(serving([*near.enter, *python, *server]))
+        time.sleep(1.2)  # Linux may take a second to start the queue of a device that has come up.
         port = SOURCE_PORT if run.role == "sends" or run.path.both_ways else DISCARD_PORT
         writes = ":write" if run.role == "receives" or run.path.both_ways else ""
         targets = [f"{address}:{port}{writes}" for address in addresses]

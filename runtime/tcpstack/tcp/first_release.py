@@ -35,7 +35,10 @@ def _note_sack(host: Host) -> None:
 
 def _pto(host: Host) -> int:
     """Their probe does not restart the retransmission timer, so it must come well before."""
-    pto = host.flight.probe_timeout(50)
+    flight = host.flight
+    if (srtt := flight.round_trip.srtt) is None or flight.timeouts:
+        return 0
+    pto = int(2 * srtt) + (2 if flight.outstanding > host.tcb.snd_mss else 50)
     return pto if pto < host.rto else 0
 
 

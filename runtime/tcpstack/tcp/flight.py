@@ -124,42 +124,50 @@ class Flight:
         start = self.acked
         self.acked = end = start + length
         self.outstanding -= length
-        in_disorder = self.in_disorder
-        # Karn: an ACK of what was sent twice is ambiguous.
-        is_clear = (not in_disorder or self.recovery.acknowledged(start, end)) and (
-            start >= self._resent_to
-        )
+        rtt = None
+        if self.in_disorder or self.timeouts or (length == 1 and not self.tcb.snd_wnd):
+            self._acknowledged_in_trouble(start, end)
+        else:
+            if start >= self._resent_to:  # Karn: an ACK of what was sent twice is ambiguous.
+                rtt = self.measure(end)
+            if not self.opened:
+                self._open()
+            elif 2 * self._used > self.out.cwnd or self.controller is not None:
+                self._grow(length, length, rtt)
+        if self.round_trip.least >= SHORTEST_PACED or self._pacer is not None:
+            self._follow_path()
+        ends = self.ends
+        if not self.outstanding:
+            ends.clear()
+            self.times.clear()
+        elif len(ends) > 32 and ends[done := len(ends) // 2] < end:
+            del ends[:done], self.times[:done]
+
+    def _acknowledged_in_trouble(self, start: int, end: int) -> None:
+        length, recovery = end - start, self.recovery if self.in_disorder else None
+        is_clear = (not recovery or recovery.acknowledged(start, end)) and start >= self._resent_to
         # A window that was rounded down to nothing takes a probe, and is still closed.
         took_probe = length == 1 and not self.tcb.snd_wnd and self.opened
         rtt = self.measure(end) if is_clear and not took_probe else None
         if not self.opened:
             self._open()
-        elif not in_disorder:
+        elif recovery and recovery.after_timeout and recovery.is_repairing:
+            self._grow(length, min(length, self.tcb.snd_mss), rtt)  # RFC 3465 2.3
+        elif not (recovery and recovery.proportion):
             self._grow(length, length, rtt)
-        elif not (recovery := self.recovery).proportion:
-            # After a timeout an ACK may cover what arrived long ago (RFC 3465 2.3).
-            is_limited = recovery.after_timeout and recovery.is_repairing
-            self._grow(length, min(length, self.tcb.snd_mss) if is_limited else length, rtt)
-        if self.timeouts:
-            self._end_back_off()
         if took_probe:
             self.out.rto = min(2 * self.out.rto, MAXIMUM)
-        if self.round_trip.least >= SHORTEST_PACED or self._pacer is not None:
-            self._follow_path()
-        if in_disorder:
-            self.recovery.survey()
-        ends = self.ends
-        if not self.outstanding:
-            del ends[:], self.times[:]
-        elif len(ends) > 32 and ends[done := len(ends) // 2] < end:
-            del ends[:done], self.times[:done]
+        elif self.timeouts:
+            self._end_back_off()
+        if recovery:
+            recovery.survey()
 
     def measure(self, end: int) -> float | None:
         """The peer has the text up to `end`, which was sent once. A wait is no round trip."""
-        if not self._timed_out_to < end <= self.acked + self.outstanding or not self.ends:
+        ends, now = self.ends, self.timers.now
+        if end <= self._timed_out_to or not ends:
             return None
-        now = self.timers.now
-        rtt = now - self.times[bisect_left(self.ends, end, 0, len(self.ends) - 1)]
+        rtt = now - self.times[-1 if end >= ends[-1] else bisect_left(ends, end)]
         self.measured_since_probe = True
         if end > self._flight_end:
             self._flight_end = self.acked + self.outstanding
@@ -204,13 +212,6 @@ class Flight:
     def probe_sent(self) -> None:
         self.measured_since_probe = False
 
-    def probe_timeout(self, ack_delay: int) -> int:
-        """RFC 8985 7.2; 0 if there can be no probe."""
-        srtt = self.round_trip.srtt
-        if srtt is None or self.timeouts:
-            return 0
-        return int(2 * srtt) + (2 if self.outstanding > self.tcb.snd_mss else ack_delay)
-
     @property
     def time_between_losses(self) -> int:
         segments = self.out.cwnd // max(self.tcb.snd_mss, 1)
@@ -228,11 +229,12 @@ class Flight:
 
     def _initial_window(self) -> int:
         mss: int = self.tcb.snd_mss
-        return min(10 * mss, max(2 * mss, 14600))  # RFC 6928
+        return 10 * mss if mss <= 1460 else max(2 * mss, 14600)  # RFC 6928
 
     def _size_bursts(self, packets: int) -> None:
         mss = self.tcb.snd_mss
-        self.out.burst = min(MAX_BURST // mss, packets, MAX_BURST_PACKETS) * mss
+        most = MAX_BURST // mss if mss * MAX_BURST_PACKETS > MAX_BURST else MAX_BURST_PACKETS
+        self.out.burst = (packets if packets < most else most) * mss
 
     def _follow_path(self) -> None:
         """Fit the pace, the bursts and the send buffer to the window."""
@@ -258,11 +260,11 @@ class Flight:
 
     def collapse_congestion_window(self, first: bool) -> None:
         recovery = self.recovery
-        if first and not (recovery.after_timeout and recovery.is_repairing):  # RFC 5681 3.1
+        if first:
             self.reduce(
                 self.ssthresh if recovery.proportion else self.out.cwnd, self.outstanding, True
             )
-        self.out.cwnd = self.tcb.snd_mss
+        self.out.cwnd = self.tcb.snd_mss  # RFC 5681 3.1
         recovery.time_out(first)
 
     def _grow(self, acked: int, gain: int, rtt: float | None) -> None:

@@ -181,7 +181,8 @@ class Host(Timed):
     def retire(self) -> None:
         """For a TCB that is gone. Without its cycles, the memory is freed at once."""
         self.timers.cancel(self)
-        self._give_back()
+        if self.receive_buffer_granted or self.send_buffer != self.first_send_buffer:
+            self._give_back()
         self.flight.retire()
         del self.connection
         self.face = None
@@ -222,7 +223,11 @@ class Host(Timed):
 
     @property
     def pto(self) -> int:
-        pto = self.flight.probe_timeout(self.ack_delay)
+        """RFC 8985 7.2."""
+        flight = self.flight
+        if (srtt := flight.round_trip.srtt) is None or flight.timeouts:
+            return 0
+        pto = int(2 * srtt) + (2 if flight.outstanding > self.tcb.snd_mss else self.ack_delay)
         left = self.deadlines[self.retransmission_timer] - self.timers.now - 1
         return pto if pto <= left else max(int(left), 0)
 
@@ -338,11 +343,10 @@ class Host(Timed):
         self.send_buffer = self.context.allowance.resize(self.send_buffer, size)
 
     def _give_back(self) -> None:
-        if self.receive_buffer_granted or self.send_buffer != self.first_send_buffer:
-            allowance, granted = self.context.allowance, self.receive_buffer_granted
-            allowance.resize(granted or self.receive_buffer, self.receive_buffer)
-            self.send_buffer = allowance.resize(self.send_buffer, self.first_send_buffer)
-            self.receive_buffer_granted = 0
+        allowance, granted = self.context.allowance, self.receive_buffer_granted
+        allowance.resize(granted or self.receive_buffer, self.receive_buffer)
+        self.send_buffer = allowance.resize(self.send_buffer, self.first_send_buffer)
+        self.receive_buffer_granted = 0
 
     def take(self, length: int, push: bool, urgent: bool) -> None:
         self.taken = (self.inbox.take(length), push, urgent)

@@ -9,6 +9,7 @@ SHORTEST_PACED = 1
 _BURST_TIME = 1  # milliseconds of text in one `send`
 _CREDIT_TIME = 3  # and the most that may be saved up, since timers are late
 _LEAST_BURST, _LEAST_CREDIT, _FIRST_CREDIT = 2, 4, 10  # segments
+_SAMPLES, _ROUNDS = 8, 5  # N_RTT_SAMPLE and CSS_ROUNDS
 
 
 class Pacer:
@@ -36,13 +37,17 @@ class Pacer:
 
 
 class HyStart:
-    """HyStart++ (RFC 9406 4.2): slow start eases off when round trips lengthen, and then ends."""
+    """HyStart++ (RFC 9406 4.2): slow start eases off when round trips lengthen, and then ends.
 
-    __slots__ = ("_baseline", "_last", "_least", "_round_end", "_rounds_left", "_samples")
+    A round's least sample shows a queue only when the window has doubled once more. So it also
+    eases off within a round, at a run of samples that are much longer than the last round's least.
+    """
+
+    __slots__ = ("_baseline", "_last", "_least", "_round_end", "_rounds_left", "_run", "_samples")
 
     def __init__(self) -> None:
         self._last = self._least = self._baseline = UNKNOWN
-        self._round_end = self._samples = self._rounds_left = 0
+        self._round_end = self._run = self._samples = self._rounds_left = 0
 
     def divisor(self, rtt: float | None, acked: int, sent_to: int) -> int:
         """What to divide the gain of this ACK by; 0 if slow start is over."""
@@ -55,10 +60,13 @@ class HyStart:
         if rtt is not None:
             self._least = min(self._least, rtt)
             self._samples += 1
-        if self._samples >= 8:
-            if self._baseline != UNKNOWN:
-                if self._least < self._baseline:
-                    self._baseline = UNKNOWN
-            elif self._least >= self._last + max(4, min(self._last / 8, 16)):
-                self._baseline, self._rounds_left = self._least, 5
+            self._run = self._run + 1 if rtt >= self._last + max(4, self._last / 5) else 0
+        threshold = self._last + max(4, min(self._last / 8, 16))
+        if self._baseline != UNKNOWN:
+            if self._samples >= _SAMPLES and self._least < self._baseline and self._run < _SAMPLES:
+                self._baseline = UNKNOWN
+        elif self._samples >= _SAMPLES and self._least >= threshold:
+            self._baseline, self._rounds_left = self._least, _ROUNDS
+        elif self._run >= _SAMPLES:
+            self._baseline, self._rounds_left = threshold, _ROUNDS
         return 1 if self._baseline == UNKNOWN else 4

@@ -17,13 +17,24 @@ class RoundTrip:
     Each method returns the new `rto`.
     """
 
-    __slots__ = ("_least_until", "latest", "least", "minimum", "rto", "rttvar", "srtt")
+    __slots__ = (
+        "_estimate",
+        "_least_until",
+        "_room",
+        "latest",
+        "least",
+        "minimum",
+        "rto",
+        "rttvar",
+        "srtt",
+    )
 
     def __init__(self, minimum: int) -> None:
         self.minimum = minimum
         self.rto = INITIAL if minimum < INITIAL else minimum
         self.srtt: float | None = None
-        self.least = UNKNOWN
+        self.least, self._estimate = UNKNOWN, 0
+        self._room = (minimum if minimum < PEER_ACK_DELAY else PEER_ACK_DELAY) + _SLACK
         self.rttvar = self.latest = self._least_until = 0.0
 
     def sample(self, rtt: float, now: float = 0, first_of_its_flight: bool = True) -> int:
@@ -32,22 +43,20 @@ class RoundTrip:
         if rtt <= self.least or now > self._least_until:
             self.least, self._least_until = rtt, now + _MEMORY_OF_LEAST
         if srtt is None:  # 2.2
-            self.srtt, self.rttvar = rtt, rtt / 2
+            srtt, self.rttvar = rtt, rtt / 2
         else:  # 2.3
-            if (change := abs(srtt - rtt) - self.rttvar) > 0 or first_of_its_flight:
+            change = (srtt - rtt if srtt > rtt else rtt - srtt) - self.rttvar
+            if first_of_its_flight or change > 0:
                 self.rttvar += change / 4
-            self.srtt = srtt + (rtt - srtt) / 8
-        return self.undo_back_off()
+            srtt += (rtt - srtt) / 8
+        spread = 4 * self.rttvar + _GRANULARITY
+        rto = int(srtt + (spread if spread > self._room else self._room))
+        rto = self.minimum if rto < self.minimum else rto if rto < MAXIMUM else MAXIMUM
+        self.srtt, self.rto, self._estimate = srtt, rto, rto
+        return rto
 
     def undo_back_off(self) -> int:
-        minimum = self.minimum
-        if self.srtt is None:
-            self.rto = max(minimum, min(self.rto, AFTER_LOST_SYN))
-        else:
-            room = (minimum if minimum < PEER_ACK_DELAY else PEER_ACK_DELAY) + _SLACK
-            spread = 4 * self.rttvar + _GRANULARITY
-            rto = int(self.srtt + (room if spread < room else spread))
-            self.rto = minimum if rto < minimum else rto if rto < MAXIMUM else MAXIMUM
+        self.rto = self._estimate or max(self.minimum, min(self.rto, AFTER_LOST_SYN))
         return self.rto
 
     def back_off(self) -> int:
