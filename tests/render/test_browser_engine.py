@@ -256,7 +256,7 @@ def test_an_ordered_link_may_lose_and_repeat_but_not_reorder(page, numbers, assu
     machine = machine_of(SPECS["ordered link"])
 
     def moves(simulation):
-        yield from [Move(0, "SEND")] * 3
+        yield Move(0, "SEND", {"frames": 3})
         yield from (Move(1, "PACKET", segment=simulation.sent[0][number]) for number in numbers)
 
     trace, steps = observed(machine, moves)
