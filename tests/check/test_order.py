@@ -72,6 +72,13 @@ def test_what_a_proof_from_order_needs(tmp_path, more, verdict):
     assert result(report, "never_back").verdict is verdict
 
 
+def test_the_cache_tells_an_ordered_link_from_another(tmp_path):
+    for link, passes in ((ORDERED, True), ("assume link: true", False), (ORDERED, True)):
+        spec = load_text(tmp_path, COUNTING + SEARCH + link)
+        report = run_check(spec, ["never_back"], cache=tmp_path / "cache")
+        assert result(report, "never_back").verdict.passed == passes
+
+
 def test_a_clause_about_two_fails_with_both_shown(tmp_path):
     claim = "pair invariant adjacent in flight: SEG.N == EARLIER.N + 1\n"
     for search, verdict in ((SEARCH, Verdict.VIOLATED), ("", Verdict.NOT_INDUCTIVE)):

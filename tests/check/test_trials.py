@@ -399,3 +399,23 @@ def test_an_input_that_the_stack_lacks_rules_trials_out(tmp_path):
     spec = load_text(tmp_path, 'include "tcp793"\ninput weather: bool example true')
     with pytest.raises(UsageError, match="the input weather"):
         run_check(spec, ["trial_loss"])
+
+
+@pytest.mark.parametrize(
+    ("claim", "ordered", "name", "passes"),
+    [
+        ("in flight: EARLIER.CONFIRMS =< SEG.CONFIRMS", False, "trial_transfer", True),
+        ("in flight: EARLIER.CONFIRMS == SEG.CONFIRMS", False, "trial_transfer", False),
+        ("on SEGMENT: A.newest == SEG.CONFIRMS", False, "trial_disorder", False),
+        ("on SEGMENT: A.newest == SEG.CONFIRMS", True, "trial_disorder", True),
+        ("on SEGMENT: A.newest == 0", True, "trial_transfer", False),
+    ],
+)
+def test_trials_watch_two_segments_and_the_order(tmp_path, claim, ordered, name, passes):
+    text = f"""
+        fields order {{ ghost newest: count = 0 }}
+        on SEGMENT {{ step note before closed {{ newest <- max(newest, SEG.CONFIRMS) }} }}
+        pair invariant claim {claim}
+        {"assume link: segments arrive in order" * ordered}
+    """
+    assert trial(edition(tmp_path, "tcp793", text, ["claim"]), name).verdict.passed == passes
