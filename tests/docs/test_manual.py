@@ -91,7 +91,8 @@ def test_curl_fetches_as_shown(tmp_path, page, text):
 
 def test_the_edition_in_the_language_reference(tmp_path):
     (edition,) = [text for text in blocks("docs/language.md", "spec") if text.startswith("include")]
-    assert len(load_text(tmp_path, edition).changes) == 4
+    spec = load_text(tmp_path, edition)
+    assert sum(change.span.file == spec.files[0] for change in spec.changes) == 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

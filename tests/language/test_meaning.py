@@ -2,8 +2,11 @@
 
 import pytest
 
+from tcpspec.emit import compile_spec
+from tcpspec.errors import SpecError
 from tcpspec.model import build, interpreter
 from tcpspec.model.expr import Scope
+from tcpspec.model.machine import load_module
 from tests.support.specs import SMALL, small, write
 
 TOP = 2**32 - 1
@@ -113,3 +116,12 @@ def test_negative_numbers(tmp_path):
     assert (str(spec.fields["drift"].type), spec.initial["drift"]) == ("-5..5", -3)
     (clause,) = spec.properties["claim"].clauses
     assert interpreter.evaluate(clause.condition, {Scope.FIELD: spec.initial})
+
+
+def test_a_narrow_seq_takes_just_its_bits_on_the_wire(tmp_path):
+    layout = "segment { NUM: seq(3) }  wire { header { SEQ: 32  ACK: 1  NUM: %d  pad: %d = 0 } }"
+    module = load_module("narrow", compile_spec(small(tmp_path, layout % (3, 4))))
+    assert module.Packet(num=5).encode(b"", b"") == bytes([0, 0, 0, 0, 0b0_101_0000])
+    assert str(module.Packet().decode(bytes(5))) == "<SEQ=0><NUM=0>"
+    with pytest.raises(SpecError, match=r"a seq\(3\) has 3 bits"):
+        small(tmp_path, layout % (4, 3))

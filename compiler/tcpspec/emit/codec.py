@@ -9,6 +9,7 @@ from tcpspec.emit.names import Names
 from tcpspec.emit.packet import PacketWriter
 from tcpspec.emit.words import as_tuple, format_of, hex_, words_of
 from tcpspec.model.spec import Spec
+from tcpspec.model.types import Seq
 from tcpspec.model.wire import Repeat, Role, Wire, with_offsets
 
 _MALFORMED = '''class Malformed(ValueError):
@@ -148,9 +149,11 @@ def _notation(writer: PacketWriter) -> list[str]:
     for name, field in segment.fields.items():
         if field.ghost or field.local or name in unsaid:
             continue
-        if flags and order and str(field.type) != "seq":  # As the RFC does: after SEQ and ACK.
+        if (
+            flags and order and not isinstance(field.type, Seq)
+        ):  # As the RFC does: after SEQ and ACK.
             body, flags = body + flags, []
-        value, always = writer.field(name), field.example or str(field.type) == "seq"
+        value, always = writer.field(name), field.example or isinstance(field.type, Seq)
         part = f'text += f"<{name}={{{value}}}>"'
         if name in lists:
             items = f"seg.{writer.attribute(lists[name].name)}"
