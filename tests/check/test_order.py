@@ -72,6 +72,12 @@ def test_what_a_proof_from_order_needs(tmp_path, more, verdict):
     assert result(report, "never_back").verdict is verdict
 
 
+def test_the_segment_that_arrives_stays_in_flight(tmp_path):
+    claim = "pair invariant fresh in flight: B.arrivals > 0 implies B.heard < SEG.N"
+    report = run_check(load_text(tmp_path, COUNTING + ORDERED + SEARCH + claim), ["fresh"])
+    assert result(report, "fresh").verdict is Verdict.VIOLATED
+
+
 def test_the_cache_tells_an_ordered_link_from_another(tmp_path):
     for link, passes in ((ORDERED, True), ("assume link: true", False), (ORDERED, True)):
         spec = load_text(tmp_path, COUNTING + SEARCH + link)
