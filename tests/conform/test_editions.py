@@ -1,6 +1,7 @@
 """The verdict comes from the rules: our stack runs a broken edition, and each spec judges it."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -237,3 +238,12 @@ def test_the_rules_decide_what_an_echo_is(tmp_path):
     assert_verdicts(judge(frames), "violates")
     text = "on send { step no_echo { if OUT has TSval { OUT.TSecr <- OUT.TSecr + 6 } } }"
     assert_verdicts(judge(frames, edition(tmp_path, text, "tcp9293")), "conforms")
+
+
+def test_an_option_whose_length_comes_from_an_input_may_have_any():
+    """The Fast Open example, on a client that has a cookie of eight octets."""
+    spec = str(Path(__file__).parents[2] / "examples/fast_open/fast_open.spec")
+    cookie = "raw=0101220a1122334455667788"
+    opening = f"a S 0 =0 len=9 {cookie}; b S. 0 10;"
+    assert_verdicts(judge(script(f"{opening} a . 10 1"), spec), "conforms")
+    assert_verdicts(judge(script(f"{opening} a . 10 1 {cookie}"), spec), "violates")

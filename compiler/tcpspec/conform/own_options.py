@@ -27,33 +27,35 @@ def _kind(ctl: int, data: int) -> str:
     return (_SYN_ACK if ctl & ACK else _SYN) if ctl & SYN else _TEXT if data else _BARE
 
 
-def _ends(type_: Type) -> tuple[int, int]:
+def _samples(type_: Type) -> tuple[int, int, int]:
+    """Three, because 0 often stands for none."""
     limits = bounds(type_)
-    return limits.low or 0, 2**32 if limits.high is None else limits.high
+    low, high = limits.low or 0, 2**32 if limits.high is None else limits.high
+    return low, (low + high) // 2, high
 
 
 @lru_cache(maxsize=1)
 def _variations(rules: Rules) -> list[tuple[dict[str, int], dict[str, int]]]:
-    """Inputs, and arguments of OPEN. Each input of the edition's own goes to both ends of its
-    range; then all of them do, with another clock, other buffers and other arguments."""
+    """Inputs, and arguments of OPEN. Each input of the edition's own goes to the ends and the
+    middle of its range. Then all do so at once, with another clock, buffers and arguments."""
     spec, usual = rules.spec, rules.new_host()
     own = {
-        rules.inputs[name]: _ends(each.type)
+        rules.inputs[name]: _samples(each.type)
         for name, each in spec.inputs.items()
         if name not in tcp9293.INPUTS
     }
-    alone = [{name: end} for name in own for end in own[name] if end != getattr(usual, name)]
+    alone = [{name: end} for name in own for end in {*own[name]} if end != getattr(usual, name)]
     nudged = {
         name: getattr(usual, name) // 2 + 1000 for name in _NUDGED_INPUTS if hasattr(usual, name)
     }
     handler = rules.open[0].__code__
     names = handler.co_varnames[2 : handler.co_argcount]
     arguments = {
-        name: next((end for end in _ends(each.type)[::-1] if end != each.default), each.default)
+        name: next((end for end in _samples(each.type)[::-1] if end != each.default), each.default)
         for name, each in zip(names, spec.events["OPEN"].parameters, strict=True)
         if each.default is not None and each.name not in _FIXED_ARGUMENTS
     }
-    together = [nudged | {name: own[name][side] for name in own} for side in (0, 1)]
+    together = [nudged | {name: own[name][side] for name in own} for side in range(3)]
     return [(each, {}) for each in alone] + [(each, arguments) for each in (nudged, *together)]
 
 
