@@ -29,6 +29,7 @@ from tcpspec.model.spec import OUTPUT, STATE, Event, Parameter, Spec
 from tcpspec.model.types import BOOL, Type, zero
 
 READS_WORTH_A_LOCAL = 2.5
+OUTPUT_DISCOUNT = 8
 LABEL_WIDTH = 50
 FIRINGS = "firings"
 
@@ -101,7 +102,9 @@ class FunctionWriter:
                     homes[self._writer.home(part)] += likelihood
                 elif isinstance(part, Op) and part.label and part.type != BOOL:
                     defs[part] += likelihood
-        for home in (home for home, reads in homes.items() if reads >= READS_WORTH_A_LOCAL):
+        # Most output passes fire one rule or none, and would load what only the others read.
+        worth = READS_WORTH_A_LOCAL * (OUTPUT_DISCOUNT if self._loops else 1)
+        for home in (home for home, reads in homes.items() if reads >= worth):
             self._locals[home] = self._namer.fresh(home.removeprefix("tcb."))
             yield f"{self._locals[home]} = {home}"
         frequent = [part for part, reads in defs.items() if reads >= READS_WORTH_A_LOCAL]

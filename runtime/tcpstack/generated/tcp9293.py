@@ -6646,33 +6646,10 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
 
 def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
-    sacking = tcb.sacking
-    rcv_wnd = tcb.rcv_wnd
-    rcv_shift = tcb.rcv_shift
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    snd_nxt = tcb.snd_nxt
-    stamping = tcb.stamping
-    rcv_nxt = tcb.rcv_nxt
-    owed = tcb.owed
-    ecn = tcb.ecn
-    tcb_prc = tcb.tcb_prc
-    tcb_security = tcb.tcb_security
-    plp_probe = tcb.plp_probe
-    plp_left = tcb.plp_left
-    snd_mss = tcb.snd_mss
-    plp_agreed = tcb.plp_agreed
-    plp_high = tcb.plp_high
-    to_recover = tcb.to_recover
-    unacked = tcb.unacked
-    snd_una = tcb.snd_una
-    snd_wnd = tcb.snd_wnd
-    running_next_burst = tcb.running_next_burst
-    unsent = tcb.unsent
     firings = 0
     while True:
         # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
-        if tcb.ack_due and host.lost_length > 0 and sacking and host.blocks_to_report > 0:
+        if tcb.ack_due and host.lost_length > 0 and tcb.sacking and host.blocks_to_report > 0:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_has_ece = False
@@ -6680,27 +6657,27 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                tcb.last_ack_sent = tcb.rcv_nxt
             out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -6708,25 +6685,25 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=True,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=True,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
             continue
         # raise_mss (spec/rfc9293/rules/path_mtu.spec:113)
-        if plp_probe > 0 and plp_left == 0:
-            tcb.snd_mss = snd_mss = plp_probe
+        if tcb.plp_probe > 0 and tcb.plp_left == 0:
+            tcb.snd_mss = tcb.plp_probe
             host.path_grew()
             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:118)
-            tcb.plp_probe = plp_probe = 0
-            tcb.plp_left = plp_left = 0
-            if snd_mss == plp_agreed:
-                tcb.plp_agreed = plp_agreed = 0
-                tcb.plp_high = plp_high = 0
-            elif plp_high < plp_agreed and plp_high < snd_mss + 8:
+            tcb.plp_probe = 0
+            tcb.plp_left = 0
+            if tcb.snd_mss == tcb.plp_agreed:
+                tcb.plp_agreed = 0
+                tcb.plp_high = 0
+            elif tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8:
                 host.start_mtu_search(600_000)
                 tcb.running_mtu_search = True
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -6734,100 +6711,104 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             continue
         # lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)
         if (
-            plp_probe > 0
-            and to_recover <= 0
+            tcb.plp_probe > 0
+            and tcb.to_recover <= 0
             and host.lost_length > 0
-            and host.lost_offset + plp_probe == plp_left
-            and plp_left <= unacked
-            and plp_probe <= (snd_mss if snd_mss > host.burst else host.burst)
+            and host.lost_offset + tcb.plp_probe == tcb.plp_left
+            and tcb.plp_left <= tcb.unacked
+            and tcb.plp_probe <= (tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
         ):
             # resend(lost_offset, PLP.PROBE) (spec/rfc9293/rules/path_mtu.spec:134)
             offset = host.lost_offset
-            length = plp_probe
-            last = tcb.fin_sent and offset + plp_probe == unacked
+            length = tcb.plp_probe
+            last = tcb.fin_sent and offset + tcb.plp_probe == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
             out_has_cwr = False
             out_has_tsval = False
-            out_seq = (snd_una + offset) & MASK
+            out_seq = (tcb.snd_una + offset) & MASK
             out_up = 0
-            out_data = plp_probe
+            out_data = tcb.plp_probe
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if plp_probe > 0:
-                out_offset = (out_seq - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + plp_probe
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = (snd_up - out_seq) & MASK
+            if tcb.plp_probe > 0:
+                out_offset = (out_seq - tcb.snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + tcb.plp_probe
+            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if plp_probe > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if (
+                tcb.plp_probe > 0
+                and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                and out_has_tsval
+            ):
                 tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                 tcb.eifel_ts = out_tsval
-            if plp_probe == 0:
-                out_report = sacking
+            if tcb.plp_probe == 0:
+                out_report = tcb.sacking
             if (
-                plp_probe > 0
-                and sacking
+                tcb.plp_probe > 0
+                and tcb.sacking
                 and host.blocks_to_report > 0
-                and plp_probe + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                and tcb.plp_probe + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
             ):
                 out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
-                (plp_probe > 0 or last)
-                and out_seq != snd_nxt
-                and out_seq == snd_una
+                (tcb.plp_probe > 0 or last)
+                and out_seq != tcb.snd_nxt
+                and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
-                if plp_probe > 128 and snd_wnd > 0:
+                if tcb.plp_probe > 128 and tcb.snd_wnd > 0:
                     tcb.oldest_tries = tcb.oldest_tries + 1
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
                 if (
-                    plp_probe > 0
-                    and out_seq == snd_nxt
-                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    tcb.plp_probe > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if plp_probe > 0 and plp_probe > 0 and out_seq != snd_nxt:
-                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
-                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+                if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
+                    tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
                         600_000
-                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                         else host.time_between_losses
                     )
                     tcb.running_mtu_search = True
                 # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                tcb.plp_probe = plp_probe = 0
-                tcb.plp_left = plp_left = 0
+                tcb.plp_probe = 0
+                tcb.plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -6840,8 +6821,8 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=out_data, prc=tcb_prc,
-                security=tcb_security, offset=out_offset,
+                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=out_data,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
@@ -6852,28 +6833,28 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # lost_text (spec/rfc9293/rules/pacing.spec:22)
         if (
             host.lost_length > 0
-            and (to_recover <= 0 or host.pipe < host.cwnd)
-            and not (to_recover > 0 and running_next_burst)
+            and (tcb.to_recover <= 0 or host.pipe < host.cwnd)
+            and not (tcb.to_recover > 0 and tcb.running_next_burst)
         ):
             offset_2 = host.lost_offset
             length_2 = host.lost_length
-            limit = snd_mss if snd_mss > host.burst else host.burst
+            limit = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit < length_2:
                 length_2 = limit
-            if to_recover <= 0:
+            if tcb.to_recover <= 0:
                 # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:147)
                 # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
                 host.remember_congestion_window()
-                if stamping:
+                if tcb.stamping:
                     tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
-                    if ecn:
+                    if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                 tcb.probe_in_doubt = False
@@ -6882,21 +6863,21 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_loss_probe:
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
-                if ecn:
+                if tcb.ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
-                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
                 host.enter_recovery()
                 host.reduce_in_proportion()
             # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
-            last_2 = tcb.fin_sent and offset_2 + length_2 == unacked
+            last_2 = tcb.fin_sent and offset_2 + length_2 == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
             out_has_cwr = False
             out_has_tsval = False
-            out_seq = (snd_una + offset_2) & MASK
+            out_seq = (tcb.snd_una + offset_2) & MASK
             out_up = 0
             out_offset = 0
             out_tsval = 0
@@ -6904,74 +6885,74 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
             if length_2 > 0:
-                out_offset = (out_seq - snd_una) & MASK
+                out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = (snd_up - out_seq) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                tcb.last_ack_sent = tcb.rcv_nxt
             if length_2 > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
                 tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                 tcb.eifel_ts = out_tsval
             if length_2 == 0:
-                out_report = sacking
+                out_report = tcb.sacking
             if (
                 length_2 > 0
-                and sacking
+                and tcb.sacking
                 and host.blocks_to_report > 0
-                and length_2 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                and length_2 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
             ):
                 out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
                 (length_2 > 0 or last_2)
-                and out_seq != snd_nxt
-                and out_seq == snd_una
+                and out_seq != tcb.snd_nxt
+                and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
-                if length_2 > 128 and snd_wnd > 0:
+                if length_2 > 128 and tcb.snd_wnd > 0:
                     tcb.oldest_tries = tcb.oldest_tries + 1
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
                 if (
                     length_2 > 0
-                    and out_seq == snd_nxt
-                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
-                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
-                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+                if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
+                    tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
                         600_000
-                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                         else host.time_between_losses
                     )
                     tcb.running_mtu_search = True
                 # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                tcb.plp_probe = plp_probe = 0
-                tcb.plp_left = plp_left = 0
+                tcb.plp_probe = 0
+                tcb.plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -6984,49 +6965,57 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc,
-                security=tcb_security, offset=out_offset,
+                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
             host.resent(offset_2, length_2)
             if host.pacing_pause > 0:
                 host.start_next_burst(host.pacing_pause)
-                tcb.running_next_burst = running_next_burst = True
+                tcb.running_next_burst = True
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("lost_text (spec/rfc9293/rules/pacing.spec:22)")
             continue
         # mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)
         if (
-            plp_agreed > 0
-            and plp_probe == 0
+            tcb.plp_agreed > 0
+            and tcb.plp_probe == 0
             and not tcb.running_mtu_search
-            and not (plp_high < plp_agreed and plp_high < snd_mss + 8)
-            and to_recover <= 0
+            and not (tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8)
+            and tcb.to_recover <= 0
             and tcb.duplicate_acks == 0
-            and not running_next_burst
-            and not (sacking and host.blocks_to_report > 0)
+            and not tcb.running_next_burst
+            and not (tcb.sacking and host.blocks_to_report > 0)
         ):
-            mtu_probe_size = plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2
-            limit_2 = unsent
-            limit_3 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            mtu_probe_size = (
+                tcb.plp_high
+                if tcb.plp_high == tcb.plp_agreed
+                else (tcb.snd_mss + tcb.plp_high + 1) // 2
+            )
+            limit_2 = tcb.unsent
+            limit_3 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit_3 < limit_2:
                 limit_2 = limit_3
             limit_4 = (
-                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
+                )
             )
             if limit_4 < limit_2:
                 limit_2 = limit_4
             if limit_2 < mtu_probe_size:
                 mtu_probe_size = limit_2
-            limit_5 = snd_mss if snd_mss > host.burst else host.burst
+            limit_5 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit_5 < mtu_probe_size:
                 mtu_probe_size = limit_5
             if (
-                snd_mss < mtu_probe_size
+                tcb.snd_mss < mtu_probe_size
                 and min(
-                    plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2,
-                    2 * snd_mss,
+                    tcb.plp_high
+                    if tcb.plp_high == tcb.plp_agreed
+                    else (tcb.snd_mss + tcb.plp_high + 1) // 2,
+                    2 * tcb.snd_mss,
                 ) <= mtu_probe_size
             ):
                 size = mtu_probe_size
@@ -7045,65 +7034,74 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 out_blocks = 0
                 out_report = False
                 out_ect = False
-                out_wnd = rcv_wnd >> rcv_shift
+                out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                 if out_wnd > 65535:
                     out_wnd = 65535
                 tcb.ack_due = False
                 if size > 0:
-                    out_offset = (snd_nxt - snd_una) & MASK
+                    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                     out_has_psh = out_offset < tcb.pushed <= out_offset + size
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up = (snd_up - snd_nxt) & MASK
+                if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                    out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                     if out_up > 65535:
                         out_up = 65535
                     out_has_urg = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
                     out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
+                    tcb.last_ack_sent = tcb.rcv_nxt
                 if size > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
                     tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                     tcb.eifel_ts = out_tsval
                 if size == 0:
-                    out_report = sacking
+                    out_report = tcb.sacking
                 if (
                     size > 0
-                    and sacking
+                    and tcb.sacking
                     and host.blocks_to_report > 0
-                    and size + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                    and size + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                 ):
                     out_report = True
                 if out_report:
                     out_blocks = host.blocks_to_report
-                if owed > 0:
-                    tcb.owed = owed = 0
+                if tcb.owed > 0:
+                    tcb.owed = 0
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if size > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+                if (
+                    size > 0
+                    and tcb.snd_nxt != tcb.snd_nxt
+                    and tcb.snd_nxt == tcb.snd_una
+                    and tcb.oldest_tries < 3
+                ):
                     if tcb.running_retransmission:
                         host.start_retransmission(host.rto)
-                    if size > 128 and snd_wnd > 0:
+                    if size > 128 and tcb.snd_wnd > 0:
                         tcb.oldest_tries = tcb.oldest_tries + 1
-                if ecn:
+                if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if size > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if size > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                if size > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                    if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                        tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                if size > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                    if (
+                        tcb.plp_left - tcb.plp_probe <= (
+                            tcb.snd_nxt - tcb.snd_una
+                        ) & MASK < tcb.plp_left
+                    ):
+                        tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                         host.start_mtu_search(
                             600_000
-                            if plp_high < plp_agreed and plp_high < snd_mss + 8
+                            if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                             else host.time_between_losses
                         )
                         tcb.running_mtu_search = True
                     # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                    tcb.plp_probe = plp_probe = 0
-                    tcb.plp_left = plp_left = 0
+                    tcb.plp_probe = 0
+                    tcb.plp_left = 0
                 out_blocks = (
                     min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                     if out_blocks > 0
@@ -7115,14 +7113,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     | (URG if out_has_urg else 0)
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
-                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=size, prc=tcb_prc,
-                    security=tcb_security, offset=out_offset,
+                    seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                     report=out_report, ect=out_ect,
                 )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
-                tcb.unsent = unsent = unsent - size
-                tcb.unacked = unacked = unacked + size
+                tcb.snd_nxt = (tcb.snd_nxt + size) & MASK
+                tcb.unsent = tcb.unsent - size
+                tcb.unacked = tcb.unacked + size
                 # await_ack (spec/rfc793/rules/output.spec:41)
                 if tcb.running_persist:
                     tcb.running_persist = False
@@ -7137,54 +7135,58 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
-                tcb.plp_probe = plp_probe = size
-                tcb.plp_left = plp_left = (snd_nxt - snd_una) & MASK
+                tcb.plp_probe = size
+                tcb.plp_left = (tcb.snd_nxt - tcb.snd_una) & MASK
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
-                    tcb.running_next_burst = running_next_burst = True
+                    tcb.running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
                     raise Restless("mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)")
                 continue
         # text (spec/rfc9293/rules/pacing.spec:16)
-        if unsent > 0:
-            sendable = unsent
-            limit_6 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+        if tcb.unsent > 0:
+            sendable = tcb.unsent
+            limit_6 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit_6 < sendable:
                 sendable = limit_6
             limit_7 = (
-                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
+                )
             )
             if limit_7 < sendable:
                 sendable = limit_7
             if (
                 (
-                    snd_mss <= sendable
+                    tcb.snd_mss <= sendable
                     or (
                         sendable > 0
-                        and (host.no_delay or snd_una == snd_nxt)
-                        and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable)
+                        and (host.no_delay or tcb.snd_una == tcb.snd_nxt)
+                        and (sendable == tcb.unsent or tcb.max_snd_wnd <= 2 * sendable)
                     )
                 )
-                and not running_next_burst
+                and not tcb.running_next_burst
             ):
                 if (
-                    sacking
+                    tcb.sacking
                     and host.blocks_to_report > 0
-                    and 2 * (40 - 12 * (1 if stamping else 0)) < snd_mss
+                    and 2 * (40 - 12 * (1 if tcb.stamping else 0)) < tcb.snd_mss
                 ):
                     # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
-                    length_3 = unsent
-                    limit_8 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    length_3 = tcb.unsent
+                    limit_8 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
                     if limit_8 < length_3:
                         length_3 = limit_8
                     limit_9 = (
                         host.cwnd - (
-                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                            host.pipe
+                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
+                            else tcb.unacked
                         )
                     )
                     if limit_9 < length_3:
                         length_3 = limit_9
-                    limit_10 = snd_mss - (40 - 12 * (1 if stamping else 0))
+                    limit_10 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
                     if limit_10 < length_3:
                         length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
@@ -7200,23 +7202,23 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_blocks = 0
                     out_report = False
                     out_ect = False
-                    out_wnd = rcv_wnd >> rcv_shift
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                     if out_wnd > 65535:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (snd_up - snd_nxt) & MASK
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
                         out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
+                        tcb.last_ack_sent = tcb.rcv_nxt
                     if (
                         length_3 > 0
                         and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -7229,44 +7231,48 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     if (
                         length_3 > 0
                         and host.blocks_to_report > 0
-                        and length_3 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        and length_3 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                     ):
                         out_report = True
                     if out_report:
                         out_blocks = host.blocks_to_report
-                    if owed > 0:
-                        tcb.owed = owed = 0
+                    if tcb.owed > 0:
+                        tcb.owed = 0
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if (
                         length_3 > 0
-                        and snd_nxt != snd_nxt
-                        and snd_nxt == snd_una
+                        and tcb.snd_nxt != tcb.snd_nxt
+                        and tcb.snd_nxt == tcb.snd_una
                         and tcb.oldest_tries < 3
                     ):
                         if tcb.running_retransmission:
                             host.start_retransmission(host.rto)
-                        if length_3 > 128 and snd_wnd > 0:
+                        if length_3 > 128 and tcb.snd_wnd > 0:
                             tcb.oldest_tries = tcb.oldest_tries + 1
-                    if ecn:
+                    if tcb.ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        if length_3 > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    if length_3 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                        if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                            tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    if length_3 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                        if (
+                            tcb.plp_left - tcb.plp_probe <= (
+                                tcb.snd_nxt - tcb.snd_una
+                            ) & MASK < tcb.plp_left
+                        ):
+                            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                             host.start_mtu_search(
                                 600_000
-                                if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                                 else host.time_between_losses
                             )
                             tcb.running_mtu_search = True
                         # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                        tcb.plp_probe = plp_probe = 0
-                        tcb.plp_left = plp_left = 0
+                        tcb.plp_probe = 0
+                        tcb.plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -7278,14 +7284,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         | (URG if out_has_urg else 0)
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset,
+                        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
-                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
-                    tcb.unsent = unsent = unsent - length_3
-                    tcb.unacked = unacked = unacked + length_3
+                    tcb.snd_nxt = (tcb.snd_nxt + length_3) & MASK
+                    tcb.unsent = tcb.unsent - length_3
+                    tcb.unacked = tcb.unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
@@ -7301,14 +7307,16 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_loss_probe = False
                         host.stop_loss_probe()
                 else:
-                    most = snd_mss if snd_mss > host.burst else host.burst
-                    length_4 = unsent
-                    limit_11 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+                    length_4 = tcb.unsent
+                    limit_11 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
                     if limit_11 < length_4:
                         length_4 = limit_11
                     limit_12 = (
                         host.cwnd - (
-                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                            host.pipe
+                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
+                            else tcb.unacked
                         )
                     )
                     if limit_12 < length_4:
@@ -7317,7 +7325,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         length_4 = most
                     if (
                         length_4 == most
-                        or (length_4 == unsent and (host.no_delay or snd_una == snd_nxt))
+                        or (
+                            length_4 == tcb.unsent and (host.no_delay or tcb.snd_una == tcb.snd_nxt)
+                        )
                     ):
                         # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
                         # send... (spec/rfc793/rules/output.spec:36)
@@ -7333,23 +7343,26 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         out_blocks = 0
                         out_report = False
                         out_ect = False
-                        out_wnd = rcv_wnd >> rcv_shift
+                        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                         if out_wnd > 65535:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_4 > 0:
-                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
-                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval = True
                             out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
+                            tcb.last_ack_sent = tcb.rcv_nxt
                         if (
                             length_4 > 0
                             and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -7358,49 +7371,57 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                             tcb.eifel_ts = out_tsval
                         if length_4 == 0:
-                            out_report = sacking
+                            out_report = tcb.sacking
                         if (
                             length_4 > 0
-                            and sacking
+                            and tcb.sacking
                             and host.blocks_to_report > 0
-                            and length_4 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                            and length_4 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                         ):
                             out_report = True
                         if out_report:
                             out_blocks = host.blocks_to_report
-                        if owed > 0:
-                            tcb.owed = owed = 0
+                        if tcb.owed > 0:
+                            tcb.owed = 0
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if (
                             length_4 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == snd_una
+                            and tcb.snd_nxt != tcb.snd_nxt
+                            and tcb.snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
                                 host.start_retransmission(host.rto)
-                            if length_4 > 128 and snd_wnd > 0:
+                            if length_4 > 128 and tcb.snd_wnd > 0:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
-                        if ecn:
+                        if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_4 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            if (
+                                length_4 > 0
+                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                            ):
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_4 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        if length_4 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                            if (
+                                tcb.plp_left - tcb.plp_probe <= (
+                                    tcb.snd_nxt - tcb.snd_una
+                                ) & MASK < tcb.plp_left
+                            ):
+                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                                 host.start_mtu_search(
                                     600_000
-                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    if tcb.plp_high < tcb.plp_agreed
+                                    and tcb.plp_high < tcb.snd_mss + 8
                                     else host.time_between_losses
                                 )
                                 tcb.running_mtu_search = True
                             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = plp_probe = 0
-                            tcb.plp_left = plp_left = 0
+                            tcb.plp_probe = 0
+                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -7412,14 +7433,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
-                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
-                        tcb.unsent = unsent = unsent - length_4
-                        tcb.unacked = unacked = unacked + length_4
+                        tcb.snd_nxt = (tcb.snd_nxt + length_4) & MASK
+                        tcb.unsent = tcb.unsent - length_4
+                        tcb.unacked = tcb.unacked + length_4
                         # await_ack (spec/rfc793/rules/output.spec:41)
                         if tcb.running_persist:
                             tcb.running_persist = False
@@ -7437,19 +7458,19 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     else:
                         # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
                         length_5 = (
-                            32 * snd_mss
-                            if 32 * snd_mss <= length_4
-                            else 16 * snd_mss
-                            if 16 * snd_mss <= length_4
-                            else 8 * snd_mss
-                            if 8 * snd_mss <= length_4
-                            else 4 * snd_mss
-                            if 4 * snd_mss <= length_4
-                            else 2 * snd_mss
-                            if 2 * snd_mss <= length_4
+                            32 * tcb.snd_mss
+                            if 32 * tcb.snd_mss <= length_4
+                            else 16 * tcb.snd_mss
+                            if 16 * tcb.snd_mss <= length_4
+                            else 8 * tcb.snd_mss
+                            if 8 * tcb.snd_mss <= length_4
+                            else 4 * tcb.snd_mss
+                            if 4 * tcb.snd_mss <= length_4
+                            else 2 * tcb.snd_mss
+                            if 2 * tcb.snd_mss <= length_4
                             else length_4
-                            if length_4 < snd_mss
-                            else snd_mss
+                            if length_4 < tcb.snd_mss
+                            else tcb.snd_mss
                         )
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
@@ -7464,23 +7485,26 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         out_blocks = 0
                         out_report = False
                         out_ect = False
-                        out_wnd = rcv_wnd >> rcv_shift
+                        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                         if out_wnd > 65535:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
-                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval = True
                             out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
+                            tcb.last_ack_sent = tcb.rcv_nxt
                         if (
                             length_5 > 0
                             and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -7489,49 +7513,57 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                             tcb.eifel_ts = out_tsval
                         if length_5 == 0:
-                            out_report = sacking
+                            out_report = tcb.sacking
                         if (
                             length_5 > 0
-                            and sacking
+                            and tcb.sacking
                             and host.blocks_to_report > 0
-                            and length_5 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                            and length_5 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                         ):
                             out_report = True
                         if out_report:
                             out_blocks = host.blocks_to_report
-                        if owed > 0:
-                            tcb.owed = owed = 0
+                        if tcb.owed > 0:
+                            tcb.owed = 0
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if (
                             length_5 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == snd_una
+                            and tcb.snd_nxt != tcb.snd_nxt
+                            and tcb.snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
                                 host.start_retransmission(host.rto)
-                            if length_5 > 128 and snd_wnd > 0:
+                            if length_5 > 128 and tcb.snd_wnd > 0:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
-                        if ecn:
+                        if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_5 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            if (
+                                length_5 > 0
+                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                            ):
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_5 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        if length_5 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                            if (
+                                tcb.plp_left - tcb.plp_probe <= (
+                                    tcb.snd_nxt - tcb.snd_una
+                                ) & MASK < tcb.plp_left
+                            ):
+                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                                 host.start_mtu_search(
                                     600_000
-                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    if tcb.plp_high < tcb.plp_agreed
+                                    and tcb.plp_high < tcb.snd_mss + 8
                                     else host.time_between_losses
                                 )
                                 tcb.running_mtu_search = True
                             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = plp_probe = 0
-                            tcb.plp_left = plp_left = 0
+                            tcb.plp_probe = 0
+                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -7543,14 +7575,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
-                        tcb.unsent = unsent = unsent - length_5
-                        tcb.unacked = unacked = unacked + length_5
+                        tcb.snd_nxt = (tcb.snd_nxt + length_5) & MASK
+                        tcb.unsent = tcb.unsent - length_5
+                        tcb.unacked = tcb.unacked + length_5
                         # await_ack (spec/rfc793/rules/output.spec:41)
                         if tcb.running_persist:
                             tcb.running_persist = False
@@ -7567,12 +7599,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             host.stop_loss_probe()
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
-                    tcb.running_next_burst = running_next_burst = True
+                    tcb.running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
                     raise Restless("text (spec/rfc9293/rules/pacing.spec:16)")
                 continue
         # await_window (spec/rfc793/rules/output.spec:75)
-        if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
+        if tcb.unsent > 0 and tcb.snd_una == tcb.snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -7588,28 +7620,28 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if sacking:
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
+            if tcb.owed > 0:
+                tcb.owed = 0
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -7617,16 +7649,16 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
-        if owed > 0 and not tcb.running_delayed_ack:
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
             tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -7635,12 +7667,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
-            and snd_una != snd_nxt
+            and tcb.snd_una != tcb.snd_nxt
             and not tcb.tail_probed
-            and to_recover <= 0
-            and sacking
+            and tcb.to_recover <= 0
+            and tcb.sacking
             and tcb.syn_acknowledged
-            and snd_wnd > 0
+            and tcb.snd_wnd > 0
             and host.segments_sacked == 0
             and host.pto > 0
         ):
@@ -7652,7 +7684,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
             host.keep_alive > 0
-            and snd_una == snd_nxt
+            and tcb.snd_una == tcb.snd_nxt
             and (not tcb.running_keep_alive or tcb.idle_time != host.keep_alive)
         ):
             tcb.idle_time = host.keep_alive
@@ -7666,35 +7698,10 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
-    sacking = tcb.sacking
-    rcv_wnd = tcb.rcv_wnd
-    rcv_shift = tcb.rcv_shift
-    sending_urgent = tcb.sending_urgent
-    snd_up = tcb.snd_up
-    snd_nxt = tcb.snd_nxt
-    stamping = tcb.stamping
-    rcv_nxt = tcb.rcv_nxt
-    owed = tcb.owed
-    running_delayed_ack = tcb.running_delayed_ack
-    ecn = tcb.ecn
-    tcb_prc = tcb.tcb_prc
-    tcb_security = tcb.tcb_security
-    plp_probe = tcb.plp_probe
-    plp_left = tcb.plp_left
-    snd_mss = tcb.snd_mss
-    plp_agreed = tcb.plp_agreed
-    plp_high = tcb.plp_high
-    to_recover = tcb.to_recover
-    unacked = tcb.unacked
-    fin_sent = tcb.fin_sent
-    snd_una = tcb.snd_una
-    snd_wnd = tcb.snd_wnd
-    running_next_burst = tcb.running_next_burst
-    unsent = tcb.unsent
     firings = 0
     while True:
         # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
-        if tcb.ack_due and host.lost_length > 0 and sacking and host.blocks_to_report > 0:
+        if tcb.ack_due and host.lost_length > 0 and tcb.sacking and host.blocks_to_report > 0:
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=ACK> (spec/rfc793/rules/output.spec:21)
             out_has_urg = False
             out_has_ece = False
@@ -7702,27 +7709,27 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_up = 0
             out_tsval = 0
             out_tsecr = 0
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                tcb.last_ack_sent = tcb.rcv_nxt
             out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -7730,25 +7737,25 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=True,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=True,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
             continue
         # raise_mss (spec/rfc9293/rules/path_mtu.spec:113)
-        if plp_probe > 0 and plp_left == 0:
-            tcb.snd_mss = snd_mss = plp_probe
+        if tcb.plp_probe > 0 and tcb.plp_left == 0:
+            tcb.snd_mss = tcb.plp_probe
             host.path_grew()
             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:118)
-            tcb.plp_probe = plp_probe = 0
-            tcb.plp_left = plp_left = 0
-            if snd_mss == plp_agreed:
-                tcb.plp_agreed = plp_agreed = 0
-                tcb.plp_high = plp_high = 0
-            elif plp_high < plp_agreed and plp_high < snd_mss + 8:
+            tcb.plp_probe = 0
+            tcb.plp_left = 0
+            if tcb.snd_mss == tcb.plp_agreed:
+                tcb.plp_agreed = 0
+                tcb.plp_high = 0
+            elif tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8:
                 host.start_mtu_search(600_000)
                 tcb.running_mtu_search = True
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -7756,100 +7763,104 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             continue
         # lost_mtu_probe (spec/rfc9293/rules/path_mtu.spec:129)
         if (
-            plp_probe > 0
-            and to_recover <= 0
+            tcb.plp_probe > 0
+            and tcb.to_recover <= 0
             and host.lost_length > 0
-            and host.lost_offset + plp_probe == plp_left
-            and plp_left <= unacked
-            and plp_probe <= (snd_mss if snd_mss > host.burst else host.burst)
+            and host.lost_offset + tcb.plp_probe == tcb.plp_left
+            and tcb.plp_left <= tcb.unacked
+            and tcb.plp_probe <= (tcb.snd_mss if tcb.snd_mss > host.burst else host.burst)
         ):
             # resend(lost_offset, PLP.PROBE) (spec/rfc9293/rules/path_mtu.spec:134)
             offset = host.lost_offset
-            length = plp_probe
-            last = fin_sent and offset + plp_probe == unacked
+            length = tcb.plp_probe
+            last = tcb.fin_sent and offset + tcb.plp_probe == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
             out_has_cwr = False
             out_has_tsval = False
-            out_seq = (snd_una + offset) & MASK
+            out_seq = (tcb.snd_una + offset) & MASK
             out_up = 0
-            out_data = plp_probe
+            out_data = tcb.plp_probe
             out_offset = 0
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if plp_probe > 0:
-                out_offset = (out_seq - snd_una) & MASK
-                out_has_psh = out_offset < tcb.pushed <= out_offset + plp_probe
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = (snd_up - out_seq) & MASK
+            if tcb.plp_probe > 0:
+                out_offset = (out_seq - tcb.snd_una) & MASK
+                out_has_psh = out_offset < tcb.pushed <= out_offset + tcb.plp_probe
+            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if plp_probe > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if (
+                tcb.plp_probe > 0
+                and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
+                and out_has_tsval
+            ):
                 tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                 tcb.eifel_ts = out_tsval
-            if plp_probe == 0:
-                out_report = sacking
+            if tcb.plp_probe == 0:
+                out_report = tcb.sacking
             if (
-                plp_probe > 0
-                and sacking
+                tcb.plp_probe > 0
+                and tcb.sacking
                 and host.blocks_to_report > 0
-                and plp_probe + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                and tcb.plp_probe + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
             ):
                 out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
-                (plp_probe > 0 or last)
-                and out_seq != snd_nxt
-                and out_seq == snd_una
+                (tcb.plp_probe > 0 or last)
+                and out_seq != tcb.snd_nxt
+                and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
-                if plp_probe > 128 and snd_wnd > 0:
+                if tcb.plp_probe > 128 and tcb.snd_wnd > 0:
                     tcb.oldest_tries = tcb.oldest_tries + 1
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
                 if (
-                    plp_probe > 0
-                    and out_seq == snd_nxt
-                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    tcb.plp_probe > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if plp_probe > 0 and plp_probe > 0 and out_seq != snd_nxt:
-                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
-                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+                if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
+                    tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
                         600_000
-                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                         else host.time_between_losses
                     )
                     tcb.running_mtu_search = True
                 # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                tcb.plp_probe = plp_probe = 0
-                tcb.plp_left = plp_left = 0
+                tcb.plp_probe = 0
+                tcb.plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -7862,8 +7873,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=out_data, prc=tcb_prc,
-                security=tcb_security, offset=out_offset,
+                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=out_data,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
@@ -7874,28 +7885,28 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # lost_text (spec/rfc9293/rules/pacing.spec:22)
         if (
             host.lost_length > 0
-            and (to_recover <= 0 or host.pipe < host.cwnd)
-            and not (to_recover > 0 and running_next_burst)
+            and (tcb.to_recover <= 0 or host.pipe < host.cwnd)
+            and not (tcb.to_recover > 0 and tcb.running_next_burst)
         ):
             offset_2 = host.lost_offset
             length_2 = host.lost_length
-            limit = snd_mss if snd_mss > host.burst else host.burst
+            limit = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit < length_2:
                 length_2 = limit
-            if to_recover <= 0:
+            if tcb.to_recover <= 0:
                 # begin_fast_recovery (spec/rfc9293/rules/congestion.spec:147)
                 # prepare_to_undo (spec/rfc9293/rules/undo.spec:32)
                 host.remember_congestion_window()
-                if stamping:
+                if tcb.stamping:
                     tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
                 if tcb.reduced_for <= 1:
                     host.congestion_experienced()
-                    if ecn:
+                    if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                 tcb.probe_in_doubt = False
@@ -7904,21 +7915,21 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_loss_probe:
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
-                if ecn:
+                if tcb.ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
-                    tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
                 host.enter_recovery()
                 host.reduce_in_proportion()
             # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
-            last_2 = fin_sent and offset_2 + length_2 == unacked
+            last_2 = tcb.fin_sent and offset_2 + length_2 == tcb.unacked
             # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
             out_has_psh = False
             out_has_urg = False
             out_has_ece = False
             out_has_cwr = False
             out_has_tsval = False
-            out_seq = (snd_una + offset_2) & MASK
+            out_seq = (tcb.snd_una + offset_2) & MASK
             out_up = 0
             out_offset = 0
             out_tsval = 0
@@ -7926,74 +7937,74 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_blocks = 0
             out_report = False
             out_ect = False
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
             if length_2 > 0:
-                out_offset = (out_seq - snd_una) & MASK
+                out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-            if sending_urgent and 0 < (snd_up - out_seq) & MASK < 2_147_483_648:
-                out_up = (snd_up - out_seq) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
+                tcb.last_ack_sent = tcb.rcv_nxt
             if length_2 > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
                 tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                 tcb.eifel_ts = out_tsval
             if length_2 == 0:
-                out_report = sacking
+                out_report = tcb.sacking
             if (
                 length_2 > 0
-                and sacking
+                and tcb.sacking
                 and host.blocks_to_report > 0
-                and length_2 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                and length_2 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
             ):
                 out_report = True
             if out_report:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
                 (length_2 > 0 or last_2)
-                and out_seq != snd_nxt
-                and out_seq == snd_una
+                and out_seq != tcb.snd_nxt
+                and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
-                if length_2 > 128 and snd_wnd > 0:
+                if length_2 > 128 and tcb.snd_wnd > 0:
                     tcb.oldest_tries = tcb.oldest_tries + 1
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
                 if (
                     length_2 > 0
-                    and out_seq == snd_nxt
-                    and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
-                if plp_left - plp_probe <= (out_seq - snd_una) & MASK < plp_left:
-                    tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+                if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
+                    tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
                         600_000
-                        if plp_high < plp_agreed and plp_high < snd_mss + 8
+                        if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                         else host.time_between_losses
                     )
                     tcb.running_mtu_search = True
                 # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                tcb.plp_probe = plp_probe = 0
-                tcb.plp_left = plp_left = 0
+                tcb.plp_probe = 0
+                tcb.plp_left = 0
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                 if out_blocks > 0
@@ -8006,49 +8017,57 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 | (URG if out_has_urg else 0)
                 | (ECE if out_has_ece else 0)
                 | (CWR if out_has_cwr else 0),
-                seq=out_seq, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_2, prc=tcb_prc,
-                security=tcb_security, offset=out_offset,
+                seq=out_seq, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_2,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                 tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                 report=out_report, ect=out_ect,
             )
             host.resent(offset_2, length_2)
             if host.pacing_pause > 0:
                 host.start_next_burst(host.pacing_pause)
-                tcb.running_next_burst = running_next_burst = True
+                tcb.running_next_burst = True
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("lost_text (spec/rfc9293/rules/pacing.spec:22)")
             continue
         # mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)
         if (
-            plp_agreed > 0
-            and plp_probe == 0
+            tcb.plp_agreed > 0
+            and tcb.plp_probe == 0
             and not tcb.running_mtu_search
-            and not (plp_high < plp_agreed and plp_high < snd_mss + 8)
-            and to_recover <= 0
+            and not (tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8)
+            and tcb.to_recover <= 0
             and tcb.duplicate_acks == 0
-            and not running_next_burst
-            and not (sacking and host.blocks_to_report > 0)
+            and not tcb.running_next_burst
+            and not (tcb.sacking and host.blocks_to_report > 0)
         ):
-            mtu_probe_size = plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2
-            limit_2 = unsent
-            limit_3 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            mtu_probe_size = (
+                tcb.plp_high
+                if tcb.plp_high == tcb.plp_agreed
+                else (tcb.snd_mss + tcb.plp_high + 1) // 2
+            )
+            limit_2 = tcb.unsent
+            limit_3 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit_3 < limit_2:
                 limit_2 = limit_3
             limit_4 = (
-                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
+                )
             )
             if limit_4 < limit_2:
                 limit_2 = limit_4
             if limit_2 < mtu_probe_size:
                 mtu_probe_size = limit_2
-            limit_5 = snd_mss if snd_mss > host.burst else host.burst
+            limit_5 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
             if limit_5 < mtu_probe_size:
                 mtu_probe_size = limit_5
             if (
-                snd_mss < mtu_probe_size
+                tcb.snd_mss < mtu_probe_size
                 and min(
-                    plp_high if plp_high == plp_agreed else (snd_mss + plp_high + 1) // 2,
-                    2 * snd_mss,
+                    tcb.plp_high
+                    if tcb.plp_high == tcb.plp_agreed
+                    else (tcb.snd_mss + tcb.plp_high + 1) // 2,
+                    2 * tcb.snd_mss,
                 ) <= mtu_probe_size
             ):
                 size = mtu_probe_size
@@ -8067,65 +8086,74 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_blocks = 0
                 out_report = False
                 out_ect = False
-                out_wnd = rcv_wnd >> rcv_shift
+                out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                 if out_wnd > 65535:
                     out_wnd = 65535
                 tcb.ack_due = False
                 if size > 0:
-                    out_offset = (snd_nxt - snd_una) & MASK
+                    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                     out_has_psh = out_offset < tcb.pushed <= out_offset + size
-                if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up = (snd_up - snd_nxt) & MASK
+                if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                    out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                     if out_up > 65535:
                         out_up = 65535
                     out_has_urg = True
-                if stamping:
+                if tcb.stamping:
                     out_tsval = (host.timestamp_offset + host.clock) & MASK
                     out_has_tsval = True
                     out_tsecr = tcb.ts_recent
-                    tcb.last_ack_sent = rcv_nxt
+                    tcb.last_ack_sent = tcb.rcv_nxt
                 if size > 0 and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING and out_has_tsval:
                     tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                     tcb.eifel_ts = out_tsval
                 if size == 0:
-                    out_report = sacking
+                    out_report = tcb.sacking
                 if (
                     size > 0
-                    and sacking
+                    and tcb.sacking
                     and host.blocks_to_report > 0
-                    and size + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                    and size + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                 ):
                     out_report = True
                 if out_report:
                     out_blocks = host.blocks_to_report
-                if owed > 0:
-                    tcb.owed = owed = 0
-                    if running_delayed_ack:
-                        tcb.running_delayed_ack = running_delayed_ack = False
+                if tcb.owed > 0:
+                    tcb.owed = 0
+                    if tcb.running_delayed_ack:
+                        tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if size > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+                if (
+                    size > 0
+                    and tcb.snd_nxt != tcb.snd_nxt
+                    and tcb.snd_nxt == tcb.snd_una
+                    and tcb.oldest_tries < 3
+                ):
                     if tcb.running_retransmission:
                         host.start_retransmission(host.rto)
-                    if size > 128 and snd_wnd > 0:
+                    if size > 128 and tcb.snd_wnd > 0:
                         tcb.oldest_tries = tcb.oldest_tries + 1
-                if ecn:
+                if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if size > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                    if size > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                if size > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                    if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                        tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                if size > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                    if (
+                        tcb.plp_left - tcb.plp_probe <= (
+                            tcb.snd_nxt - tcb.snd_una
+                        ) & MASK < tcb.plp_left
+                    ):
+                        tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                         host.start_mtu_search(
                             600_000
-                            if plp_high < plp_agreed and plp_high < snd_mss + 8
+                            if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                             else host.time_between_losses
                         )
                         tcb.running_mtu_search = True
                     # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                    tcb.plp_probe = plp_probe = 0
-                    tcb.plp_left = plp_left = 0
+                    tcb.plp_probe = 0
+                    tcb.plp_left = 0
                 out_blocks = (
                     min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                     if out_blocks > 0
@@ -8137,14 +8165,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     | (URG if out_has_urg else 0)
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
-                    seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=size, prc=tcb_prc,
-                    security=tcb_security, offset=out_offset,
+                    seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
+                    prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                     report=out_report, ect=out_ect,
                 )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
-                tcb.unsent = unsent = unsent - size
-                tcb.unacked = unacked = unacked + size
+                tcb.snd_nxt = (tcb.snd_nxt + size) & MASK
+                tcb.unsent = tcb.unsent - size
+                tcb.unacked = tcb.unacked + size
                 # await_ack (spec/rfc793/rules/output.spec:41)
                 if tcb.running_persist:
                     tcb.running_persist = False
@@ -8159,50 +8187,56 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     # stop LOSS-PROBE (spec/rfc9293/rules/loss_probe.spec:56)
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
-                tcb.plp_probe = plp_probe = size
-                tcb.plp_left = plp_left = (snd_nxt - snd_una) & MASK
+                tcb.plp_probe = size
+                tcb.plp_left = (tcb.snd_nxt - tcb.snd_una) & MASK
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
-                    tcb.running_next_burst = running_next_burst = True
+                    tcb.running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
                     raise Restless("mtu_probe (spec/rfc9293/rules/path_mtu.spec:90)")
                 continue
         # text (spec/rfc9293/rules/pacing.spec:16)
-        if unsent > 0:
-            sendable = unsent
-            limit_6 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+        if tcb.unsent > 0:
+            sendable = tcb.unsent
+            limit_6 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit_6 < sendable:
                 sendable = limit_6
             limit_7 = (
-                host.cwnd - (host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked)
+                host.cwnd - (
+                    host.pipe if tcb.to_recover > 0 or tcb.duplicate_acks > 0 else tcb.unacked
+                )
             )
             if limit_7 < sendable:
                 sendable = limit_7
             if (
                 (
-                    snd_mss <= sendable
-                    or (sendable > 0 and (sendable == unsent or tcb.max_snd_wnd <= 2 * sendable))
+                    tcb.snd_mss <= sendable
+                    or (
+                        sendable > 0 and (sendable == tcb.unsent or tcb.max_snd_wnd <= 2 * sendable)
+                    )
                 )
-                and not running_next_burst
+                and not tcb.running_next_burst
             ):
                 if (
-                    sacking
+                    tcb.sacking
                     and host.blocks_to_report > 0
-                    and 2 * (40 - 12 * (1 if stamping else 0)) < snd_mss
+                    and 2 * (40 - 12 * (1 if tcb.stamping else 0)) < tcb.snd_mss
                 ):
                     # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
-                    length_3 = unsent
-                    limit_8 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    length_3 = tcb.unsent
+                    limit_8 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
                     if limit_8 < length_3:
                         length_3 = limit_8
                     limit_9 = (
                         host.cwnd - (
-                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                            host.pipe
+                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
+                            else tcb.unacked
                         )
                     )
                     if limit_9 < length_3:
                         length_3 = limit_9
-                    limit_10 = snd_mss - (40 - 12 * (1 if stamping else 0))
+                    limit_10 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
                     if limit_10 < length_3:
                         length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
@@ -8218,23 +8252,23 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_blocks = 0
                     out_report = False
                     out_ect = False
-                    out_wnd = rcv_wnd >> rcv_shift
+                    out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                     if out_wnd > 65535:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset = (snd_nxt - snd_una) & MASK
+                        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (snd_up - snd_nxt) & MASK
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
-                    if stamping:
+                    if tcb.stamping:
                         out_tsval = (host.timestamp_offset + host.clock) & MASK
                         out_has_tsval = True
                         out_tsecr = tcb.ts_recent
-                        tcb.last_ack_sent = rcv_nxt
+                        tcb.last_ack_sent = tcb.rcv_nxt
                     if (
                         length_3 > 0
                         and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -8247,44 +8281,48 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     if (
                         length_3 > 0
                         and host.blocks_to_report > 0
-                        and length_3 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                        and length_3 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                     ):
                         out_report = True
                     if out_report:
                         out_blocks = host.blocks_to_report
-                    if owed > 0:
-                        tcb.owed = owed = 0
-                        if running_delayed_ack:
-                            tcb.running_delayed_ack = running_delayed_ack = False
+                    if tcb.owed > 0:
+                        tcb.owed = 0
+                        if tcb.running_delayed_ack:
+                            tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
                     if (
                         length_3 > 0
-                        and snd_nxt != snd_nxt
-                        and snd_nxt == snd_una
+                        and tcb.snd_nxt != tcb.snd_nxt
+                        and tcb.snd_nxt == tcb.snd_una
                         and tcb.oldest_tries < 3
                     ):
                         if tcb.running_retransmission:
                             host.start_retransmission(host.rto)
-                        if length_3 > 128 and snd_wnd > 0:
+                        if length_3 > 128 and tcb.snd_wnd > 0:
                             tcb.oldest_tries = tcb.oldest_tries + 1
-                    if ecn:
+                    if tcb.ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                        if length_3 > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    if length_3 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                        if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                            tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                    if length_3 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                        if (
+                            tcb.plp_left - tcb.plp_probe <= (
+                                tcb.snd_nxt - tcb.snd_una
+                            ) & MASK < tcb.plp_left
+                        ):
+                            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                             host.start_mtu_search(
                                 600_000
-                                if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
                                 else host.time_between_losses
                             )
                             tcb.running_mtu_search = True
                         # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                        tcb.plp_probe = plp_probe = 0
-                        tcb.plp_left = plp_left = 0
+                        tcb.plp_probe = 0
+                        tcb.plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -8296,14 +8334,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         | (URG if out_has_urg else 0)
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
-                        prc=tcb_prc, security=tcb_security, offset=out_offset,
+                        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
-                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
-                    tcb.unsent = unsent = unsent - length_3
-                    tcb.unacked = unacked = unacked + length_3
+                    tcb.snd_nxt = (tcb.snd_nxt + length_3) & MASK
+                    tcb.unsent = tcb.unsent - length_3
+                    tcb.unacked = tcb.unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
                     if tcb.running_persist:
                         tcb.running_persist = False
@@ -8319,21 +8357,23 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         tcb.running_loss_probe = False
                         host.stop_loss_probe()
                 else:
-                    most = snd_mss if snd_mss > host.burst else host.burst
-                    length_4 = unsent
-                    limit_11 = snd_wnd - ((snd_nxt - snd_una) & MASK)
+                    most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
+                    length_4 = tcb.unsent
+                    limit_11 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
                     if limit_11 < length_4:
                         length_4 = limit_11
                     limit_12 = (
                         host.cwnd - (
-                            host.pipe if to_recover > 0 or tcb.duplicate_acks > 0 else unacked
+                            host.pipe
+                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
+                            else tcb.unacked
                         )
                     )
                     if limit_12 < length_4:
                         length_4 = limit_12
                     if most < length_4:
                         length_4 = most
-                    if length_4 == most or length_4 == unsent:
+                    if length_4 == most or length_4 == tcb.unsent:
                         # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
@@ -8348,23 +8388,26 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_blocks = 0
                         out_report = False
                         out_ect = False
-                        out_wnd = rcv_wnd >> rcv_shift
+                        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                         if out_wnd > 65535:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_4 > 0:
-                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
-                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval = True
                             out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
+                            tcb.last_ack_sent = tcb.rcv_nxt
                         if (
                             length_4 > 0
                             and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -8373,49 +8416,57 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                             tcb.eifel_ts = out_tsval
                         if length_4 == 0:
-                            out_report = sacking
+                            out_report = tcb.sacking
                         if (
                             length_4 > 0
-                            and sacking
+                            and tcb.sacking
                             and host.blocks_to_report > 0
-                            and length_4 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                            and length_4 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                         ):
                             out_report = True
                         if out_report:
                             out_blocks = host.blocks_to_report
-                        if owed > 0:
-                            tcb.owed = owed = 0
-                            if running_delayed_ack:
-                                tcb.running_delayed_ack = running_delayed_ack = False
+                        if tcb.owed > 0:
+                            tcb.owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if (
                             length_4 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == snd_una
+                            and tcb.snd_nxt != tcb.snd_nxt
+                            and tcb.snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
                                 host.start_retransmission(host.rto)
-                            if length_4 > 128 and snd_wnd > 0:
+                            if length_4 > 128 and tcb.snd_wnd > 0:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
-                        if ecn:
+                        if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_4 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            if (
+                                length_4 > 0
+                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                            ):
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_4 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        if length_4 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                            if (
+                                tcb.plp_left - tcb.plp_probe <= (
+                                    tcb.snd_nxt - tcb.snd_una
+                                ) & MASK < tcb.plp_left
+                            ):
+                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                                 host.start_mtu_search(
                                     600_000
-                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    if tcb.plp_high < tcb.plp_agreed
+                                    and tcb.plp_high < tcb.snd_mss + 8
                                     else host.time_between_losses
                                 )
                                 tcb.running_mtu_search = True
                             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = plp_probe = 0
-                            tcb.plp_left = plp_left = 0
+                            tcb.plp_probe = 0
+                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -8427,14 +8478,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
-                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
-                        tcb.unsent = unsent = unsent - length_4
-                        tcb.unacked = unacked = unacked + length_4
+                        tcb.snd_nxt = (tcb.snd_nxt + length_4) & MASK
+                        tcb.unsent = tcb.unsent - length_4
+                        tcb.unacked = tcb.unacked + length_4
                         # await_ack (spec/rfc793/rules/output.spec:41)
                         if tcb.running_persist:
                             tcb.running_persist = False
@@ -8452,19 +8503,19 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     else:
                         # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
                         length_5 = (
-                            32 * snd_mss
-                            if 32 * snd_mss <= length_4
-                            else 16 * snd_mss
-                            if 16 * snd_mss <= length_4
-                            else 8 * snd_mss
-                            if 8 * snd_mss <= length_4
-                            else 4 * snd_mss
-                            if 4 * snd_mss <= length_4
-                            else 2 * snd_mss
-                            if 2 * snd_mss <= length_4
+                            32 * tcb.snd_mss
+                            if 32 * tcb.snd_mss <= length_4
+                            else 16 * tcb.snd_mss
+                            if 16 * tcb.snd_mss <= length_4
+                            else 8 * tcb.snd_mss
+                            if 8 * tcb.snd_mss <= length_4
+                            else 4 * tcb.snd_mss
+                            if 4 * tcb.snd_mss <= length_4
+                            else 2 * tcb.snd_mss
+                            if 2 * tcb.snd_mss <= length_4
                             else length_4
-                            if length_4 < snd_mss
-                            else snd_mss
+                            if length_4 < tcb.snd_mss
+                            else tcb.snd_mss
                         )
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
@@ -8479,23 +8530,26 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_blocks = 0
                         out_report = False
                         out_ect = False
-                        out_wnd = rcv_wnd >> rcv_shift
+                        out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
                         if out_wnd > 65535:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset = (snd_nxt - snd_una) & MASK
+                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
-                        if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
-                        if stamping:
+                        if tcb.stamping:
                             out_tsval = (host.timestamp_offset + host.clock) & MASK
                             out_has_tsval = True
                             out_tsecr = tcb.ts_recent
-                            tcb.last_ack_sent = rcv_nxt
+                            tcb.last_ack_sent = tcb.rcv_nxt
                         if (
                             length_5 > 0
                             and tcb.eifel_stage == EIFEL_STAGE_BEFORE_RESENDING
@@ -8504,49 +8558,57 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             tcb.eifel_stage = EIFEL_STAGE_AWAITING_ECHO
                             tcb.eifel_ts = out_tsval
                         if length_5 == 0:
-                            out_report = sacking
+                            out_report = tcb.sacking
                         if (
                             length_5 > 0
-                            and sacking
+                            and tcb.sacking
                             and host.blocks_to_report > 0
-                            and length_5 + (40 - 12 * (1 if stamping else 0)) <= snd_mss
+                            and length_5 + (40 - 12 * (1 if tcb.stamping else 0)) <= tcb.snd_mss
                         ):
                             out_report = True
                         if out_report:
                             out_blocks = host.blocks_to_report
-                        if owed > 0:
-                            tcb.owed = owed = 0
-                            if running_delayed_ack:
-                                tcb.running_delayed_ack = running_delayed_ack = False
+                        if tcb.owed > 0:
+                            tcb.owed = 0
+                            if tcb.running_delayed_ack:
+                                tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
                         if (
                             length_5 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == snd_una
+                            and tcb.snd_nxt != tcb.snd_nxt
+                            and tcb.snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
                                 host.start_retransmission(host.rto)
-                            if length_5 > 128 and snd_wnd > 0:
+                            if length_5 > 128 and tcb.snd_wnd > 0:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
-                        if ecn:
+                        if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_5 > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+                            if (
+                                length_5 > 0
+                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                            ):
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_5 > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-                            if plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < plp_left:
-                                tcb.plp_high = plp_high = min(plp_high, plp_probe - 1)
+                        if length_5 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                            if (
+                                tcb.plp_left - tcb.plp_probe <= (
+                                    tcb.snd_nxt - tcb.snd_una
+                                ) & MASK < tcb.plp_left
+                            ):
+                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                                 host.start_mtu_search(
                                     600_000
-                                    if plp_high < plp_agreed and plp_high < snd_mss + 8
+                                    if tcb.plp_high < tcb.plp_agreed
+                                    and tcb.plp_high < tcb.snd_mss + 8
                                     else host.time_between_losses
                                 )
                                 tcb.running_mtu_search = True
                             # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = plp_probe = 0
-                            tcb.plp_left = plp_left = 0
+                            tcb.plp_probe = 0
+                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -8558,14 +8620,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
-                            prc=tcb_prc, security=tcb_security, offset=out_offset,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
-                        tcb.unsent = unsent = unsent - length_5
-                        tcb.unacked = unacked = unacked + length_5
+                        tcb.snd_nxt = (tcb.snd_nxt + length_5) & MASK
+                        tcb.unsent = tcb.unsent - length_5
+                        tcb.unacked = tcb.unacked + length_5
                         # await_ack (spec/rfc793/rules/output.spec:41)
                         if tcb.running_persist:
                             tcb.running_persist = False
@@ -8582,15 +8644,15 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             host.stop_loss_probe()
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
-                    tcb.running_next_burst = running_next_burst = True
+                    tcb.running_next_burst = True
                 if (firings := firings + 1) > _MAX_FIRINGS:
                     raise Restless("text (spec/rfc9293/rules/pacing.spec:16)")
                 continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
-            unsent == 0
-            and not fin_sent
-            and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
+            tcb.unsent == 0
+            and not tcb.fin_sent
+            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0)
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
@@ -8601,31 +8663,31 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if sacking:
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
+            if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -8634,12 +8696,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=snd_nxt, ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc,
-                security=tcb_security, tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
-                blocks=out_blocks, report=sacking,
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
-            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
-            tcb.fin_sent = fin_sent = True
+            tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+            tcb.fin_sent = True
             # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
                 tcb.running_persist = False
@@ -8659,8 +8721,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
-            (unsent > 0 or (unsent == 0 and not fin_sent))
-            and snd_una == snd_nxt
+            (tcb.unsent > 0 or (tcb.unsent == 0 and not tcb.fin_sent))
+            and tcb.snd_una == tcb.snd_nxt
             and not tcb.running_persist
         ):
             host.start_persist(host.rto)
@@ -8678,28 +8740,28 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_tsval = 0
             out_tsecr = 0
             out_blocks = 0
-            out_wnd = rcv_wnd >> rcv_shift
+            out_wnd = tcb.rcv_wnd >> tcb.rcv_shift
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if sending_urgent and 0 < (snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
-            if stamping:
+            if tcb.stamping:
                 out_tsval = (host.timestamp_offset + host.clock) & MASK
                 out_has_tsval = True
                 out_tsecr = tcb.ts_recent
-                tcb.last_ack_sent = rcv_nxt
-            if sacking:
+                tcb.last_ack_sent = tcb.rcv_nxt
+            if tcb.sacking:
                 out_blocks = host.blocks_to_report
-            if owed > 0:
-                tcb.owed = owed = 0
-                if running_delayed_ack:
-                    tcb.running_delayed_ack = running_delayed_ack = False
+            if tcb.owed > 0:
+                tcb.owed = 0
+                if tcb.running_delayed_ack:
+                    tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if ecn:
+            if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
                 min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
@@ -8707,30 +8769,30 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb_prc, security=tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
         # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
-        if owed > 0 and not running_delayed_ack:
+        if tcb.owed > 0 and not tcb.running_delayed_ack:
             host.start_delayed_ack(40)
-            tcb.running_delayed_ack = running_delayed_ack = True
+            tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
-            and snd_una != snd_nxt
+            and tcb.snd_una != tcb.snd_nxt
             and not tcb.tail_probed
-            and to_recover <= 0
-            and sacking
+            and tcb.to_recover <= 0
+            and tcb.sacking
             and tcb.syn_acknowledged
-            and snd_wnd > 0
+            and tcb.snd_wnd > 0
             and host.segments_sacked == 0
             and host.pto > 0
         ):

@@ -56,7 +56,10 @@ class Arrivals:
             return
         host, tcb = connection.host, connection.tcb
         self._rules.segment[tcb.state](tcb, host, segment)
-        if host.holding or host.ended or host.duplicate or not connection.deferred:
+        if not connection.deferred:
+            connection.deferred = True
+            self._touched.append(connection)
+        if host.holding or host.ended or host.duplicate:
             self._follow_up(connection)
 
     def _present(self, connection: Connection) -> None:

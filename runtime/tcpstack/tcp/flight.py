@@ -20,6 +20,7 @@ __all__ = ["MASK", "Flight", "Settings"]
 
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
+_TOO_SHORT = 0.5  # milliseconds: while round trips stay below this, no timer depends on them
 _NO_RECOVERY = NoRecovery()
 
 
@@ -169,6 +170,8 @@ class Flight:
             return None
         rtt = now - self.times[-1 if end >= ends[-1] else bisect_left(ends, end)]
         self.measured_since_probe = True
+        if self.round_trip.least <= rtt < _TOO_SHORT > (self.round_trip.srtt or 0):
+            return rtt
         if end > self._flight_end:
             self._flight_end = self.acked + self.outstanding
             self.out.rto = self.round_trip.sample(rtt, now)
