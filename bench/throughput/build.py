@@ -30,7 +30,10 @@ def build_server(server: Server, directory: Path) -> list[str]:
     # Also writes the byte code, so that no start-up time includes compiling it.
     prefix = environment(server, directory)
     statement = "import tcpstack, tcpstack.generated.tcp9293, tcpstack.link.tun"
-    run("importing tcpstack", ["env", "-u", "PYTHONDONTWRITEBYTECODE", *prefix, sys.executable, "-c", statement])
+    run(
+        "importing tcpstack",
+        ["env", "-u", "PYTHONDONTWRITEBYTECODE", *prefix, sys.executable, "-c", statement],
+    )
     return [*prefix, *python_command("ours"), *server.options]
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tcpstack.tcp import ranges
 from tcpstack.tcp.scoreboard import Scoreboard
-from tcpstack.wire.tcp import ACK, FIN
+from tcpstack.wire.tcp import ACK, FIN, PSH
 from tests.support.hosts import SECOND, packet
 from tests.support.peer import FarPeer, numbers
 
@@ -30,6 +30,7 @@ def test_a_probe_is_new_text_if_there_is_any():
     peer = FarPeer()
     assert len(peer.send(15_000)) == 10
     assert peer.wait(400) == [(202, 10_001)]
+    assert [bool(segment.ctl & PSH) for segment in peer.sent_by("b")] == [False] * 10 + [True]
 
 
 def test_new_text_restarts_the_probe_timer():
@@ -287,6 +288,14 @@ def test_the_first_duplicate_part_of_a_segment_is_reported_first(start, end, ack
     peer.ack(1, seq=400, text=bytes(100))
     (answer,) = peer.ack(1, seq=start, text=bytes(end - start))
     assert (answer.ack, list(answer.sack)) == (ack, blocks)
+
+
+def test_after_a_loss_the_ack_of_an_odd_segment_hardly_waits():
+    peer = FarPeer()
+    assert (peer.ack(1, text=bytes(1000)), peer.wait(50)) == ([], [(40, 1)])
+    peer.ack(1, seq=2001, text=bytes(1000))
+    peer.ack(1, seq=1001, text=bytes(1000))
+    assert (peer.ack(1, seq=3001, text=bytes(1000)), peer.wait(50)) == ([], [(2, 1)])
 
 
 def test_each_duplicate_in_a_batch_is_reported():

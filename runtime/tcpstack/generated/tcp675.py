@@ -2213,8 +2213,6 @@ def _output_in_no_tcb_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_established(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED."""
-    unsent = tcb.unsent
-    unacked = tcb.unacked
     firings = 0
     while True:
         # interrupt (spec/rfc675/packetizer.spec:40)
@@ -2233,25 +2231,25 @@ def _output_in_established(tcb: Tcb, host: Host) -> None:
                 raise Restless("interrupt (spec/rfc675/packetizer.spec:40)")
             continue
         # text (spec/rfc675/packetizer.spec:51)
-        if unsent > 0 and unacked < tcb.snd_window:
-            length = unsent
-            limit = tcb.snd_window - unacked
+        if tcb.unsent > 0 and tcb.unacked < tcb.snd_window:
+            length = tcb.unsent
+            limit = tcb.snd_window - tcb.unacked
             if limit < length:
                 length = limit
             if host.packet_size < length:
                 length = host.packet_size
             # send_text(unacked, length) (spec/rfc675/packetizer.spec:53)
-            last = tcb.ends_letter and unacked + length == unacked + unsent
+            last = tcb.ends_letter and tcb.unacked + length == tcb.unacked + tcb.unsent
             # send <SEQ=SND.LEFT +... (spec/rfc675/packetizer.spec:19)
-            out_seq = (tcb.snd_left + unacked) & MASK
+            out_seq = (tcb.snd_left + tcb.unacked) & MASK
             tcb.ack_due = False
             host.send(
                 ctl=(EOL if last else 0) | ACK, seq=out_seq, ack=tcb.rcv_left, wnd=tcb.rcv_window,
-                data=length, offset=unacked,
+                data=length, offset=tcb.unacked,
             )
             tcb.snd_next = (tcb.snd_next + length) & MASK
-            tcb.unsent = unsent = unsent - length
-            tcb.unacked = unacked = unacked + length
+            tcb.unsent = tcb.unsent - length
+            tcb.unacked = tcb.unacked + length
             if not tcb.running_retransmission:
                 host.time_round_trip()
                 host.start_retransmission(host.rto)

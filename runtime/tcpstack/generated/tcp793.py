@@ -3032,16 +3032,13 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in ESTABLISHED, CLOSE-WAIT."""
-    unsent = tcb.unsent
-    snd_nxt = tcb.snd_nxt
-    snd_una = tcb.snd_una
     firings = 0
     while True:
         # text (spec/rfc793/rules/output.spec:62)
-        if unsent > 0 and tcb.snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+        if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
-            length = unsent
-            limit = tcb.snd_wnd - ((snd_nxt - snd_una) & MASK)
+            length = tcb.unsent
+            limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit < length:
                 length = limit
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
@@ -3054,20 +3051,20 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             tcb.ack_due = False
             if length > 0:
-                out_offset = (snd_nxt - snd_una) & MASK
+                out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
             host.send(
-                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
-                ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
+                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
             )
-            tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
-            tcb.unsent = unsent = unsent - length
+            tcb.snd_nxt = (tcb.snd_nxt + length) & MASK
+            tcb.unsent = tcb.unsent - length
             tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/rules/output.spec:41)
             if tcb.running_persist:
@@ -3083,7 +3080,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 raise Restless("text (spec/rfc793/rules/output.spec:62)")
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
-        if unsent > 0 and snd_una == snd_nxt and not tcb.running_persist:
+        if tcb.unsent > 0 and tcb.snd_una == tcb.snd_nxt and not tcb.running_persist:
             host.start_persist(host.rto)
             tcb.running_persist = True
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -3095,13 +3092,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
@@ -3112,17 +3109,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
-    unsent = tcb.unsent
-    snd_wnd = tcb.snd_wnd
-    snd_nxt = tcb.snd_nxt
-    snd_una = tcb.snd_una
     firings = 0
     while True:
         # text (spec/rfc793/rules/output.spec:62)
-        if unsent > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+        if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
-            length = unsent
-            limit = snd_wnd - ((snd_nxt - snd_una) & MASK)
+            length = tcb.unsent
+            limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
             if limit < length:
                 length = limit
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
@@ -3135,20 +3128,20 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             tcb.ack_due = False
             if length > 0:
-                out_offset = (snd_nxt - snd_una) & MASK
+                out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
             host.send(
-                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0), seq=snd_nxt,
-                ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, offset=out_offset,
+                ctl=(PSH if out_has_psh else 0) | ACK | (URG if out_has_urg else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=tcb.rcv_wnd, up=out_up, data=length,
+                prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
             )
-            tcb.snd_nxt = snd_nxt = (snd_nxt + length) & MASK
-            tcb.unsent = unsent = unsent - length
+            tcb.snd_nxt = (tcb.snd_nxt + length) & MASK
+            tcb.unsent = tcb.unsent - length
             tcb.unacked = tcb.unacked + length
             # await_ack (spec/rfc793/rules/output.spec:41)
             if tcb.running_persist:
@@ -3165,25 +3158,25 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             continue
         # fin (spec/rfc793/rules/output.spec:67)
         if (
-            unsent == 0
+            tcb.unsent == 0
             and not tcb.fin_sent
-            and (not tcb.syn_acknowledged or snd_wnd - ((snd_nxt - snd_una) & MASK) > 0)
+            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0)
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
             host.send(
-                ctl=FIN | ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                ctl=FIN | ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
-            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+            tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
             tcb.fin_sent = True
             # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
@@ -3200,8 +3193,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             continue
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
-            (unsent > 0 or (unsent == 0 and not tcb.fin_sent))
-            and snd_una == snd_nxt
+            (tcb.unsent > 0 or (tcb.unsent == 0 and not tcb.fin_sent))
+            and tcb.snd_una == tcb.snd_nxt
             and not tcb.running_persist
         ):
             host.start_persist(host.rto)
@@ -3215,13 +3208,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0), seq=snd_nxt, ack=tcb.rcv_nxt,
+                ctl=ACK | (URG if out_has_urg else 0), seq=tcb.snd_nxt, ack=tcb.rcv_nxt,
                 wnd=tcb.rcv_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:

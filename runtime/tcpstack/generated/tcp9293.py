@@ -118,6 +118,7 @@ class Tcb:
         "running_time_wait",
         "running_user",
         "sacking",
+        "saw_bulk_loss",
         "scaling",
         "sending_urgent",
         "snd_mss",
@@ -195,6 +196,7 @@ class Tcb:
         self.sacking: bool = False  # sacking: bool (spec/rfc9293/rules/selective_ack.spec:36)
         self.owed: int = 0  # owed: 0..65535 (spec/rfc9293/rules/delayed_ack.spec:10)
         self.running_delayed_ack: bool = False  # running DELAYED-ACK: bool (spec/rfc9293/rules/delayed_ack.spec:11)
+        self.saw_bulk_loss: bool = False  # saw_bulk_loss: bool (spec/rfc9293/rules/delayed_ack.spec:51)
         self.duplicate_acks: int = 0  # duplicate_acks: 0..3 (spec/rfc9293/rules/congestion.spec:52)
         self.to_recover: int = 0  # to_recover: 0..268435458 (spec/rfc9293/rules/congestion.spec:53)
         self.just_recovered: bool = False  # just_recovered: bool (spec/rfc9293/rules/congestion.spec:54)
@@ -1088,6 +1090,7 @@ def _shared_end_incarnation(tcb: Tcb, host: Host) -> None:
     if tcb.running_delayed_ack:
         tcb.running_delayed_ack = False
         host.stop_delayed_ack()
+    tcb.saw_bulk_loss = False
     tcb.duplicate_acks = 0
     tcb.to_recover = 0
     tcb.just_recovered = False
@@ -1244,6 +1247,8 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if length > 0 and tcb.tlp_new > 0 and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+        out_has_psh = True
     if (length > 0 or last) and tcb.snd_una != tcb.snd_nxt and tcb.oldest_tries < 3:
         if tcb.running_retransmission:
             host.start_retransmission(host.rto)
@@ -1392,6 +1397,8 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if length > 0 and tcb.tlp_new > 0 and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+        out_has_psh = True
     if (
         length > 0
         and tcb.snd_nxt != tcb.snd_nxt
@@ -1496,6 +1503,8 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if tcb.tlp_new > 0 and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+        out_has_psh = True
     if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
         if tcb.running_retransmission:
             host.start_retransmission(host.rto)
@@ -2941,6 +2950,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
             host.note_overlap()
     if state != SYN_RECEIVED:
+        # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
+        if (
+            seg_seq != rcv_nxt
+            and seg_data >= 500
+            and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+        ):
+            tcb.saw_bulk_loss = True
+    if state != SYN_RECEIVED:
         # check_text (spec/rfc793/rules/segments.spec:228)
         if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
             host.hold()
@@ -3367,6 +3384,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
+    # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
+    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -3840,6 +3860,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
+    # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
+    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -4153,6 +4176,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
+    # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
+    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
     if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
         host.hold()
@@ -6185,6 +6211,7 @@ def _loss_probe_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """LOSS-PROBE-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     snd_wnd = tcb.snd_wnd
+    tlp_new = tcb.tlp_new
     snd_mss = tcb.snd_mss
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
@@ -6192,7 +6219,7 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     plp_probe = tcb.plp_probe
     unacked = tcb.unacked
     tcb.running_loss_probe = False
-    # allow_one_probe (spec/rfc9293/rules/loss_probe.spec:75)
+    # allow_one_probe (spec/rfc9293/rules/loss_probe.spec:82)
     host.start_retransmission(host.rto)
     tcb.running_retransmission = True
     if (
@@ -6200,16 +6227,17 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         or host.segments_sacked > 0
         or snd_wnd == 0
         or tcb.probe_in_doubt
-        or tcb.tlp_new > 0
+        or tlp_new > 0
         or not host.measured_since_probe
     ):
         tcb.tail_probed = True
         return
     host.probe_sent()
-    # probe_with_new_text (spec/rfc9293/rules/loss_probe.spec:86)
+    # probe_with_new_text (spec/rfc9293/rules/loss_probe.spec:93)
     length = tcb.unsent if tcb.unsent < snd_mss else snd_mss
     if 0 < length <= snd_wnd - ((snd_nxt - snd_una) & MASK):
-        # send_new_text(length) (spec/rfc9293/rules/loss_probe.spec:89)
+        tcb.tlp_new = tlp_new = ((snd_nxt - snd_una) & MASK) + length
+        # send_new_text(length) (spec/rfc9293/rules/loss_probe.spec:97)
         # send... (spec/rfc793/rules/output.spec:36)
         out_has_psh = False
         out_has_urg = False
@@ -6259,6 +6287,8 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
+        if length > 0 and tlp_new > 0 and (snd_nxt - snd_una) & MASK < tlp_new:
+            out_has_psh = True
         if length > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
             host.start_retransmission(host.rto)
             if length > 128 and snd_wnd > 0:
@@ -6302,15 +6332,15 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.running_persist = False
             host.stop_persist()
         tcb.tail_probed = True
-        tcb.tlp_new = (snd_nxt - snd_una) & MASK
+        tcb.tlp_new = tlp_new = (snd_nxt - snd_una) & MASK
         return
-    # probe_tail (spec/rfc9293/rules/loss_probe.spec:96)
+    # probe_tail (spec/rfc9293/rules/loss_probe.spec:104)
     length_2 = unacked if unacked < snd_mss else snd_mss
     tcb.tail_probed = True
     if tcb.to_recover <= 0:
         tcb.probe_in_doubt = True
         tcb.tlp_end = snd_nxt
-    # resend(unacked - length, length) (spec/rfc9293/rules/loss_probe.spec:103)
+    # resend(unacked - length, length) (spec/rfc9293/rules/loss_probe.spec:111)
     offset = unacked - length_2
     last = tcb.fin_sent and offset + length_2 == unacked
     # send <SEQ=SND.UNA +... (spec/rfc793/rules/output.spec:59)
@@ -6363,6 +6393,8 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
+    if length_2 > 0 and tlp_new > 0 and (snd_nxt - snd_una) & MASK < tlp_new:
+        out_has_psh = True
     if (
         (length_2 > 0 or last)
         and out_seq != snd_nxt
@@ -6778,6 +6810,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
+                tcb.plp_probe > 0
+                and tcb.tlp_new > 0
+                and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+            ):
+                out_has_psh = True
+            if (
                 (tcb.plp_probe > 0 or last)
                 and out_seq != tcb.snd_nxt
                 and out_seq == tcb.snd_una
@@ -6921,6 +6959,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
+            if (
+                length_2 > 0
+                and tcb.tlp_new > 0
+                and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+            ):
+                out_has_psh = True
             if (
                 (length_2 > 0 or last_2)
                 and out_seq != tcb.snd_nxt
@@ -7070,6 +7114,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
+                if (
+                    size > 0
+                    and tcb.tlp_new > 0
+                    and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                ):
+                    out_has_psh = True
                 if (
                     size > 0
                     and tcb.snd_nxt != tcb.snd_nxt
@@ -7243,6 +7293,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             host.stop_delayed_ack()
                     if (
                         length_3 > 0
+                        and tcb.tlp_new > 0
+                        and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                    ):
+                        out_has_psh = True
+                    if (
+                        length_3 > 0
                         and tcb.snd_nxt != tcb.snd_nxt
                         and tcb.snd_nxt == tcb.snd_una
                         and tcb.oldest_tries < 3
@@ -7388,6 +7444,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                                 host.stop_delayed_ack()
                         if (
                             length_4 > 0
+                            and tcb.tlp_new > 0
+                            and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                        ):
+                            out_has_psh = True
+                        if (
+                            length_4 > 0
                             and tcb.snd_nxt != tcb.snd_nxt
                             and tcb.snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
@@ -7528,6 +7590,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
+                        if (
+                            length_5 > 0
+                            and tcb.tlp_new > 0
+                            and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                        ):
+                            out_has_psh = True
                         if (
                             length_5 > 0
                             and tcb.snd_nxt != tcb.snd_nxt
@@ -7657,12 +7725,16 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
-        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
-            host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
+            if tcb.saw_bulk_loss and tcb.owed >= 500:
+                host.start_delayed_ack(2)
+                tcb.running_delayed_ack = True
+            else:
+                host.start_delayed_ack(40)
+                tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
@@ -7698,6 +7770,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
+    snd_nxt = tcb.snd_nxt
     firings = 0
     while True:
         # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
@@ -7713,8 +7786,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -7737,10 +7810,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, blocks=out_blocks, report=True,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=True,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
@@ -7830,8 +7903,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
             if (
+                tcb.plp_probe > 0
+                and tcb.tlp_new > 0
+                and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+            ):
+                out_has_psh = True
+            if (
                 (tcb.plp_probe > 0 or last)
-                and out_seq != tcb.snd_nxt
+                and out_seq != snd_nxt
                 and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
@@ -7843,13 +7922,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_ece = tcb.echoing
                 if (
                     tcb.plp_probe > 0
-                    and out_seq == tcb.snd_nxt
-                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                    and out_seq == snd_nxt
+                    and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != snd_nxt:
                 if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
                     tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
@@ -7904,9 +7983,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+                        tcb.reduced_for = ((snd_nxt - tcb.snd_una) & MASK) + 1
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
+                tcb.to_recover = (snd_nxt - tcb.snd_una) & MASK
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                 tcb.probe_in_doubt = False
@@ -7918,7 +7997,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
-                    tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+                    tcb.reduced_for = ((snd_nxt - tcb.snd_una) & MASK) + 1
                 host.enter_recovery()
                 host.reduce_in_proportion()
             # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
@@ -7973,9 +8052,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
+            if length_2 > 0 and tcb.tlp_new > 0 and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+                out_has_psh = True
             if (
                 (length_2 > 0 or last_2)
-                and out_seq != tcb.snd_nxt
+                and out_seq != snd_nxt
                 and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
@@ -7987,13 +8068,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_ece = tcb.echoing
                 if (
                     length_2 > 0
-                    and out_seq == tcb.snd_nxt
-                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
+                    and out_seq == snd_nxt
+                    and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
+            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != snd_nxt:
                 if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
                     tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
@@ -8046,7 +8127,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else (tcb.snd_mss + tcb.plp_high + 1) // 2
             )
             limit_2 = tcb.unsent
-            limit_3 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit_3 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
             if limit_3 < limit_2:
                 limit_2 = limit_3
             limit_4 = (
@@ -8091,10 +8172,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_wnd = 65535
                 tcb.ack_due = False
                 if size > 0:
-                    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                    out_offset = (snd_nxt - tcb.snd_una) & MASK
                     out_has_psh = out_offset < tcb.pushed <= out_offset + size
-                if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                    out_up = (tcb.snd_up - snd_nxt) & MASK
                     if out_up > 65535:
                         out_up = 65535
                     out_has_urg = True
@@ -8122,10 +8203,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
+                if size > 0 and tcb.tlp_new > 0 and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+                    out_has_psh = True
                 if (
                     size > 0
-                    and tcb.snd_nxt != tcb.snd_nxt
-                    and tcb.snd_nxt == tcb.snd_una
+                    and snd_nxt != snd_nxt
+                    and snd_nxt == tcb.snd_una
                     and tcb.oldest_tries < 3
                 ):
                     if tcb.running_retransmission:
@@ -8134,14 +8217,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         tcb.oldest_tries = tcb.oldest_tries + 1
                 if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if size > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+                    if size > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                if size > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                if size > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
                     if (
                         tcb.plp_left - tcb.plp_probe <= (
-                            tcb.snd_nxt - tcb.snd_una
+                            snd_nxt - tcb.snd_una
                         ) & MASK < tcb.plp_left
                     ):
                         tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
@@ -8165,12 +8248,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     | (URG if out_has_urg else 0)
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
-                    seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
+                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                     report=out_report, ect=out_ect,
                 )
-                tcb.snd_nxt = (tcb.snd_nxt + size) & MASK
+                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
                 tcb.unsent = tcb.unsent - size
                 tcb.unacked = tcb.unacked + size
                 # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8188,7 +8271,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
                 tcb.plp_probe = size
-                tcb.plp_left = (tcb.snd_nxt - tcb.snd_una) & MASK
+                tcb.plp_left = (snd_nxt - tcb.snd_una) & MASK
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
                     tcb.running_next_burst = True
@@ -8198,7 +8281,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # text (spec/rfc9293/rules/pacing.spec:16)
         if tcb.unsent > 0:
             sendable = tcb.unsent
-            limit_6 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit_6 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
             if limit_6 < sendable:
                 sendable = limit_6
             limit_7 = (
@@ -8224,7 +8307,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 ):
                     # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
                     length_3 = tcb.unsent
-                    limit_8 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+                    limit_8 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
                     if limit_8 < length_3:
                         length_3 = limit_8
                     limit_9 = (
@@ -8257,10 +8340,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                        out_offset = (snd_nxt - tcb.snd_una) & MASK
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                        out_up = (tcb.snd_up - snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
@@ -8293,8 +8376,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             host.stop_delayed_ack()
                     if (
                         length_3 > 0
-                        and tcb.snd_nxt != tcb.snd_nxt
-                        and tcb.snd_nxt == tcb.snd_una
+                        and tcb.tlp_new > 0
+                        and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                    ):
+                        out_has_psh = True
+                    if (
+                        length_3 > 0
+                        and snd_nxt != snd_nxt
+                        and snd_nxt == tcb.snd_una
                         and tcb.oldest_tries < 3
                     ):
                         if tcb.running_retransmission:
@@ -8303,14 +8392,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             tcb.oldest_tries = tcb.oldest_tries + 1
                     if tcb.ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+                        if length_3 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    if length_3 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                    if length_3 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
                         if (
                             tcb.plp_left - tcb.plp_probe <= (
-                                tcb.snd_nxt - tcb.snd_una
+                                snd_nxt - tcb.snd_una
                             ) & MASK < tcb.plp_left
                         ):
                             tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
@@ -8334,12 +8423,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         | (URG if out_has_urg else 0)
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
-                        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
-                    tcb.snd_nxt = (tcb.snd_nxt + length_3) & MASK
+                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
                     tcb.unsent = tcb.unsent - length_3
                     tcb.unacked = tcb.unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8359,7 +8448,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else:
                     most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
                     length_4 = tcb.unsent
-                    limit_11 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+                    limit_11 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
                     if limit_11 < length_4:
                         length_4 = limit_11
                     limit_12 = (
@@ -8393,13 +8482,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_4 > 0:
-                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                            out_offset = (snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
-                        if (
-                            tcb.sending_urgent
-                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
-                        ):
-                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (tcb.snd_up - snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
@@ -8433,8 +8519,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                                 host.stop_delayed_ack()
                         if (
                             length_4 > 0
-                            and tcb.snd_nxt != tcb.snd_nxt
-                            and tcb.snd_nxt == tcb.snd_una
+                            and tcb.tlp_new > 0
+                            and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                        ):
+                            out_has_psh = True
+                        if (
+                            length_4 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
@@ -8443,17 +8535,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if (
-                                length_4 > 0
-                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-                            ):
+                            if length_4 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_4 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                        if length_4 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
                             if (
                                 tcb.plp_left - tcb.plp_probe <= (
-                                    tcb.snd_nxt - tcb.snd_una
+                                    snd_nxt - tcb.snd_una
                                 ) & MASK < tcb.plp_left
                             ):
                                 tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
@@ -8478,12 +8567,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = (tcb.snd_nxt + length_4) & MASK
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
                         tcb.unsent = tcb.unsent - length_4
                         tcb.unacked = tcb.unacked + length_4
                         # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8535,13 +8624,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                            out_offset = (snd_nxt - tcb.snd_una) & MASK
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
-                        if (
-                            tcb.sending_urgent
-                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
-                        ):
-                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                            out_up = (tcb.snd_up - snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
@@ -8575,8 +8661,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                                 host.stop_delayed_ack()
                         if (
                             length_5 > 0
-                            and tcb.snd_nxt != tcb.snd_nxt
-                            and tcb.snd_nxt == tcb.snd_una
+                            and tcb.tlp_new > 0
+                            and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                        ):
+                            out_has_psh = True
+                        if (
+                            length_5 > 0
+                            and snd_nxt != snd_nxt
+                            and snd_nxt == tcb.snd_una
                             and tcb.oldest_tries < 3
                         ):
                             if tcb.running_retransmission:
@@ -8585,17 +8677,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                                 tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if (
-                                length_5 > 0
-                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-                            ):
+                            if length_5 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_5 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
+                        if length_5 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
                             if (
                                 tcb.plp_left - tcb.plp_probe <= (
-                                    tcb.snd_nxt - tcb.snd_una
+                                    snd_nxt - tcb.snd_una
                                 ) & MASK < tcb.plp_left
                             ):
                                 tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
@@ -8620,12 +8709,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = (tcb.snd_nxt + length_5) & MASK
+                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
                         tcb.unsent = tcb.unsent - length_5
                         tcb.unacked = tcb.unacked + length_5
                         # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8652,7 +8741,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         if (
             tcb.unsent == 0
             and not tcb.fin_sent
-            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0)
+            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0)
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
@@ -8667,8 +8756,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -8684,7 +8773,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
+            if snd_nxt != snd_nxt and snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
                 if tcb.running_retransmission:
                     host.start_retransmission(host.rto)
             if tcb.ecn:
@@ -8696,11 +8785,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
                 tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
-            tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
+            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
             tcb.fin_sent = True
             # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
@@ -8722,7 +8811,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
             (tcb.unsent > 0 or (tcb.unsent == 0 and not tcb.fin_sent))
-            and tcb.snd_una == tcb.snd_nxt
+            and tcb.snd_una == snd_nxt
             and not tcb.running_persist
         ):
             host.start_persist(host.rto)
@@ -8744,8 +8833,8 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+                out_up = (tcb.snd_up - snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -8769,25 +8858,29 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
-                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
-                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
+                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
+                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
+                report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
-        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
-            host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
+            if tcb.saw_bulk_loss and tcb.owed >= 500:
+                host.start_delayed_ack(2)
+                tcb.running_delayed_ack = True
+            else:
+                host.start_delayed_ack(40)
+                tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)")
             continue
         # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
-            and tcb.snd_una != tcb.snd_nxt
+            and tcb.snd_una != snd_nxt
             and not tcb.tail_probed
             and tcb.to_recover <= 0
             and tcb.sacking
@@ -8855,12 +8948,16 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
-        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
-            host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
+            if tcb.saw_bulk_loss and tcb.owed >= 500:
+                host.start_delayed_ack(2)
+                tcb.running_delayed_ack = True
+            else:
+                host.start_delayed_ack(40)
+                tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)")
             continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
@@ -8928,12 +9025,16 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
             continue
-        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)
+        # delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)
         if tcb.owed > 0 and not tcb.running_delayed_ack:
-            host.start_delayed_ack(40)
-            tcb.running_delayed_ack = True
+            if tcb.saw_bulk_loss and tcb.owed >= 500:
+                host.start_delayed_ack(2)
+                tcb.running_delayed_ack = True
+            else:
+                host.start_delayed_ack(40)
+                tcb.running_delayed_ack = True
             if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:23)")
+                raise Restless("delay_ack (spec/rfc9293/rules/delayed_ack.spec:62)")
             continue
         return
 
@@ -9035,6 +9136,7 @@ FIELDS: Final[dict[str, str]] = {
     "sacking": "sacking",
     "owed": "owed",
     "running DELAYED-ACK": "running_delayed_ack",
+    "saw_bulk_loss": "saw_bulk_loss",
     "duplicate_acks": "duplicate_acks",
     "to_recover": "to_recover",
     "just_recovered": "just_recovered",

@@ -12,7 +12,8 @@ convention invariant the_ack_timer_has_a_cause cite "RFC 9293 3.8.6.3":
 # stays owed until an ACK goes.
 invariant the_ack_delay_is_short on any cite "RFC 9293 3.8.6.3" {
     every started DELAYED-ACK (milliseconds < 500)
-    convention waits_40_milliseconds: every started DELAYED-ACK (milliseconds == 40)
+    convention waits_40_milliseconds:
+        every started DELAYED-ACK (milliseconds == (if saw_bulk_loss and owed >= 500 then 2 else 40))
     when state in synchronized and every sent (not OUT has ACK) and not ack_due {
         owed >= old(owed)
         old(running DELAYED-ACK and owed > 0) implies
@@ -54,3 +55,7 @@ convention invariant acks_are_delayed on SEGMENT in ESTABLISHED cite "RFC 9293 3
     some sent (OUT has ACK) and nothing deliver and state == ESTABLISHED
         implies owed == 0 and (old(owed) == 0 or not running DELAYED-ACK)
 }
+
+# A large segment that comes beyond a gap is remembered, and shortens the delay from then on.
+convention invariant a_gap_in_bulk_is_noticed on SEGMENT in receiving cite "RFC 5681 4.2":
+    stays_open implies saw_bulk_loss == (old(saw_bulk_loss) or some held (true) and SEG.DATA >= 500)

@@ -40,6 +40,13 @@ invariant one_probe_at_a_time on LOSS-PROBE-TIMEOUT cite "RFC 8985 7.3" {
         implies new_text_sent == old(min(unsent, SND.MSS))
 }
 
+lemma a_new_probe_is_in_flight:
+    TLP.NEW > 0 implies syn_acknowledged and TLP.NEW =< sequence_in_flight
+
+# A probe of new text has PSH, though the user did not ask.
+amend clause pushes_only_when_asked:
+    if TLP.NEW > old(TLP.NEW) then every sent (OUT.PSH) else inherited
+
 # A probe of new text is out until it is acknowledged, or a recovery begins.
 invariant a_new_probe_is_out_until_acknowledged on SEGMENT, OUTPUT in sending cite "RFC 8985 7.4.2":
     stays_synchronized implies

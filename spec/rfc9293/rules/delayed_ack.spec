@@ -41,3 +41,29 @@ amendment delayed_acks cite "RFC 9293 3.8.6.3" {
         }
     }
 }
+
+# After a loss the peer's window is small, and it often waits for the ACK of one odd segment.
+amendment hasten_acks_after_a_loss cite "RFC 5681 4.2" {
+    const ACK_DELAY_AFTER_LOSS = 2
+    const BULK_TEXT = 500
+
+    fields tcb {
+        saw_bulk_loss: bool = false     # A large segment came beyond a gap.
+    }
+
+    on SEGMENT {
+        step notice_bulk_loss before check_text in receiving cite "RFC 5681 4.2" {
+            if SEG.SEQ != RCV.NXT and SEG.DATA >= BULK_TEXT and SEG.SEQ > RCV.NXT {
+                saw_bulk_loss <- true
+            }
+        }
+    }
+
+    amend output delay_ack {
+        if saw_bulk_loss and owed >= BULK_TEXT {
+            start DELAYED-ACK for min(ACK_DELAY, ACK_DELAY_AFTER_LOSS)
+        } else {
+            inherited
+        }
+    }
+}

@@ -70,6 +70,13 @@ amendment tail_loss_probe cite "RFC 8985 7" {
         start LOSS-PROBE for pto
     }
 
+    # If only an ACK was lost, the probe arrives in order and alone. PSH spares it a delayed ACK.
+    on send {
+        step push_probe cite "RFC 9293 3.9.1.2" {
+            if OUT.DATA > 0 and TLP.NEW > 0 and TLP.NEW > SND.NXT - SND.UNA { OUT.PSH <- true }
+        }
+    }
+
     on LOSS-PROBE-TIMEOUT {
         # Whatever follows, the retransmission timer is the last resort, and starts afresh.
         step allow_one_probe in sending cite "RFC 8985 7.3" {
@@ -86,6 +93,7 @@ amendment tail_loss_probe cite "RFC 8985 7" {
         step probe_with_new_text in sending cite "RFC 8985 7.3" {
             let length = min(unsent, SND.MSS)
             if 0 < length =< usable_window {
+                TLP.NEW <- SND.NXT - SND.UNA + length
                 send_new_text(length)
                 tail_probed <- true
                 TLP.NEW <- SND.NXT - SND.UNA
