@@ -4,7 +4,7 @@ import gc
 import gzip
 import io
 import json
-import tracemalloc
+import sys
 from itertools import islice
 from xml.etree import ElementTree
 
@@ -98,13 +98,15 @@ def test_memory_is_flat(pairs, one_way, monkeypatch):
         for segment in found:
             if segment.frame % 370 == 0:
                 gc.collect()  # Also empties the interpreter's free lists.
-                sizes.append(tracemalloc.get_traced_memory()[0])
+                sizes.append(sys.getallocatedblocks() - before)
             yield segment
 
-    tracemalloc.start()
+    gc.collect()
+    gc.freeze()
+    before = sys.getallocatedblocks()
     try:
         found = segments(CaptureFile(io.BytesIO(data), "test", print), tcp.codec, print)
         assert sum(each.segments for each in check(tcp, measured(found))) == 4000
     finally:
-        tracemalloc.stop()
+        gc.unfreeze()
     assert max(sizes[7:]) < 1.2 * max(sizes[:5])

@@ -51,6 +51,7 @@ class Recovery(Watcher):
         elif self._timeout and previous and segment.start >= previous.end:
             self._count(segment, "retransmits-several", 2 if transfer.is_plain else 3)
         self._previous = segment
+        self._is_fast &= previous is None  # With several losses, the duplicates cannot be counted.
 
     def text(self, segment: Segment) -> None:
         self._has_sent_text = True
@@ -59,6 +60,9 @@ class Recovery(Watcher):
 
     def _is_timeout(self, segment: Segment) -> bool:
         transfer = self.transfer
+        was_asked = self._is_fast or any(each.blocks for each in transfer.receiver.recent)
+        if was_asked and self._previous is None:  # A busy host may only be slow to read its ACKs.
+            return False
         sent_at = transfer.flight[0].time if transfer.flight else 0.0
         quiet = segment.time - max(transfer.heard_at, transfer.resent_at, sent_at)
         return quiet > max(_SHORTEST_TIMEOUT, 2 * transfer.usual_round_trip)
