@@ -54,7 +54,7 @@ or suspected defect; [its header](../spec/tcp793-as-published.spec) lists the fe
 defects hide one another, as with no send window no data flows at all. To try one alone:
 
 ```sh
-tcpspec check {EDITION} --amendment no_window_probe
+tcpspec check {EDITION} --amendment no_window_probe --only sent_data_is_delivered
 ```
 
 Later RFCs corrected defects 1 to 10. Defects 11 to 17 were suspects, model-labelled from a reading

@@ -2,11 +2,9 @@
 
 import re
 
-from tests.docs.test_manual import BLOCK, shell
+from tests.docs.test_manual import BLOCK, PATIENTLY, shell
 from tests.support.namespace import require_tun
 from tests.support.specs import ROOT
-
-PATIENTLY = "--fail --noproxy '*' --connect-timeout 1 --retry 30 --retry-delay 1 --retry-all-errors"
 
 
 def test_every_step(tmp_path):

@@ -16,7 +16,7 @@ from tests.support.namespace import require_tun
 from tests.support.specs import ROOT, load_text
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- (\w+) ?(\S*) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"(?:<!-- (\w+) ?([^\n>]*?) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 ENVIRONMENT = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
 
 
@@ -57,9 +57,63 @@ def test_the_readme_on_checking_and_drawing(tmp_path):
     assert (tmp_path / "site/index.html").exists()
 
 
-def test_the_page_on_checking(tmp_path):
-    commands = blocks("docs/checking.md", "sh")[0].splitlines()
-    assert [shell(command, tmp_path).returncode for command in commands] == [0, 1, 0, 1]
+EXIT_STATUSES = {
+    "docs/checking.md": [0, 1, 0, 1],
+    "docs/defects.md": [1],
+    "docs/language.md": [0, 0],
+    "docs/rfc675.md": [0, 0, 0],
+    "docs/trials.md": [0, 1, 0],
+}
+
+
+@pytest.mark.parametrize("page", EXIT_STATUSES)
+def test_the_commands_of_a_page(tmp_path, page):
+    shutil.copy(ROOT / "tests/editions/harmful/offset_wrong_bytes.spec", tmp_path / "my.spec")
+    commands = "".join(blocks(page, "sh")).splitlines()
+    assert [shell(command, tmp_path).returncode for command in commands] == EXIT_STATUSES[page]
+
+
+FETCH = """
+import asyncio, sys
+try:
+    asyncio.run(asyncio.open_connection(sys.argv[1].split("/")[2], 80))
+except ConnectionRefusedError:
+    print("the kernel refused")
+"""
+APP = """
+async def app(scope, receive, send):
+    await send({"type": "http.response.start", "status": 200})
+    await send({"type": "http.response.body", "body": b"served by uvicorn"})
+"""
+PATIENTLY = "--fail --noproxy '*' --connect-timeout 1 --retry 30 --retry-delay 1 --retry-all-errors"
+
+
+def test_python_programs_on_a_device_that_root_made(tmp_path):
+    require_tun()
+    (tmp_path / "fetch.py").write_text(FETCH)
+    (tmp_path / "app.py").write_text(APP)
+    programs, device = (
+        next(text for text in blocks("docs/links.md", "sh") if text.startswith(start))
+        for start in ("tcpspec python", "sudo ip")
+    )
+    script = (
+        f"set -e; USER=root\n{device.replace('sudo ', '')}{programs.rstrip()} &\n"
+        f"trap 'kill $!; wait' EXIT\ncurl http://192.0.2.2:8000/ {PATIENTLY}"
+    )
+    done = shell(script, tmp_path, prefix=("unshare", "-n"))
+    assert "the kernel refused" in done.stdout and "served by uvicorn" in done.stdout, done.stderr
+    assert (tmp_path / "fetch.pcap").stat().st_size > 100
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_block_of_commands_is_run_or_says_what_it_needs(page):
+    name = page.relative_to(ROOT).as_posix()
+    run_whole = (*EXIT_STATUSES, "docs/tutorial.md", "docs/extending.md")
+    run_alone = {text for _, text in SERVING}
+    run_alone |= {text for text in blocks("README.md", "sh") if text.startswith("tcpspec")}
+    for mark, _, language, text in BLOCK.findall(page.read_text("utf-8")):
+        if language in ("sh", "console") and mark != "needs" and name not in run_whole:
+            assert text in run_alone or text.startswith(("tcpspec python", "sudo ip tuntap"))
 
 
 SERVING = [
@@ -80,10 +134,7 @@ def test_curl_fetches_as_shown(tmp_path, page, text):
     *lines, fetch = [
         line.removeprefix("sudo ") for line in text.splitlines() if "unshare" not in line
     ]
-    patiently = (
-        "--fail --noproxy '*' --connect-timeout 1 --retry 30 --retry-delay 1 --retry-all-errors"
-    )
-    script = "\n".join(lines).rstrip(" &") + f" &\ntrap 'kill $!; wait' EXIT\n{fetch} {patiently}"
+    script = "\n".join(lines).rstrip(" &") + f" &\ntrap 'kill $!; wait' EXIT\n{fetch} {PATIENTLY}"
     done = shell(script, tmp_path, prefix=("unshare", "-n"))
     assert done.returncode == 0, done.stderr
     assert "Running on a link" in done.stdout or "docs/" in done.stdout
@@ -97,7 +148,7 @@ def test_the_edition_in_the_language_reference(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_is_one_that_the_program_takes(page):
-    """Those that no test above runs are too slow to run twice: their features have their own."""
+    """This takes in those that need something, and those in the running text."""
     text, program = page.read_text("utf-8"), get_command(app)
     lines = re.findall(
         r"^(?:\$ |sudo )?tcpspec (\w+ [^#&[\n]*)", "".join(b[3] for b in BLOCK.findall(text)), re.M
