@@ -7,6 +7,9 @@ BIN = $(VENV)/bin
 run: $(VENV)/installed
 	$(BIN)/tcpspec demo
 
+# The tests start hundreds of processes, which would each compile the packages afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: $(VENV)/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.specs import ROOT
+from tests.support.specs import ROOT, SMALL, write
 
 
 def run(*command, **options):
@@ -35,3 +35,5 @@ def test_an_install_from_git_and_a_wheel_each_run_the_demo(tmp_path):
         assert "the echo came back unchanged" in output or "CI" not in os.environ
         assert "FIN-WAIT-2" in (tmp_path / "tcp793.svg").read_text()
         (tmp_path / "tcp793.svg").unlink()
+    run("tcpspec", "docs", write(tmp_path, SMALL), "-o", "site", cwd=tmp_path, env=environment)
+    assert {"explore.html", "engine.js"} <= {path.name for path in (tmp_path / "site").iterdir()}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.mutation.fate import CONVENTION, broken, fate
+from bench.mutation.fate import broken
 from tcpspec.check.workers import Workbench
 from tcpspec.model import build
 from tcpspec.model.alterations import alterations
@@ -18,7 +18,7 @@ BREAKS = {
     "no_slowdown_on_loss": ("a_loss_reduces_the_window", OUTPUT),
     "offset_wrong_bytes": ("text_is_what_its_number_says", OUTPUT),
     "paws_stale_24ms": ("old_timestamp_delivers_nothing", ARRIVAL),
-    "repeated_fin_restarts_one_msl": ("time_wait_lasts_two_msl", IN_TIME_WAIT),
+    "repeated_fin_restarts_one_msl": ("time_wait_covers_the_assumed_msl", IN_TIME_WAIT),
     "sack_resend_forever": ("retransmissions_are_reported", OUTPUT),
     "ts_recent_out_of_order": ("ts_recent_is_from_the_left_edge", ARRIVAL),
     "tw_reopen_old_syn": ("only_a_newer_syn_ends_time_wait", IN_TIME_WAIT),
@@ -41,8 +41,13 @@ def test_the_wrong_octets_undo_the_proof_of_the_stream():
     assert broken(bench, "pair", OUTPUT, only=lemma) == lemma
 
 
-@pytest.mark.parametrize("name", ["ack_every_segment", "mss_clamp", "persist_5s"])
-def test_a_harmless_edition_changes_only_conventions(name):
-    base, spec = bundled("tcp9293"), edition("harmless", name)
-    assert fate(Workbench(base), spec, None, whole=False).outcome == CONVENTION
-    assert alterations([base], spec) == ()
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [("ack_every_segment", ARRIVAL), ("mss_clamp", ("OPEN", "CLOSED")), ("persist_5s", OUTPUT)],
+)
+def test_a_harmless_edition_changes_only_conventions(name, step):
+    """In the step that it is about. `python -m bench.editions` makes the whole check."""
+    bench = Workbench(edition("harmless", name))
+    assert broken(bench, "endpoint", step) is None
+    assert broken(bench, "endpoint", step, conventions=True) is not None
+    assert alterations([bundled("tcp9293")], bench.spec) == ()

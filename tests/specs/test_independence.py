@@ -8,9 +8,6 @@ from tests.support.specs import bundled
 
 NAME = re.compile(r"[A-Za-z][\w.]*")
 
-# RFC 9293 states TIME-WAIT in terms of the MSL. Another clause gives that a floor of its own.
-ALLOWED = {("time_wait_lasts_two_msl", "MSL")}
-
 
 def names_in(text):
     return {re.sub(r"^[AB]\.", "", name) for name in NAME.findall(text)}
@@ -50,4 +47,4 @@ def test_no_requirement_reads_a_def_of_the_rules(name):
     shared = {
         (owner, read) for owner, text in requirements(spec) for read in reads(spec, text) & of_rules
     }
-    assert shared == ALLOWED
+    assert shared == set()

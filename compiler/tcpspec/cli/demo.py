@@ -68,12 +68,13 @@ def _say(text: str) -> None:
 def _prove(spec: Spec, argument: str) -> Report:
     """The proofs and the scenarios; the searches are left to `check`."""
     from tcpspec.check.checker import Options
-    from tcpspec.cli.specs import check_spec
+    from tcpspec.cli.specs import cache_folder, check_spec
     from tcpspec.cli.terminal import out
     from tcpspec.render.report import brief_lines
 
     provable = [name for name, owner in spec.properties.items() if owner.scope != "searched"]
-    report = check_spec(spec, Options(only=frozenset([*provable, *spec.scenarios])))
+    wanted = frozenset([*provable, *spec.scenarios])
+    report = check_spec(spec, Options(only=wanted, cache=cache_folder()))
     for line in brief_lines(report):
         out.print(line)
     _say(f"`tcpspec check {shlex.quote(argument)}` lists them all, and also searches for hangs")

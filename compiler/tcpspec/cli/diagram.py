@@ -78,7 +78,9 @@ def diagram(
 
 def write_diagram(spec: Spec, path: Path) -> None:
     """The default state diagram, in the format that the path's suffix names."""
-    write_whole(path, _states(spec, None, False, _format(path), None))
+    from tcpspec.cli.specs import cache_folder
+
+    write_whole(path, _states(spec, None, False, _format(path), cache_folder()))
 
 
 def edges_of(spec: Spec, cache: Path | None, loops: bool = False) -> tuple[Edge, ...]:

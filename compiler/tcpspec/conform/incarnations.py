@@ -12,13 +12,15 @@ SLIP = 16  # An ACK this near to the ISS is a miscount, not the answer to anothe
 
 
 def answers_unseen_syn(segment: Segment, own: Flow, peer: Flow) -> bool:
-    """Whether a SYN-ACK is far from the SYN, and is too late or one too many to be its answer."""
+    """Whether a SYN-ACK is far from the SYN, and too old, late or one too many to answer it."""
     if segment.ctl & (ACK | RST) != ACK or peer.syn is None:
         return False
     if abs(segment.acked - peer.syn.start) <= LONGEST or segment.acked == peer.reach:
         return False
     if own.syn is not None:
         return own.syn.seq != segment.seq or not own.syn.ctl & ACK
+    if 0 < peer.syn.start - segment.acked <= _LONGEST_GAP:
+        return True  # The ISN clock has moved on since the attempt that it answers.
     return segment.time - peer.syns[-1].time >= SHORTEST_TIMEOUT
 
 

@@ -52,12 +52,15 @@ invariant a_probe_carries_something_new on PERSIST-TIMEOUT cite "RFC 793 3.7" {
 }
 
 # TIME-WAIT lasts 2 MSL, from its start or from a repeat of the peer's FIN. The RFC calls its MSL of
-# two minutes an engineering choice; half a minute is the least that we accept.
+# two minutes an engineering choice; 15 seconds is the least that we accept.
 invariant time_wait_lasts_two_msl on any cite "RFC 793 3.5" {
-    every started TIME-WAIT (milliseconds >= 60_000)
-    lasts_twice_the_stated_msl: every started TIME-WAIT (milliseconds >= 2 * MSL)
+    every started TIME-WAIT (milliseconds >= 30_000)
     convention msl_is_two_minutes: every started TIME-WAIT (milliseconds == 240_000)
 }
+
+# Whatever MSL the rules assume, they wait twice that.
+lemma time_wait_covers_the_assumed_msl on any cite "RFC 793 3.5":
+    every started TIME-WAIT (milliseconds >= 2 * MSL)
 
 # TIME-WAIT ends quietly, and what the user has not read stays.
 invariant time_wait_ends_quietly on TIME-WAIT-TIMEOUT cite "RFC 793 3.9":

@@ -6,6 +6,12 @@ search "a port reused during TIME-WAIT" after "A in TIME-WAIT" {
     faults 1
 }
 
+search "sockets wanted for a new connection" after "A in TIME-WAIT" {
+    A: clock = 1000
+    A may SOCKETS-WANTED, OPEN active, SEND    B may OPEN passive
+    faults 1
+}
+
 search "ICMP errors during the handshake" {
     A may OPEN active     A may ICMP-ERROR hard_error sequence=100
     B may OPEN passive    B may ICMP-ERROR hard_error sequence=300
