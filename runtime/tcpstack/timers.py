@@ -63,7 +63,8 @@ class Timers:
         alarm.wake_at = when
         alarm._entry = entry = [when, next(self._order), alarm]
         heappush(self._queue, entry)
-        if self.on_earliest is not None and self.earliest() == when:
+        # An earlier entry may be cancelled, but whoever was told of it will look again then.
+        if self._queue[0] is entry and self.on_earliest is not None:
             self.on_earliest(when)
 
     def after(self, delay: float, action: Callable[[], object]) -> Alarm:

@@ -59,8 +59,26 @@ class _Rewriter:
         beyond = Compare(("<",), (second, target) if value.name == "min" else (target, second))
         yield st.If(beyond, (replace(statement, value=second),), (), statement.span)
 
+    def _read_once(self, statement: st.If) -> st.If | None:
+        """An input that the last of several tests reads, and the first effect reads again."""
+        condition = statement.condition
+        if statement.otherwise or not (isinstance(condition, Op) and condition.name == "and"):
+            return None
+        *others, last = condition.operands
+        for given in variables(last) if isinstance(last, Compare) else ():
+            if given.scope is Scope.INPUT and _in_first_effect(statement.then, given, given):
+                local = self._local(given.name, given)
+                then = _in_first_effect(statement.then, given, local) or ()
+                inner = replace(statement, condition=_swap(last, given, local), then=then)
+                read = st.Assign(local, given, statement.span)
+                return replace(statement, condition=all_of(others), then=(read, inner))
+        return None
+
     def _if(self, statement: st.If) -> Iterator[st.Statement]:
         condition = statement.condition
+        if (once := self._read_once(statement)) is not None:
+            yield from self._if(once)
+            return
         if (repeated := _repeated_def(condition)) is None:
             then, otherwise = self.block(statement.then), self.block(statement.otherwise)
             yield replace(statement, then=then, otherwise=otherwise)
@@ -96,7 +114,18 @@ def _repeated_def(condition: Expr) -> Op | None:
     )
 
 
-def _swap(expr: Expr, old: Op, new: Var) -> Expr:
+def _in_first_effect(block: st.Block, old: Var, new: Var) -> st.Block | None:
+    """The block with that swap, if it opens with an effect that reads `old`."""
+    match block[0] if block else None:
+        case st.Section() as section if body := _in_first_effect(section.body, old, new):
+            return (replace(section, body=body), *block[1:])
+        case st.Effect() as effect if any(old in variables(v) for _, v in effect.arguments):
+            arguments = tuple((name, _swap(value, old, new)) for name, value in effect.arguments)
+            return (replace(effect, arguments=arguments), *block[1:])
+    return None
+
+
+def _swap(expr: Expr, old: Op | Var, new: Var) -> Expr:
     return new if expr == old else map_children(expr, lambda child: _swap(child, old, new))
 
 

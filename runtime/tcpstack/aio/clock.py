@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextvars import Context
+from time import monotonic
 
 from tcpstack.timers import NEVER, Timers
 
@@ -23,6 +24,9 @@ class LoopClock:
         self._armed = NEVER
         self._context = Context()  # not that of whichever connection set the alarm
         self._origin = loop.time() - timers.now / 1000
+        # An ordinary loop's time is this, which is read twice for each batch of packets.
+        is_ordinary = getattr(loop.time, "__func__", None) is asyncio.BaseEventLoop.time
+        self._read = monotonic if is_ordinary else loop.time
         timers.source, timers.on_earliest = self._time, self._arm
         self._arm(timers.earliest())
 
@@ -42,7 +46,7 @@ class LoopClock:
                 self._handle.cancel()
 
     def _time(self) -> float:
-        return self._loop.time() - self._origin
+        return self._read() - self._origin
 
     def _arm(self, when: float) -> None:
         if when < self._armed:

@@ -7746,13 +7746,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             and tcb.syn_acknowledged
             and tcb.snd_wnd > 0
             and host.segments_sacked == 0
-            and host.pto > 0
         ):
-            host.start_loss_probe(host.pto)
-            tcb.running_loss_probe = True
-            if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
-            continue
+            pto = host.pto
+            if pto > 0:
+                host.start_loss_probe(pto)
+                tcb.running_loss_probe = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
+                continue
         # await_silence (spec/rfc9293/rules/keep_alive.spec:18)
         if (
             host.keep_alive > 0
@@ -8887,13 +8888,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             and tcb.syn_acknowledged
             and tcb.snd_wnd > 0
             and host.segments_sacked == 0
-            and host.pto > 0
         ):
-            host.start_loss_probe(host.pto)
-            tcb.running_loss_probe = True
-            if (firings := firings + 1) > _MAX_FIRINGS:
-                raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
-            continue
+            pto = host.pto
+            if pto > 0:
+                host.start_loss_probe(pto)
+                tcb.running_loss_probe = True
+                if (firings := firings + 1) > _MAX_FIRINGS:
+                    raise Restless("await_tail (spec/rfc9293/rules/loss_probe.spec:65)")
+                continue
         return
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fcntl import ioctl
 from io import FileIO
-from os import writev
+from os import write, writev
 
 from tcpstack.address import Interface, is_link_local, show
 from tcpstack.buffers import Bytes
@@ -21,6 +21,8 @@ CLONE_DEVICE = "/dev/net/tun"
 _SET_INTERFACE, _SET_OFFLOAD, _SET_HEADER_SIZE = 0x400454CA, 0x400454D0, 0x400454D8
 _TUN, _NO_PACKET_INFO, _VNET_HEADER = 0x0001, 0x1000, 0x4000
 _OFFLOADS = 0x01 | 0x02 | 0x04 | 0x08  # checksum, TSO for IPv4, for IPv6, and with ECN
+_SMALL = 1024  # octets: a request or an ACK, which is cheaper to copy than to gather
+_LONE_RUN = 15
 _READ_SIZE = vnet.SIZE + 40 + 65535  # A shorter read would cut a packet silently.
 _QUEUE_LENGTH = 4096
 _VERIFIED = vnet.NEEDS_CHECKSUM | vnet.DATA_VALID
@@ -32,6 +34,8 @@ class TunLink(WatchedLink):
     A new device gives the kernel the lowest other address of each of our networks. It is not
     persistent, so it goes when the process does.
     """
+
+    _lone_frames = _last_batch = 0
 
     def __init__(self, name: str, interfaces: Sequence[Interface], offload: bool = True) -> None:
         device.check_name(name)
@@ -120,20 +124,27 @@ class TunLink(WatchedLink):
 
     def poll(self) -> bool:
         read, receiver, offload = self._file.read, self.receiver, self.offload
-        unanswered = False
+        unanswered = 0
         for _ in range(BATCH):
             try:
                 frame = read(_READ_SIZE)
             except OSError:
                 raise gone() from None
             if frame is not None:
-                unanswered = True
                 if offload:
                     receiver.receive(frame, vnet.SIZE, frame[0] & _VERIFIED != 0)
                 else:
                     receiver.receive(frame, 0, False)
+                if self._lone_frames and len(frame) < _SMALL:
+                    self._lone_frames -= 1
+                    unanswered = 0
+                    receiver.flush()
+                else:
+                    unanswered += 1
             elif unanswered:  # The kernel replies while we write, so look again afterwards.
-                unanswered = False
+                # After two that came alone, the next few are answered without looking for more.
+                self._lone_frames = _LONE_RUN if unanswered == self._last_batch == 1 else 0
+                self._last_batch, unanswered = unanswered, 0
                 receiver.flush()
             else:
                 return False
@@ -142,14 +153,22 @@ class TunLink(WatchedLink):
 
     def write(self, headers: bytes, payload: Bytes) -> None:
         try:
-            writev(self._fd, (vnet.NO_OFFLOAD + headers if self.offload else headers, payload))
+            if self.offload:
+                headers = vnet.NO_OFFLOAD + headers
+            if len(payload) < _SMALL:
+                write(self._fd, headers + payload)
+            else:
+                writev(self._fd, (headers, payload))
         except OSError:
             self.counters["link_write_failed"] += 1
 
     def write_offloaded(self, headers: bytes, payload: Bytes, start: int, size: int) -> None:
         request = vnet.tcp_header(headers, len(payload), start, size, 0)
         try:
-            writev(self._fd, (request + headers, payload))
+            if len(payload) < _SMALL:
+                write(self._fd, request + headers + payload)
+            else:
+                writev(self._fd, (request + headers, payload))
         except OSError:
             self.counters["link_write_failed"] += 1
 

@@ -21,6 +21,8 @@ __all__ = ["MASK", "Flight", "Settings"]
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
 _TOO_SHORT = 0.5  # milliseconds: while round trips stay below this, no timer depends on them
+_QUEUED = 4  # milliseconds: HyStart++ overlooks a queue that is shorter
+_KEPT = 4  # times of sending, before the acknowledged ones are worth dropping
 _NO_RECOVERY = NoRecovery()
 
 
@@ -38,6 +40,7 @@ class Flight:
     __slots__ = (
         "_flight_end",
         "_hystart",
+        "_is_short",
         "_pacer",
         "_resent_at",
         "_resent_to",
@@ -83,7 +86,7 @@ class Flight:
         self._flight_end = self._resent_to = self._timed_out_to = 0
         self.timeouts = self.timestamp_offset = 0
         self.sent_at = self._resent_at = 0.0
-        self.opened = self.in_disorder = self.measured_since_probe = False
+        self._is_short = self.opened = self.in_disorder = self.measured_since_probe = False
         self.controller = settings.new_controller() if settings.eager else None
         self.losses: Recovery | NoRecovery = _NO_RECOVERY
         self._pacer: Pacer | None = None
@@ -122,26 +125,28 @@ class Flight:
         return end > before
 
     def acknowledged(self, length: int) -> None:
-        start = self.acked
+        start, ends = self.acked, self.ends
         self.acked = end = start + length
         self.outstanding -= length
-        rtt = None
-        if self.in_disorder or self.timeouts or (length == 1 and not self.tcb.snd_wnd):
+        if self.in_disorder or self.timeouts or (length == 1 and start and not self.tcb.snd_wnd):
             self._acknowledged_in_trouble(start, end)
+        elif end < self._flight_end and self._is_short:  # One sample for each flight will do.
+            if 2 * self._used > self.out.cwnd or self.controller is not None:
+                self._grow(length, length, None)
+            return
         else:
-            if start >= self._resent_to:  # Karn: an ACK of what was sent twice is ambiguous.
-                rtt = self.measure(end)
+            # Karn: an ACK of what was sent twice is ambiguous.
+            rtt = self.measure(end) if start >= self._resent_to else None
             if not self.opened:
                 self._open()
             elif 2 * self._used > self.out.cwnd or self.controller is not None:
                 self._grow(length, length, rtt)
         if self.round_trip.least >= SHORTEST_PACED or self._pacer is not None:
             self._follow_path()
-        ends = self.ends
-        if not self.outstanding:
-            ends.clear()
-            self.times.clear()
-        elif len(ends) > 32 and ends[done := len(ends) // 2] < end:
+        if len(ends) > _KEPT and not self.outstanding:
+            del ends[:], self.times[:]
+        elif len(ends) > _KEPT and ends[len(ends) // 2] < end:
+            done = bisect_left(ends, end)
             del ends[:done], self.times[:done]
 
     def _acknowledged_in_trouble(self, start: int, end: int) -> None:
@@ -170,13 +175,12 @@ class Flight:
             return None
         rtt = now - self.times[-1 if end >= ends[-1] else bisect_left(ends, end)]
         self.measured_since_probe = True
-        if self.round_trip.least <= rtt < _TOO_SHORT > (self.round_trip.srtt or 0):
-            return rtt
-        if end > self._flight_end:
-            self._flight_end = self.acked + self.outstanding
-            self.out.rto = self.round_trip.sample(rtt, now)
-        elif rtt >= SHORTEST_PACED:
-            self.out.rto = self.round_trip.sample(rtt, now, False)
+        round_trip, is_first = self.round_trip, end >= self._flight_end
+        if is_first:
+            self._flight_end = self.acked + self.outstanding + 1
+        if not round_trip.least <= rtt < _TOO_SHORT > (round_trip.srtt or 0):
+            self.out.rto = round_trip.sample(rtt, now, is_first)
+            self._is_short = round_trip.least < SHORTEST_PACED and rtt < _QUEUED
         return rtt
 
     @property
@@ -283,7 +287,9 @@ class Flight:
             self.out.cwnd = min(controller.avoid(cwnd, acked, mss, now, srtt), MAX_CWND)
         elif controller is not None:
             self.out.cwnd = min(controller.slow_start(cwnd, gain, mss, now, srtt), self.ssthresh)
-        else:  # the first slow start
+        elif self._hystart is None and (rtt or 0) < SHORTEST_PACED:
+            self.out.cwnd = min(cwnd + gain, self.ssthresh)
+        else:  # the first slow start, on a path with delay
             if self._hystart is None:
                 self._hystart = HyStart()
             if divisor := self._hystart.divisor(rtt, self.acked, self.acked + self.outstanding):

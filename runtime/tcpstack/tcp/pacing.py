@@ -41,12 +41,22 @@ class HyStart:
 
     A round's least sample shows a queue only when the window has doubled once more. So it also
     eases off within a round, at a run of samples that are much longer than the last round's least.
+    If those then grow to half as long again, the path is full, and no further round is needed.
     """
 
-    __slots__ = ("_baseline", "_last", "_least", "_round_end", "_rounds_left", "_run", "_samples")
+    __slots__ = (
+        "_baseline",
+        "_full",
+        "_last",
+        "_least",
+        "_round_end",
+        "_rounds_left",
+        "_run",
+        "_samples",
+    )
 
     def __init__(self) -> None:
-        self._last = self._least = self._baseline = UNKNOWN
+        self._last = self._least = self._baseline = self._full = UNKNOWN
         self._round_end = self._run = self._samples = self._rounds_left = 0
 
     def divisor(self, rtt: float | None, acked: int, sent_to: int) -> int:
@@ -60,13 +70,17 @@ class HyStart:
         if rtt is not None:
             self._least = min(self._least, rtt)
             self._samples += 1
-            self._run = self._run + 1 if rtt >= self._last + max(4, self._last / 5) else 0
+            limit = self._last + max(4, self._last / 5)
+            self._run = self._run + 1 if rtt >= min(limit, self._full) else 0
+            if rtt >= self._full and self._run >= _SAMPLES:
+                return 0
         threshold = self._last + max(4, min(self._last / 8, 16))
         if self._baseline != UNKNOWN:
             if self._samples >= _SAMPLES and self._least < self._baseline and self._run < _SAMPLES:
-                self._baseline = UNKNOWN
+                self._baseline = self._full = UNKNOWN
         elif self._samples >= _SAMPLES and self._least >= threshold:
             self._baseline, self._rounds_left = self._least, _ROUNDS
         elif self._run >= _SAMPLES:
             self._baseline, self._rounds_left = threshold, _ROUNDS
+            self._full = self._last + max(8, self._last / 2)
         return 1 if self._baseline == UNKNOWN else 4
