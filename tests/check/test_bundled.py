@@ -19,7 +19,7 @@ def test_everything_passes_and_nothing_is_idle(name):
         "scenario",
         "trial",
     }
-    assert not report.warnings
+    assert report.exit_status == 0 and not report.warnings
     assert not report.unreached_states
     # It takes ten keep-alive timeouts, and nine losses, to give up on an idle peer.
     assert {event for _, _, event in report.unreached_edges} <= {"KEEP-ALIVE-TIMEOUT"}

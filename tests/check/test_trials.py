@@ -11,8 +11,9 @@ from random import Random
 import pytest
 from typer.testing import CliRunner
 
+from tcpspec.check.runs.predicates import SCOPES, compile_conditions
 from tcpspec.check.trials.catalogue import TRIALS
-from tcpspec.check.trials.clauses import SCOPES, Rulebook, compile_conditions
+from tcpspec.check.trials.clauses import Rulebook
 from tcpspec.check.trials.plan import A, Act, Fate, Fault, Plan, Verb, from_json, to_json
 from tcpspec.check.trials.replay import replay_trial
 from tcpspec.check.trials.run import Run

@@ -77,7 +77,7 @@ def bundled(name, *amendments):
 
 @cache
 def full_report(name):
-    return run_check(bundled(name))
+    return run_check(bundled(name), strict=True)
 
 
 def write(folder, text, name="test.spec"):

@@ -35,13 +35,13 @@ def evaluate(expr: Expr, values: Environment, effects: Sequence[Happening] = ())
             return evaluate(expr.subject, values, effects) in expr.members
         case Each():
             return (all if expr.every else any)(
-                evaluate(expr.body, at_effect(effect, values), effects)
+                evaluate(expr.body, _at_effect(effect, values), effects)
                 for effect in effects
                 if effect.name == expr.effect and expr.text in (None, effect.text)
             )
 
 
-def at_effect(effect: Happening, values: Environment) -> Environment:
+def _at_effect(effect: Happening, values: Environment) -> Environment:
     inputs = effect.inputs or values.get(Scope.INPUT, {})
     return {**values, Scope.EFFECT: effect.arguments, Scope.INPUT_THEN: inputs}
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
-from tcpspec.check.runs.predicates import predicate
+from tcpspec.check.runs.predicates import reader
 from tcpspec.check.suggest.samples import ENDPOINT, FLIGHT
 from tcpspec.model.expr import (
     FALSE,
@@ -59,7 +59,7 @@ class Table:
         self._spec, self._kind = spec, kind
         self._terms: dict[_Term, int] = {}
         self._atoms = list(self._all_atoms())
-        self._readers = [predicate(term.expr) for term in self._terms]
+        self._row = reader(term.expr for term in self._terms)
         self._exprs = [term.expr for term in self._terms]
         self._reads = [set(variables(expr)) for expr in self._exprs]
         rows = list({self._row(sample): sample for sample in samples}.items())
@@ -140,9 +140,6 @@ class Table:
     def _expr(self, index: int) -> Expr:
         atom = self._atoms[index]
         return Compare((atom.relation,), (self._exprs[atom.left], self._exprs[atom.right]))
-
-    def _row(self, values: Environment) -> tuple[int, ...]:
-        return tuple([read(values, ()) for read in self._readers])
 
     def _truths(self, values: Environment) -> list[bool]:
         row = self._row(values)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from tcpspec.check.trials.clauses import Effects, Report, Rulebook
+from tcpspec.check.runs.predicates import Effects
+from tcpspec.check.trials.clauses import Report, Rulebook
 from tcpspec.check.trials.inputs import InputWatch, getter
 from tcpspec.model import statements as st
 from tcpspec.model.outcome import Firing, Happening, Unmet, Values
