@@ -53,7 +53,7 @@ def holds(condition: Expr, values: Environment, effects: Sequence[Happening] = (
     by_name: dict[str, list[Happening]] = {}
     for effect in effects:
         by_name.setdefault(effect.name, []).append(effect)
-    return not judge(*map(values.get, SCOPES), by_name, values.get(Scope.EARLIER))
+    return not judge(*[values.get(s, {}) for s in SCOPES], by_name, values.get(Scope.EARLIER))
 
 
 def reader(terms: Iterable[Expr]) -> Callable[[Environment], tuple[Value, ...]]:
