@@ -64,6 +64,10 @@ invariant a_failed_probe_narrows_the_search on any in sending cite "RFC 4821 7.6
     every started MTU-SEARCH (milliseconds >= min(time_between_losses, 300_000))
 }
 
+# A search that is over begins again after ten minutes.
+convention invariant the_search_rests_ten_minutes on any cite "RFC 4821 7.3":
+    every started MTU-SEARCH (milliseconds == 600_000 or milliseconds == time_between_losses)
+
 # The loss of a probe alone is no sign of congestion.
 convention invariant a_lost_probe_is_resent_at_no_cost on OUTPUT cite "RFC 4821 7.6.2":
     old(0 < PLP.PROBE =< burst_size and lost_length > 0

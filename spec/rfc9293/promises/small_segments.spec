@@ -14,6 +14,15 @@ invariant no_silly_segments on OUTPUT cite "RFC 9293 3.8.6.2.1" {
     }
 }
 
+# A long send is a whole burst, all that there is, or else whole packets.
+convention invariant text_goes_in_whole_packets on OUTPUT cite "RFC 9293 3.7" {
+    when new_text_sent > 0 and not probes_the_path and not old(has_blocks_to_report) {
+        old(sendable >= burst_size) implies new_text_sent == old(burst_size)
+        old(sendable < burst_size) implies new_text_sent ==
+            old(if sendable == unsent and nagle_allows then unsent else whole_packets(sendable))
+    }
+}
+
 def text_that_may_go = min(unsent, room_at_the_peer, congestion_room_at_least)
 
 # Text goes as soon as there is a full segment of it with room in both windows, or all of it may go.
