@@ -6,6 +6,7 @@ code that keeps the ghosts that it reads. To add a clause, a property or a run a
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 from tcpspec.model import runs
@@ -27,14 +28,20 @@ class Alteration(NamedTuple):
 def alterations(bases: Iterable[Spec], edition: Spec) -> tuple[Alteration, ...]:
     found: dict[str, Alteration] = {}
     for base in bases:
-        for part in (_properties, _liveness, _runs, _assumptions, _surroundings, _built_in):
-            for alteration in part(base, edition):
-                found.setdefault(alteration.name, alteration)
+        ghosts = _rewired_ghosts(base, edition)
+        for alteration in chain(
+            _properties(base, edition, ghosts),
+            _liveness(base, edition, ghosts),
+            _runs(base, edition),
+            _assumptions(base, edition, ghosts),
+            _surroundings(base, edition),
+            _built_in(base, edition),
+        ):
+            found.setdefault(alteration.name, alteration)
     return tuple(found.values())
 
 
-def _properties(base: Spec, edition: Spec) -> Iterator[Alteration]:
-    ghosts = _rewired_ghosts(base, edition)
+def _properties(base: Spec, edition: Spec, ghosts: set[str]) -> Iterator[Alteration]:
     for name, was in base.properties.items():
         promised = [clause.condition for clause in was.clauses if not clause.convention]
         if not promised:
@@ -64,11 +71,10 @@ def _covers(now: Property, was: Property, promised: list[Expr]) -> bool:
     )
 
 
-def _liveness(base: Spec, edition: Spec) -> Iterator[Alteration]:
+def _liveness(base: Spec, edition: Spec, ghosts: set[str]) -> Iterator[Alteration]:
     def shape(claim: Liveness) -> Hashable:
         return tuple(map(_shape, claim.leads_to or ())), claim.without, claim.convention
 
-    ghosts = _rewired_ghosts(base, edition)
     for name, was in base.liveness.items():
         if was.convention:
             continue
@@ -111,9 +117,8 @@ def _differing(was: Mapping[str, Hashable], now: Mapping[str, Hashable]) -> Iter
             yield Alteration(name, REWRITTEN if name in now else REMOVED)
 
 
-def _assumptions(base: Spec, edition: Spec) -> Iterator[Alteration]:
+def _assumptions(base: Spec, edition: Spec, ghosts: set[str]) -> Iterator[Alteration]:
     """To assume more is to promise less."""
-    ghosts = _rewired_ghosts(base, edition)
     for name, now in edition.assumptions.items():
         assumed, was = [clause.condition for clause in now.clauses], base.assumptions.get(name)
         if was is None or not _covers(was, now, assumed) or ghosts & _ghosts_in(assumed):
