@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from bench.mutation.fate import PASSES, Fate, fate
+from bench.mutation.fate import PASSES, UNDECIDED, Fate, fate
 from tcpspec.check.checker import Options, check
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.cli.specs import checked_source
@@ -42,7 +42,7 @@ def _judge(original: Workbench, job: tuple[Path, bool]) -> bool:
         right = report.exit_status == 0
     else:
         found = fate(original, spec, None, whole)
-        right = (found.outcome in PASSES) == harmless
+        right = found.outcome != UNDECIDED and (found.outcome in PASSES) == harmless
     name = f"{path.parent.name}/{path.stem}"
     print(f"{'right' if right else 'WRONG'}  {name}: {found.outcome} {found.by}", flush=True)
     return right

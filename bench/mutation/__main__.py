@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from bench.mutation.fate import EQUIVALENT, INVALID, PASSES, SURVIVED, Fate, fate
+from bench.mutation.fate import EQUIVALENT, INVALID, PASSES, SURVIVED, UNDECIDED, Fate, fate
 from bench.mutation.mutants import Mutant, mutants
 from tcpspec.check.workers import Workbench, Workers
 from tcpspec.errors import SpecError
@@ -14,6 +14,7 @@ from tcpspec.model import build
 from tcpspec.syntax.includes import locate, read_program
 
 RULES = {"tcp793": "spec/rfc793/rules/", "tcp9293": "spec/rfc9293/rules/"}
+NOT_FAILED = (*PASSES, UNDECIDED)
 TARGET = 0.95
 SECONDS_FOR_A_QUERY = 20
 NEIGHBOURS = 12
@@ -61,22 +62,27 @@ def _fates(original: Workbench, job: tuple[list[Mutant], bool]) -> list[Fate]:
 
 def report(trials: list[tuple[Mutant, Fate]]) -> int:
     valid = [(mutant, found) for mutant, found in trials if found.outcome != INVALID]
-    print("| kind | mutants | equivalent | by a requirement | by a convention | survived |")
-    print("|---|--:|--:|--:|--:|--:|")
+    ways = "by a requirement | by a convention"
+    print(f"| kind | mutants | equivalent | {ways} | survived | undecided |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     for kind in [*sorted({mutant.kind for mutant, _ in valid}), "all"]:
         counts = Counter(found.outcome for mutant, found in valid if kind in (mutant.kind, "all"))
-        total, (same, noted, alive) = counts.total(), map(counts.__getitem__, PASSES)
-        print(f"| {kind} | {total} | {same} | {total - same - noted - alive} | {noted} | {alive} |")
+        same, *others = (counts[outcome] for outcome in NOT_FAILED)
+        cells = kind, counts.total(), same, counts.total() - same - sum(others), *others
+        print("|", " | ".join(map(str, cells)), "|")
     changing = [(mutant, found) for mutant, found in valid if found.outcome != EQUIVALENT]
     survivors = [mutant for mutant, found in changing if found.outcome == SURVIVED]
-    caught = len(changing) - len(survivors)
+    undecided = sum(found.outcome == UNDECIDED for _, found in changing)
+    caught = len(changing) - len(survivors) - undecided
     score = caught / max(len(changing), 1)
     print(f"\ncaught {caught} of {len(changing)} that change behaviour: {score:.1%}")
     for outcome, count in Counter(found.outcome for _, found in changing).most_common():
         print(f"  {count:4} {outcome}")
-    for outcome in PASSES:
+    for outcome in NOT_FAILED:
         print(f"\n{outcome}:", *(m for m, found in valid if found.outcome == outcome), sep="\n  ")
-    return int(score < TARGET or any(mutant.kind == "goto" for mutant in survivors))
+    return int(
+        score < TARGET or undecided > 0 or any(mutant.kind == "goto" for mutant in survivors)
+    )
 
 
 if __name__ == "__main__":

@@ -4,8 +4,7 @@ The parts of `tcpspec check` run in turn, up to the first failure. The original 
 steps in which Z3 finds that the two behave differently have to be proved again.
 """
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tcpspec.check.checker import Options, check
@@ -25,6 +24,8 @@ from tcpspec.model.spec import Event, Spec
 INVALID, EQUIVALENT, SURVIVED, CONVENTION = "invalid", "equivalent", "survived", "convention"
 PASSES = (EQUIVALENT, CONVENTION, SURVIVED)
 """The outcomes with which the check exits with 0."""
+UNDECIDED = "undecided"
+"""Nothing failed, but Z3 or a search gave up. That is neither a pass nor a catch."""
 
 Step = tuple[str, str]
 """An event and a state."""
@@ -40,10 +41,11 @@ class Fate(NamedTuple):
 def fate(original: Workbench, spec: Spec, likely: Step | None, whole: bool = True) -> Fate:
     """`likely` is the step to try first. Unless `whole`, there are no trials and no searches."""
     bench, different, conventions = Workbench(spec, timeout=original.timeout), [], []
+    proofs = _Proofs(bench)
     for step in _different_steps(original, spec, likely):
         different.append(step)
-        if name := broken(bench, "endpoint", step):
-            return Fate("endpoint proof", name, step)
+        if found := proofs.failure("endpoint", [step]):
+            return found
     if not different:
         return Fate(EQUIVALENT)
     bench.compiled = checked_source(spec)
@@ -52,19 +54,41 @@ def fate(original: Workbench, spec: Spec, likely: Step | None, whole: bool = Tru
             if not scenario.convention:
                 return Fate("scenario", name)
             conventions.append(name)
-    for step in different:
-        if name := broken(bench, "pair", step):
-            return Fate("pair proof", name, step)
-    changed = (broken(bench, "endpoint", step, conventions=True) for step in different)
-    if name := next(iter(conventions), None) or next(filter(None, changed), None):
-        return Fate(CONVENTION, name)
-    return _trials_and_searches(bench) if whole else Fate(SURVIVED)
+    if found := proofs.failure("pair", different):
+        return found
+    if not conventions and (found := proofs.failure("endpoint", different, conventions=True)):
+        conventions.append(found.by)
+    if conventions:
+        return proofs.undecided or Fate(CONVENTION, conventions[0])
+    found = _trials_and_searches(bench) if whole else None
+    return found or proofs.undecided or Fate(SURVIVED)
+
+
+class _Proofs:
+    """Goes on after a timeout, as a later step may still fail, and remembers the first."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self.undecided: Fate | None = None
+
+    def failure(self, scope: str, steps: Iterable[Step], conventions: bool = False) -> Fate | None:
+        for step in steps:
+            try:
+                if name := broken(self._bench, scope, step, conventions):
+                    return Fate(f"{scope} proof", name, step)
+            except Undecided:
+                words = f"{scope} proof of {step[0]} in {step[1]}"
+                self.undecided = self.undecided or Fate(UNDECIDED, words, step)
+        return None
 
 
 def broken(
     bench: Workbench, scope: str, step: Step, conventions: bool = False, only: str | None = None
 ) -> str | None:
-    """A property with a requirement, or else a convention, that this step can break."""
+    """A property with a requirement, or else a convention, that this step can break.
+
+    None means that it is proved to break none. If Z3 gives up, this raises `Undecided`.
+    """
     obligation = Obligation(scope, step[0], bench.spec.states.index(step[1]))
     inductive, solver = solver_for(bench, obligation)
     failures = {
@@ -72,17 +96,18 @@ def broken(
         for claim, goal in inductive.goals.items()
         if claim.convention == conventions and only in (None, claim.property)
     }
-    with suppress(Undecided):  # A timeout catches nothing.
-        for claims in solver.each_possible(failures):
-            return claims[0].property
+    for claims in solver.each_possible(failures):
+        return claims[0].property
     return None
 
 
-def _trials_and_searches(bench: Workbench) -> Fate:
-    for result in check(bench.spec, bench.compiled, Options(jobs=1)).results:
+def _trials_and_searches(bench: Workbench) -> Fate | None:
+    results = check(bench.spec, bench.compiled, Options(jobs=1)).results
+    for result in results:
         if result.verdict in (Verdict.VIOLATED, Verdict.NOT_INDUCTIVE):
             return Fate("trial" if result.scope == "trial" else "search", result.name)
-    return Fate(SURVIVED)
+    unknown = [result.name for result in results if result.verdict is Verdict.UNKNOWN]
+    return Fate(UNDECIDED, unknown[0]) if unknown else None
 
 
 def _different_steps(original: Workbench, spec: Spec, likely: Step | None) -> Iterator[Step]:
