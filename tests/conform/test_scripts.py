@@ -10,6 +10,7 @@ OPEN = "a S 0 =0; b S. 0 1; a . 1 1;"
 SMALL = "a S 0 =0; b S. 0 1 win=1000 mss=500; a . 1 1;"
 STAMPED = "a S 0 =0 ts=1; b S. 0 1 ts=1; a . 1 1 ts=1;"
 CLOSED = OPEN + "a F. 1 1; b F. 1 2; a . 2 2;"
+OLD_ANSWER = "a S 0 =0; b S. -5000000 -9000000; a R -9000000 =0; a S 0 =0;"
 
 LEGITIMATE = {
     "closed port": "a S 0 =0; b R. =0 1",
@@ -89,6 +90,17 @@ BREACHES = {
     "no ACK": (OPEN + "a - 1 1 len=9", 4, "no ACK"),
     "SYN-ACK too low": ("a S 0 =0; b S. 0 0", 2, "SYN-ACK"),
     "SYN-ACK too high": ("a S 0 =0; b S. 0 5000; a R 5000 =0", 2, "SYN-ACK"),
+    "SYN-ACK far behind the SYN that it echoes": (
+        "a S 0 =0 ts=900; b S. 0 -9000000 ts=1 ecr=900; a R -9000000 =0",
+        2,
+        "wrong ACK",
+    ),
+    "late SYN-ACK far from the SYN that it echoes": (
+        "a S 0 =0 ts=900; a S 0 =0 ts=1900 wait=1; b S. 0 9000000 ts=1 ecr=900 wait=1",
+        3,
+        "wrong ACK",
+    ),
+    "SYN-ACK far behind again, after a RST": (OLD_ANSWER + "b S. 0 -9000000", 5, "wrong ACK"),
     "SYN-ACK repeated wrongly": ("a S 0 =0; b S. 0 1; b S. 0 2", 3, "SYN-ACK"),
     "unasked scale": ("a S 0 =0; b S. 0 1 ws=2", 2, "window scale"),
     "unasked timestamps": ("a S 0 =0; b S. 0 1 ts=2", 2, "timestamps"),
@@ -119,6 +131,15 @@ UNDECIDED = {
     "just over the link's size": (OPEN + "a . 1 1 len=1600", "offloading"),
     "answer to an earlier SYN": (
         "a S 0 =0; b S. 0 -9000000 wait=1; a R -9000000 =0",
+        "not captured",
+    ),
+    "prompt answer to an earlier SYN": ("a S 0 =0; b S. 0 -9000000", "not captured"),
+    "echo of an earlier SYN": ("a S 0 =0 ts=900; b S. 0 -9000000 ts=1 ecr=300", "not captured"),
+    "echo of any SYN": ("a S 0 =0 ts=0; b S. 0 -9000000 ts=1 ecr=0", "not captured"),
+    "old answer, then the right one": (OLD_ANSWER + "b S. 0 1; a . 1 1", "not captured"),
+    "old answer, whose RST is lost": (OLD_ANSWER + "b S. -5000000 -9000000", "not captured"),
+    "two old cookies": (
+        "a S 0 =0; b S. -5000000 -9000000; a R -9000000 =0; b S. 0 -9000000",
         "not captured",
     ),
     "missed close and open": (CLOSED + "a . 900000 900000 len=9", "later connection"),

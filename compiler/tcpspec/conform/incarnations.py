@@ -1,5 +1,7 @@
 """Segments on the same ports that are not this connection's, or were recorded out of order."""
 
+from itertools import product
+
 from tcpspec.conform.flow import FAR, Flow
 from tcpspec.conform.segment import ACK, MASK, RST, SYN, Segment, signed
 from tcpspec.conform.simulated_end import LONGEST
@@ -12,16 +14,41 @@ SLIP = 16  # An ACK this near to the ISS is a miscount, not the answer to anothe
 
 
 def answers_unseen_syn(segment: Segment, own: Flow, peer: Flow) -> bool:
-    """Whether a SYN-ACK is far from the SYN, and too old, late or one too many to answer it."""
+    """Whether a SYN-ACK is far from the SYN, and too old, late or one too many to answer it.
+
+    Its age and its delay are no excuse where the capture shows which SYN it answers.
+    """
     if segment.ctl & (ACK | RST) != ACK or peer.syn is None:
         return False
     if abs(segment.acked - peer.syn.start) <= LONGEST or segment.acked == peer.reach:
         return False
     if own.syn is not None:
         return own.syn.seq != segment.seq or not own.syn.ctl & ACK
+    syns = [syn for syn in peer.syns if syn.seq == peer.syn.seq]
+    if _echoes(segment, syns) or _answers_retry(segment, syns, own, peer):
+        return False
     if 0 < peer.syn.start - segment.acked <= _LONGEST_GAP:
         return True  # The ISN clock has moved on since the attempt that it answers.
     return segment.time - peer.syns[-1].time >= SHORTEST_TIMEOUT
+
+
+def _echoes(answer: Segment, syns: list[Segment]) -> bool:
+    """Whether its TSecr names one of these SYNs (RFC 7323 3.2). Some stacks put 0 on every SYN."""
+    return answer.tsval is not None and any(syn.tsval and syn.tsval == answer.tsecr for syn in syns)
+
+
+def _answers_retry(answer: Segment, syns: list[Segment], own: Flow, peer: Flow) -> bool:
+    """Whether the same ACK was reset, and is back with a new ISS after the SYN was repeated.
+
+    The RST alone shows nothing: it is the reply to an old SYN-ACK and to a wrong one alike. The new
+    ISS shows that the old attempt is over, so that only the repeated SYN is left to answer.
+    """
+    earlier = [each for each in own.recent if each.ctl & SYN and each.ack == answer.ack]
+    resets = [each for each in peer.recent if each.ctl & RST and each.seq == answer.ack]
+    return all(each.seq != answer.seq for each in earlier) and any(
+        first.frame < reset.frame < retry.frame < answer.frame
+        for first, reset, retry in product(earlier, resets, syns)
+    )
 
 
 def is_later(segment: Segment, own: Flow, peer: Flow) -> bool:
