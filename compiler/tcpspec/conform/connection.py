@@ -280,7 +280,9 @@ class Connection:
         concerns, (a, b) = self._concerns, self._ends
         if self._overheard and (syn := a.own.syn):
             exchange = sorted({*a.own.syns, *self._overheard}, key=lambda each: each.frame)
-            openings.judge_challenges(concerns, exchange, partial(a.resets_in_syn_sent, syn))
+            openings.judge_challenges(
+                concerns, exchange, partial(a.opening.resets_in_syn_sent, syn)
+            )
         if concerns and (self._overheard or "stray" in b.findings.notes):
             openings.excuse_prompted_syns(concerns, a.own.syns)
         if len(b.own.syns) > 1 and not b.findings.first:

@@ -44,6 +44,10 @@ class SimulatedEnd:
         self._shift = 0
         """The scale at which the rules were told to read windows."""
 
+    def fresh(self) -> "SimulatedEnd":
+        """The same end with no connection."""
+        return SimulatedEnd(self.rules, self.peer, self.host.ipv6)
+
     def save(self) -> Snapshot:
         return self.rules.values_of(self.tcb), self.states
 
@@ -163,7 +167,7 @@ class SimulatedEnd:
 
     def largest_shift(self) -> int:
         """The scale that the rules read into a SYN that asks for too much."""
-        other = SimulatedEnd(self.rules, self.peer, self.host.ipv6)
+        other = self.fresh()
         other.open(self.rules.passive, 0, self.peer.offer)
         other._arrival.ws = 255
         other.arrive(SYN, 0, 0)
