@@ -72,29 +72,36 @@ class ReceiveBuffer:
 
     def __init__(self) -> None:
         self.size = 0
-        self._chunks: list[bytes] = []
+        self._chunks: list[Bytes] = []
 
-    def append(self, data: bytes) -> None:
+    def append(self, data: Bytes) -> None:
+        """Keep a reference to `data`, which must not change."""
         chunks = self._chunks
         self.size += len(data)
         if chunks and len(chunks[-1]) + len(data) < _SMALL:
-            chunks[-1] += data
+            chunks[-1] = b"".join((chunks[-1], data))
         else:
             chunks.append(data)
 
     def take(self, limit: int) -> bytes:
         """Remove and return up to `limit` bytes."""
+        return b"".join(self.take_pieces(limit))
+
+    def take_pieces(self, limit: int) -> list[Bytes]:
+        """The same, with nothing copied."""
         chunks = self._chunks
         if limit >= self.size:
-            data = b"".join(chunks)
-            chunks.clear()
-            self.size = 0
-            return data
+            self._chunks, self.size = [], 0
+            return chunks
         count = total = 0
         while total < limit:
             total += len(chunks[count])
             count += 1
-        data = b"".join(chunks[:count])
-        chunks[:count] = [data[limit:]] if total > limit else []
+        pieces = chunks[:count]
+        if excess := total - limit:
+            last = memoryview(pieces[-1])
+            count -= 1
+            pieces[-1], chunks[count] = last[:-excess], last[-excess:]
+        del chunks[:count]
         self.size -= limit
-        return data[:limit]
+        return pieces

@@ -20,6 +20,7 @@ ERROR_BURST, ERROR_INTERVAL = 10, 100
 
 _IS_FRAGMENT = ipv4.MORE_FRAGMENTS | ipv4.OFFSET_MASK
 _MAX_KNOWN_PAIRS = 4096
+_split = ipv4.split
 
 
 class Handler(Protocol):
@@ -66,7 +67,8 @@ class IpLayer:
         self.addresses = [interface.address for interface in interfaces]
         self._reserved = {each for interface in interfaces for each in interface.reserved}
         self._handlers: dict[int, Handler] = {}
-        self._known_pairs: set[bytes] = set()
+        self._all_handlers: tuple[Handler, ...] = ()
+        self._known_pairs: dict[bytes, int] = {}  # of addresses, with the sum of their words
         self._fragments = Reassembler()
         self._watching = False  # whether an alarm is set for the fragments
         self._errors_until = 0.0  # when the ICMP errors sent so far are paid for
@@ -78,6 +80,7 @@ class IpLayer:
 
     def register(self, protocol: int, handler: Handler) -> None:
         self._handlers[protocol] = handler
+        self._all_handlers = tuple(self._handlers.values())
 
     def is_peer(self, address: bytes) -> bool:
         """Whether `address` can be one other host."""
@@ -104,6 +107,15 @@ class IpLayer:
     def receive(self, frame: bytes, at: int = 0, verified: bool = False) -> None:
         """Take the packet at `frame[at:]`. One that is malformed is counted and dropped."""
         try:
+            if len(frame) >= at + 20:  # Most packets are plain IPv4, whole, and from a known peer.
+                first, size, ident, fragment, ttl, protocol, check, addresses = _split(frame, at)
+                total = self._known_pairs.get(addresses)
+                if first == ipv4.PLAIN and total is not None and not fragment & _IS_FRAGMENT:
+                    total += first + size + ident + fragment + 256 * ttl + protocol + check
+                    handler, end = self._handlers.get(protocol), at + size
+                    if handler and not total % 0xFFFF and size >= 20 and end <= len(frame):
+                        handler.receive(frame, at + 20, end, addresses, 0, 0, verified)
+                        return
             version = frame[at] >> 4 if len(frame) > at else 0
             if version == 4:
                 protocol, start, end, addresses, tos, security, _, fragment = ipv4.decode(frame, at)
@@ -127,7 +139,7 @@ class IpLayer:
                 self._complain(frame[at:], reason.kind, reason.code, reason.pointer)
 
     def flush(self) -> None:
-        for handler in self._handlers.values():
+        for handler in self._all_handlers:
             handler.flush()
 
     def _check_addresses(self, addresses: bytes) -> None:
@@ -138,7 +150,7 @@ class IpLayer:
             raise Malformed("ip_source")
         if len(self._known_pairs) == _MAX_KNOWN_PAIRS:
             self._known_pairs.clear()
-        self._known_pairs.add(addresses)
+        self._known_pairs[addresses] = int.from_bytes(addresses) % 0xFFFF
 
     def _reassemble(self, fragment: bytes) -> None:
         whole = self._fragments.add(fragment, self.timers.now)

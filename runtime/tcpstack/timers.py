@@ -45,15 +45,16 @@ class Timers:
         self.now = now
         #: Told the time of a new alarm that is due before all others.
         self.on_earliest: Callable[[float], None] | None = None
-        #: The time in seconds, while an event loop drives this clock.
+        #: The time in seconds, while an event loop drives this clock, and its reading at our 0.
         self.source: Callable[[], float] | None = None
+        self.origin = 0.0
         self._queue: list[list[Any]] = []
         self._order = count()
         self._cancelled = 0
 
     def refresh(self) -> None:
         """Catch up with `source`."""
-        if self.source is not None and (now := self.source() * 1000) > self.now:
+        if self.source is not None and (now := (self.source() - self.origin) * 1e3) > self.now:
             self.now = now
 
     def schedule(self, alarm: Alarm, when: float) -> None:

@@ -6,7 +6,7 @@ from tcpspec.emit.decoder import Decoder
 from tcpspec.emit.encoder import Encoder
 from tcpspec.emit.functions import annotation, indented, string
 from tcpspec.emit.names import Names
-from tcpspec.emit.packet import PacketWriter
+from tcpspec.emit.packet import PacketWriter, usual_options
 from tcpspec.emit.words import as_tuple, format_of, hex_, words_of
 from tcpspec.model.spec import Spec
 from tcpspec.model.types import Seq
@@ -91,6 +91,9 @@ def _constants(writer: PacketWriter) -> Iterator[str]:
         yield f'{name} = Struct("!BB{format_of(words_of(option.fixed))}")'
         if isinstance(option.tail, Repeat):
             yield f'{name}_ITEM = Struct("!{format_of(words_of(option.tail.item))}")'
+    for option, lead in usual_options(wire):
+        whole = f"{format_of(words_of(wire.header))}{len(lead)}s{format_of(words_of(option.fixed))}"
+        yield f'{writer.struct(option)}_WHOLE = Struct("!{whole}")'
     if wire.options:
         yield r'_PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")'
     if wire.having(Role.INTERNET_CHECKSUM):

@@ -5,12 +5,11 @@ from itertools import groupby
 
 from tcpspec.emit.expressions import Level
 from tcpspec.emit.functions import indented, string
-from tcpspec.emit.packet import PacketWriter
-from tcpspec.emit.words import Word, as_tuple, hex_, shifted, words_of
+from tcpspec.emit.packet import PacketWriter, usual_options
+from tcpspec.emit.words import Word, as_tuple, escaped, hex_, shifted, words_of
 from tcpspec.model.expr import TRUE, Expr, Scope, variables
 from tcpspec.model.types import BOOL, Int, bounds
 from tcpspec.model.wire import (
-    OPTION_ALIGNMENT,
     Bits,
     Octets,
     Option,
@@ -209,19 +208,12 @@ class Decoder:
                 f"{name} = {blank}" for name, blank in self.writer.fields_of(option).items()
             )
         yield "if text > body:"
-        usual = [option for option in self.wire.options if option.usual and not option.tail]
-        for option in usual:
-            size = option.least_size
-            padding = -size % OPTION_ALIGNMENT
-            lead = bytes([1] * padding + [option.kind, size])
-            tests = [f"text - body == {padding + size}"]
-            tests.append(f'frame[body : body + {len(lead)}] == b"{_escaped(lead)}"')
-            yield from indented(
-                _under(
-                    tests,
-                    [*_unless_cut_short(self._option(option, f"body + {padding}")), "return seg"],
-                )
-            )
+        for option, lead in usual_options(self.wire):
+            padding = len(lead) - 2
+            tests = [f"text - body == {padding + option.least_size}"]
+            tests.append(f'frame[body : body + {len(lead)}] == b"{escaped(lead)}"')
+            lines = _unless_cut_short(self._option(option, f"body + {padding}"))
+            yield from indented(_under(tests, [*lines, "return seg"]))
         yield "    seg._decode_options(frame, body, text)"
         yield "return seg"
 
@@ -290,7 +282,3 @@ class Decoder:
         if parts == names:
             return f"list({unpacked})"
         return f"[{as_tuple(parts)} for {as_tuple(names)} in {unpacked}]"
-
-
-def _escaped(data: bytes) -> str:
-    return "".join(f"\\x{octet:02x}" for octet in data)

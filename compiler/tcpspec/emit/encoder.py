@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from tcpspec.emit.functions import indented, string
-from tcpspec.emit.packet import PacketWriter
-from tcpspec.emit.words import Word, as_tuple, hex_, shifted, words_of
+from tcpspec.emit.packet import PacketWriter, usual_options
+from tcpspec.emit.words import Word, as_tuple, escaped, hex_, shifted, words_of
 from tcpspec.model.expr import Const, Var
 from tcpspec.model.segments import has
-from tcpspec.model.wire import Bits, Octets, Option, Repeat, Role, with_offsets
+from tcpspec.model.wire import Bits, Octets, Option, Repeat, Role, octets, with_offsets
 
 _PACK = '''def pack(seg, covered: int = 0, partial: bool = False) -> bytes:
     """The header with its options, from fields that are known to fit.
@@ -30,7 +30,7 @@ class Encoder:
 
     def methods(self) -> list[list[str]]:
         return [
-            [*_PACK.split("\n"), *indented([*self._options(), *self._header()])],
+            [*_PACK.split("\n"), *indented([*self._usual(), *self._options(), *self._header()])],
             [*_CHECK.split("\n"), *indented([*self._checks(), *_CHECK_END.split("\n")])],
             [
                 'def encode(seg, text: bytes = b"", addresses: bytes = b"") -> bytes:',
@@ -87,6 +87,14 @@ class Encoder:
         texts = [(word, self._word(word, value)) for word in words]
         return [t if word.is_native else f"({t}).to_bytes({word.width // 8})" for word, t in texts]
 
+    def _usual(self) -> Iterator[str]:
+        """A packet with the usual option alone takes one call of `pack`."""
+        for option, lead in usual_options(self.wire):
+            others = [self._present(other) for other in self.wire.options if other is not option]
+            absent = f" and not ({' or '.join(others)})" * bool(others)
+            yield f"if ({self._present(option)}){absent}:"
+            yield from indented(self._header((option, lead)))
+
     def _options(self) -> Iterator[str]:
         """One after another, with what pads them in front. Lists go last."""
         if not self.wire.options:
@@ -125,17 +133,30 @@ class Encoder:
         arguments = ", ".join([str(option.kind), size + " + len(rest)" * bool(tail), *values])
         yield f"options += {writer.struct(option)}.pack({arguments}){' + rest' * bool(tail)}"
 
-    def _header(self) -> Iterator[str]:
+    def _header(self, usual: tuple[Option, bytes] | None = None) -> Iterator[str]:
         wire, words = self.wire, words_of(self.wire.header)
         checksum = wire.having(Role.INTERNET_CHECKSUM)
-        size = f"{wire.size} + room" if wire.options else str(wire.size)
-        if wire.having(Role.HEADER_LENGTH) or (checksum and checksum.number is not None):
-            yield f"size = {size}"
+        size, struct = str(wire.size), "_HEADER"
+        summed, packed, rest = list[str](), list[str](), ""
+        if usual:
+            option, lead = usual
+            own, length = words_of(option.fixed), octets(option.fixed)
+            size, struct = (
+                str(wire.size + len(lead) + length),
+                f"{self.writer.struct(option)}_WHOLE",
+            )
+            for word in own:
+                yield f"o{word.name} = {self._word(word, lambda bits: self._value(bits, option))}"
+            summed = [str(int.from_bytes(lead + bytes(length)) % 0xFFFF)]
+            summed += [f"(o{w.name} << 8)" if (length - w.end) % 2 else f"o{w.name}" for w in own]
+            packed = [f'b"{escaped(lead)}"', *(f"o{word.packed}" for word in own)]
+        elif wire.options:
+            yield f"size = {wire.size} + room"
+            size, summed, rest = "size", ["_from_bytes(options)"], " + options"
 
         def value(bits: Bits) -> str | None:
-            return (
-                f"size // {bits.number}" if bits.role is Role.HEADER_LENGTH else self._value(bits)
-            )
+            is_length = bits.role is Role.HEADER_LENGTH
+            return f"{size} // {bits.number}" if is_length else self._value(bits)
 
         others = [word for word in words if word.parts[0] is not checksum]
         yield from (f"{word.name} = {self._word(word, value)}" for word in others)
@@ -143,13 +164,12 @@ class Encoder:
             name = next(word.name for word in words if word.parts[0] is checksum)
             # Modulo 0xFFFF a word counts as itself, unless it ends on an odd octet.
             terms = [f"({word.name} << 8)" if word.end % 2 else word.name for word in others]
-            terms += ["_from_bytes(options)"] * bool(wire.options)
-            yield f"{name} = covered{' + size' * (checksum.number is not None)}"
+            yield f"{name} = covered{f' + {size}' * (checksum.number is not None)}"
             yield "if not partial:"
-            yield f"    {name} = -({' + '.join([name, *terms])})"
+            yield f"    {name} = -({' + '.join([name, *terms, *summed])})"
             yield f"{name} %= 0xFFFF"
-        arguments = ", ".join(word.packed for word in words)
-        yield f"return _HEADER.pack({arguments}){' + options' * bool(wire.options)}"
+        arguments = ", ".join([*(word.packed for word in words), *packed])
+        yield f"return {struct}.pack({arguments}){rest}"
 
     def _checks(self) -> Iterator[str]:
         writer = self.writer

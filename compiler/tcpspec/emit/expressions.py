@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from enum import IntEnum
 
+from tcpspec.emit.folding import ordered_ends
 from tcpspec.emit.names import Names
 from tcpspec.model.expr import Compare, Const, Expr, Member, Op, Scope, Var
 from tcpspec.model.segments import SegmentFormat, has
@@ -78,6 +79,10 @@ class ExpressionWriter:
                 return self._constant(expr), Level.ATOM if expr.value >= 0 else Level.SUM
             case Var():
                 return self._variable(expr, as_test)
+            case Compare() if ends := ordered_ends(expr):
+                # They are mostly equal, and numbers of 32 bits are slow to subtract.
+                unequal = self.test(Compare(("!=",), ends))
+                return f"{unequal} and {self.test(Compare(('<',), expr.operands[1:]))}", Level.AND
             case Compare():
                 return self._compare(expr, negated=False)
             case Member():
@@ -140,7 +145,8 @@ class ExpressionWriter:
                 return f"not {self.test(operand, Level.BITWISE)}", Level.NOT
             case ("and" | "or") as name, operands:
                 level = Level.AND if name == "and" else Level.OR
-                return f" {name} ".join(write(operand, Level.NOT) for operand in operands), level
+                inner = Level.AND if name == "and" else Level.NOT
+                return f" {name} ".join(write(operand, inner) for operand in operands), level
             case "if", (condition, then, otherwise):
                 test_text = self.test(condition, Level.OR)
                 return (

@@ -44,8 +44,8 @@ class Facts:
             case Compare(("==" | "!=" as relation,), (self.state, Const(value))):
                 test = self._member(Member(self.state, frozenset([value])))
                 return test if relation == "==" else negate(test)
-            case Compare(("==",), (left, right)) if left == right:
-                return TRUE
+            case Compare(("==" | "!=" as relation,), (left, right)) if left == right:
+                return Const(relation == "==", BOOL)
             case Compare(relations, operands):
                 values = [operand.value for operand in operands if isinstance(operand, Const)]
                 if len(values) == len(operands):
@@ -106,6 +106,14 @@ class Facts:
             name: known for name, known in self.equal.items() if other.equal.get(name) == known
         }
         return Facts(self.state, self.states | other.states, equal)
+
+
+def ordered_ends(expr: Expr) -> tuple[Var, Var] | None:
+    """`a` and `b`, if it says that the sequence number `a` lies after `b`."""
+    match expr:
+        case Compare(("<", "<"), (Const(0), Op("distance", (Var() as a, Var() as b)), Const())):
+            return None if Scope.INPUT in (a.scope, b.scope) else (a, b)
+    return None
 
 
 def _fold_operator(expr: Op) -> Expr:

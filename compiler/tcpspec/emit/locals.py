@@ -1,10 +1,12 @@
-"""Locals that save work: for a `def` that a condition repeats, and for the parts of min and max."""
+"""Locals that save work: for a repeated `def` or distance, and for the parts of min and max."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
+from tcpspec.emit.folding import ordered_ends
+from tcpspec.emit.sharing import assigned, is_shared
 from tcpspec.model import statements as st
 from tcpspec.model.expr import (
     Compare,
@@ -14,6 +16,7 @@ from tcpspec.model.expr import (
     Scope,
     Var,
     all_of,
+    children,
     map_children,
     subexpressions,
     variables,
@@ -33,7 +36,25 @@ class _Rewriter:
         return Var(Scope.LOCAL, f"{name}#saved{next(self._numbers)}", value.type)
 
     def block(self, block: st.Block) -> st.Block:
-        return tuple(new for statement in block for new in self._statement(statement))
+        done: list[st.Statement] = []
+        while block:
+            if saving := self._save_distance(block):
+                done.append(saving[0])
+                block = saving[1]
+            else:
+                done += self._statement(block[0])
+                block = block[1:]
+        return tuple(done)
+
+    def _save_distance(self, block: st.Block) -> tuple[st.Assign, st.Block] | None:
+        """One that the first statement is sure to work out, and that is needed again."""
+        first = _opening(block[0])
+        for distance in (d for part in st.operands(first) for d in _sure_distances(part)):
+            reuse = _Reuse(distance, self._local("span", distance))
+            rewritten = reuse.block(block)
+            if reuse.count > 1:
+                return st.Assign(reuse.new, distance, first.span), rewritten
+        return None
 
     def _statement(self, statement: st.Statement) -> Iterator[st.Statement]:
         match statement:
@@ -90,11 +111,8 @@ class _Rewriter:
             yield from self._if(replace(statement, condition=all_of(parts[:first]), then=(inner,)))
             return
         local = self._local(repeated.label or "", repeated)
-        yield from self._statement(st.Assign(local, repeated, statement.span))
-        then = tuple(_while_unchanged(statement.then, repeated, local))
-        yield from self._if(
-            replace(statement, condition=_swap(condition, repeated, local), then=then)
-        )
+        saving = st.Assign(local, repeated, statement.span)
+        yield from self.block((saving, *_Reuse(repeated, local).block((statement,))))
 
 
 def _is_plain(expr: Expr) -> bool:
@@ -129,13 +147,61 @@ def _swap(expr: Expr, old: Op | Var, new: Var) -> Expr:
     return new if expr == old else map_children(expr, lambda child: _swap(child, old, new))
 
 
-def _while_unchanged(block: st.Block, old: Op, new: Var) -> Iterator[st.Statement]:
-    """Uses the local in the `let`s that open the block, where nothing can have changed yet."""
-    valid = True
-    for statement in block:
-        if valid and isinstance(statement, st.Assign) and statement.target.scope is Scope.LOCAL:
-            yield replace(statement, value=_swap(statement.value, old, new))
-            valid = statement.target not in variables(old)
-        else:
-            valid = valid and isinstance(statement, st.Fired)
-            yield statement
+def _opening(statement: st.Statement) -> st.Statement:
+    while isinstance(statement, st.Section) and statement.body and not is_shared(statement):
+        statement = statement.body[0]
+    return statement
+
+
+def _sure_distances(expr: Expr) -> Iterator[Op]:
+    """Those between two variables that no short circuit skips."""
+    parts = children(expr)
+    if isinstance(expr, Op) and expr.name == "distance":
+        if all(isinstance(part, Var) and part.scope is not Scope.INPUT for part in parts):
+            yield expr
+    elif isinstance(expr, Op) and expr.name in ("and", "or", "implies", "if"):
+        yield from _sure_distances(parts[0])
+    elif not ordered_ends(expr):
+        for part in parts[:2]:
+            yield from _sure_distances(part)
+
+
+class _Reuse:
+    """Puts a local in the place of an expression, for as long as nothing can have changed that."""
+
+    def __init__(self, old: Op, new: Var) -> None:
+        self._old, self.new, self._reads = old, new, set(variables(old))
+        self._asks_host = any(variable.scope is Scope.INPUT for variable in self._reads)
+        self._holds, self.count = True, 0
+
+    def block(self, block: st.Block) -> st.Block:
+        return tuple(self._statement(each) if self._holds else each for each in block)
+
+    def _statement(self, statement: st.Statement) -> st.Statement:
+        match statement:
+            case st.Assign(target, value):
+                self._holds = not self._is_changed_by(target)
+                return replace(statement, value=self._swap(value))
+            case st.Effect(arguments=arguments):
+                self._holds = not self._asks_host
+                return replace(statement, arguments=tuple((n, self._swap(v)) for n, v in arguments))
+            case st.If(condition, then, otherwise):
+                condition, then = self._swap(condition), self.block(then)
+                holds, self._holds = self._holds, True
+                otherwise = self.block(otherwise)
+                self._holds &= holds
+                return replace(statement, condition=condition, then=then, otherwise=otherwise)
+            case st.Section(body=body) if is_shared(statement):
+                self._holds = not (self._asks_host or any(map(self._is_changed_by, assigned(body))))
+            case st.Section(body=body):
+                return replace(statement, body=self.block(body))
+        return statement
+
+    def _is_changed_by(self, target: Var) -> bool:
+        """The host may work an input out from a field."""
+        return target in self._reads or (self._asks_host and target.scope is Scope.FIELD)
+
+    def _swap(self, expr: Expr) -> Expr:
+        uses = sum(part == self._old for part in subexpressions(expr))
+        self.count += uses
+        return _swap(expr, self._old, self.new) if uses else expr

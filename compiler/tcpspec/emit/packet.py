@@ -9,7 +9,16 @@ from tcpspec.emit.names import PACKET_NAMES, Namer, Names
 from tcpspec.model.expr import Expr, Scope, Var
 from tcpspec.model.spec import STATE, Spec
 from tcpspec.model.types import BOOL, zero
-from tcpspec.model.wire import Option, Repeat, Role, Wire
+from tcpspec.model.wire import OPTION_ALIGNMENT, Option, Repeat, Role, Wire
+
+
+def usual_options(wire: Wire) -> list[tuple[Option, bytes]]:
+    """Each with what comes before its content when it is alone: padding, kind and length."""
+    return [
+        (option, bytes([1] * (-size % OPTION_ALIGNMENT) + [option.kind, size]))
+        for option in wire.options
+        if option.usual and not option.tail and (size := option.least_size) <= wire.option_room
+    ]
 
 
 class PacketWriter:

@@ -50,6 +50,10 @@ def hex_(value: int) -> str:
     return f"0x{value:X}" if value > 9 else str(value)
 
 
+def escaped(data: bytes) -> str:
+    return "".join(f"\\x{octet:02x}" for octet in data)
+
+
 def words_of(parts: Sequence[Bits]) -> list[Word]:
     words: list[Word] = []
     pending: list[Bits] = []

@@ -23,17 +23,16 @@ class LoopClock:
         self._handle: asyncio.TimerHandle | None = None
         self._armed = NEVER
         self._context = Context()  # not that of whichever connection set the alarm
-        self._origin = loop.time() - timers.now / 1000
+        timers.origin = loop.time() - timers.now / 1000
         # An ordinary loop's time is this, which is read twice for each batch of packets.
         is_ordinary = getattr(loop.time, "__func__", None) is asyncio.BaseEventLoop.time
-        self._read = monotonic if is_ordinary else loop.time
-        timers.source, timers.on_earliest = self._time, self._arm
+        timers.source, timers.on_earliest = monotonic if is_ordinary else loop.time, self._arm
         self._arm(timers.earliest())
 
     @classmethod
     def join(cls, timers: Timers, loop: asyncio.AbstractEventLoop, poll: Poll) -> "LoopClock":
         """The clock that drives `timers`. It calls `poll` before it wakes any alarm."""
-        running = getattr(timers.source, "__self__", None)
+        running = getattr(timers.on_earliest, "__self__", None)
         clock = running if isinstance(running, cls) else cls(timers, loop)
         clock._polls.append(poll)
         return clock
@@ -42,18 +41,16 @@ class LoopClock:
         self._polls.remove(poll)
         if not self._polls:
             self._timers.source = self._timers.on_earliest = None
+            self._timers.origin = 0.0
             if self._handle is not None:
                 self._handle.cancel()
-
-    def _time(self) -> float:
-        return self._read() - self._origin
 
     def _arm(self, when: float) -> None:
         if when < self._armed:
             if self._handle is not None:
                 self._handle.cancel()
             self._armed = when
-            at = self._origin + when / 1000
+            at = self._timers.origin + when / 1000
             self._handle = self._loop.call_at(at, self._fire, context=self._context)
 
     def _fire(self) -> None:

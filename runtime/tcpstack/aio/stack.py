@@ -15,6 +15,7 @@ from tcpstack.aio.connecting import Endpoint, P, attach, connect_to_any, resolve
 from tcpstack.aio.driver import Driver
 from tcpstack.aio.listening import Ports, local_sockets
 from tcpstack.aio.server import Server
+from tcpstack.aio.streams import StreamProtocol, StreamReader
 from tcpstack.aio.tls import Tls, server_tls
 from tcpstack.errors import SetupError
 from tcpstack.ip import IpLayer
@@ -285,8 +286,8 @@ class Stack:
     ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
         """As `asyncio.open_connection`. Other keywords go to `create_connection`."""
         loop = self._running_loop()
-        reader = asyncio.StreamReader(limit, loop)
-        protocol = asyncio.StreamReaderProtocol(reader, loop=loop)
+        reader = StreamReader(limit, loop)
+        protocol = StreamProtocol(reader, loop=loop)
         transport, _ = await self.create_connection(lambda: protocol, host, port, **keywords)
         return reader, asyncio.StreamWriter(transport, protocol, reader, loop)
 
@@ -319,6 +320,6 @@ class Stack:
                 task.add_done_callback(finished)
 
         def factory() -> asyncio.BaseProtocol:
-            return asyncio.StreamReaderProtocol(asyncio.StreamReader(limit, loop), connected, loop)
+            return StreamProtocol(StreamReader(limit, loop), connected, loop)
 
         return await self.create_server(factory, host, port, **keywords)

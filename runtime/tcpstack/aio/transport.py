@@ -17,6 +17,7 @@ from typing import Any
 
 from tcpstack.aio.closing import Closing
 from tcpstack.aio.sockets import ConnectedStandIn, os_error, socket_name
+from tcpstack.aio.streams import LARGE, StreamProtocol
 from tcpstack.aio.write_queue import WriteQueue
 from tcpstack.tcp.connection import Connection, Status
 
@@ -162,6 +163,8 @@ class Transport(transports._FlowControlMixin):
             while inbox.size and self._reading:
                 if self._buffered:
                     self._read_into_buffer()
+                elif inbox.size > LARGE and type(self._protocol) is StreamProtocol:
+                    self._protocol.pieces_received(connection._receive_pieces())
                 else:
                     self._protocol.data_received(connection.receive())
             if connection.peer_closed or connection.failed:
@@ -246,7 +249,9 @@ class Transport(transports._FlowControlMixin):
         if not (self._reading or self._closing or self._lost):
             self._reading = True
             self._adopt_context()
-            self._loop.call_soon(self._connection.wake)
+            connection = self._connection
+            if connection.inbox.size or connection.peer_closed or connection.failed:
+                self._loop.call_soon(connection.wake)
 
     # Writing
 
@@ -268,7 +273,9 @@ class Transport(transports._FlowControlMixin):
             return
         if connection.failed:
             self._fail_to_write(data)
-        elif not self._queue.size and len(data) <= connection.send_room:
+        elif len(data) + connection.outbox.size <= connection.host.send_buffer and (
+            not self._queue.size
+        ):
             connection.send(data, True, urgent)
         else:
             self._queue.add(data, urgent)

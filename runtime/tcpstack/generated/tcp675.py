@@ -1438,7 +1438,6 @@ def _packet_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
 def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
     """PACKET in SYN-RECEIVED."""
     snd_left = tcb.snd_left
-    snd_next = tcb.snd_next
     seg_seq = seg.seq
     seg_data = seg.data
     seg_ctl = seg.ctl
@@ -1451,7 +1450,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             seg.cause is not None
             and (
                 (0 if seg.cause is None else seg.cause) - snd_left
-            ) & MASK < (snd_next - snd_left) & MASK
+            ) & MASK < (tcb.snd_next - snd_left) & MASK
         ):
             # process_error (spec/rfc675/packets.spec:85)
             if not (6 <= (0 if seg.error is None else seg.error) <= 8):
@@ -1467,7 +1466,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 and seg.cause is not None
                 and (
                     (0 if seg.cause is None else seg.cause) - snd_left
-                ) & MASK <= (snd_next - snd_left) & MASK
+                ) & MASK <= (tcb.snd_next - snd_left) & MASK
             )
         ):
             if not tcb.u:
@@ -1479,7 +1478,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         elif (0 if seg.function is None else seg.function) == FUNCTION_ECHO_REPLY:
             host.echoed()
         elif (0 if seg.function is None else seg.function) == FUNCTION_QUERY:
-            host.send(seq=snd_next, function=FUNCTION_STATUS, cause=seg_seq, major=3)
+            host.send(seq=tcb.snd_next, function=FUNCTION_STATUS, cause=seg_seq, major=3)
         return
     # check_dsn (spec/rfc675/packets.spec:107)
     if seg_ctl & DSN:
@@ -1490,7 +1489,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_syn_ack (spec/rfc675/packets.spec:135)
     if seg_ctl & SYN:
-        host.send(seq=snd_next, error=6, cause=seg_seq)
+        host.send(seq=tcb.snd_next, error=6, cause=seg_seq)
         return
     # check_ack_of_syn (spec/rfc675/packets.spec:153)
     if not tcb.s2:
@@ -1515,7 +1514,7 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         tcb.snd_left = snd_left = (tcb.isn + 1) & MASK
         # note_progress (spec/rfc675/packets.spec:40)
         host.acknowledged()
-        if snd_left == snd_next:
+        if snd_left == tcb.snd_next:
             if tcb.running_retransmission:
                 tcb.running_retransmission = False
                 host.stop_retransmission()
@@ -1550,24 +1549,26 @@ def _packet_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 or seg_ctl & FIN
             )
         ):
+            span = (seg.ack - snd_left) & MASK
+            span_2 = (tcb.snd_next - snd_left) & MASK
             # process_ack (spec/rfc675/packets.spec:170)
-            if (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
+            if span <= span_2:
                 tcb.snd_window = seg.wnd
-            if 0 < (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
-                advance = (seg.ack - snd_left) & MASK
+            if 0 < span <= span_2:
+                advance = span
                 tcb.snd_left = snd_left = seg.ack
                 if tcb.unacked > 0:
                     tcb.unacked = tcb.unacked - advance
                     host.release(advance)
                     if tcb.unacked + tcb.unsent == 0:
                         host.signal("SEND: ok")
-                elif tcb.int_sent and snd_left == snd_next:
+                elif tcb.int_sent and snd_left == tcb.snd_next:
                     tcb.int_sent = False
                     tcb.interrupts = tcb.interrupts - 1
                     host.signal("INTERRUPT: ok")
                 # note_progress (spec/rfc675/packets.spec:70)
                 host.acknowledged()
-                if snd_left == snd_next:
+                if snd_left == tcb.snd_next:
                     if tcb.running_retransmission:
                         tcb.running_retransmission = False
                         host.stop_retransmission()
@@ -1773,11 +1774,13 @@ def _packet_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             or seg_ctl & FIN
         )
     ):
+        span = (seg.ack - snd_left) & MASK
+        span_2 = (snd_next - snd_left) & MASK
         # process_ack (spec/rfc675/packets.spec:170)
-        if (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
+        if span <= span_2:
             tcb.snd_window = seg.wnd
-        if 0 < (seg.ack - snd_left) & MASK <= (snd_next - snd_left) & MASK:
-            advance = (seg.ack - snd_left) & MASK
+        if 0 < span <= span_2:
+            advance = span
             tcb.snd_left = snd_left = seg.ack
             if tcb.unacked > 0:
                 tcb.unacked = tcb.unacked - advance

@@ -608,7 +608,11 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
     if length > 0:
         out_offset = 0
         out_has_psh = 0 < tcb.pushed <= length
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_una
+        and (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_una) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -625,7 +629,11 @@ def _shared_send_ack(tcb: Tcb, host: Host) -> None:
     out_has_urg = False
     out_up = 0
     tcb.ack_due = False
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -643,7 +651,11 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
     tcb.ack_due = False
     out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
     out_has_psh = out_offset < tcb.pushed <= out_offset + 1
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -673,7 +685,11 @@ def _shared_send_fin(tcb: Tcb, host: Host) -> None:
     out_has_urg = False
     out_up = 0
     tcb.ack_due = False
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1349,9 +1365,9 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     tcb.rcv_up = pointer
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -1471,13 +1487,14 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        span = (seg_ack - snd_una) & MASK
+        if 0 < span <= (snd_nxt - snd_una) & MASK:
             # finish_opening (spec/rfc793/rules/segments.spec:185)
             # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/rules/control.spec:40)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length = (seg_ack - snd_una) & MASK
+            length = span
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -1508,20 +1525,16 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             return
     if state != SYN_RECEIVED:
         # validate_ack (spec/rfc793/rules/segments.spec:190)
-        if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+        if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
             tcb.ack_due = True
             return
     if state != SYN_RECEIVED:
+        span_2 = (seg_ack - snd_una) & MASK
         # check_ack (spec/rfc793/rules/segments.spec:198)
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        if 0 < span_2 <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/rules/segments.spec:200)
-            length_2 = (seg_ack - snd_una) & MASK
-            if tcb.unacked < length_2:
-                length_2 = tcb.unacked
-            if (
-                tcb.sending_urgent
-                and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
-            ):
+            length_2 = span_2 if span_2 < tcb.unacked else tcb.unacked
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span_2:
                 tcb.sending_urgent = False
             tcb.unacked = tcb.unacked - length_2
             tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -1541,7 +1554,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
             # advance_una (spec/rfc793/rules/segments.spec:202)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length_3 = (seg_ack - snd_una) & MASK
+            length_3 = span_2
             host.acknowledged(length_3)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -1559,7 +1572,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.running_user = True
         elif seg_ack == snd_una:
             if (
-                0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+                (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
                 # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -1584,9 +1597,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     tcb.rcv_up = pointer
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -1697,16 +1710,15 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -1726,7 +1738,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -1744,7 +1756,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -1763,9 +1775,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -1867,13 +1879,14 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        span = (seg_ack - snd_una) & MASK
+        if 0 < span <= (snd_nxt - snd_una) & MASK:
             # finish_opening (spec/rfc793/rules/segments.spec:185)
             # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/rules/control.spec:40)
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length = (seg_ack - snd_una) & MASK
+            length = span
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -1901,16 +1914,15 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             host.send(ctl=RST, seq=seg_ack, prc=seg_prc, security=seg_security)
             return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span_2 = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span_2 <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span_2 if span_2 < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span_2:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -1930,7 +1942,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span_2
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -1948,7 +1960,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -1971,9 +1983,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -2080,16 +2092,15 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -2109,7 +2120,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -2127,7 +2138,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2146,9 +2157,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -2252,16 +2263,15 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -2281,7 +2291,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -2299,7 +2309,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2382,16 +2392,15 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -2411,7 +2420,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -2429,7 +2438,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2519,16 +2528,15 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -2548,7 +2556,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -2566,7 +2574,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2657,16 +2665,15 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     if not seg_ctl & ACK:
         return
     # validate_ack (spec/rfc793/rules/segments.spec:190)
-    if 0 < (seg_ack - snd_nxt) & MASK < 2_147_483_648:
+    if seg_ack != snd_nxt and (seg_ack - snd_nxt) & MASK < 2_147_483_648:
         tcb.ack_due = True
         return
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length:
-            length = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length
         tcb.pushed = tcb.pushed - length if length < tcb.pushed else 0
@@ -2686,7 +2693,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_2 = (seg_ack - snd_una) & MASK
+        length_2 = span
         host.acknowledged(length_2)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -2704,7 +2711,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_user = True
     elif seg_ack == snd_una:
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2749,9 +2756,9 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     tcb.rcv_up = pointer
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -2789,9 +2796,9 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     tcb.rcv_up = pointer
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -2829,9 +2836,9 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     tcb.rcv_up = pointer
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -3015,7 +3022,11 @@ def _output_in_syn_received_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -3036,9 +3047,10 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
     while True:
         # text (spec/rfc793/rules/output.spec:62)
         if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+            span = (tcb.snd_nxt - tcb.snd_una) & MASK
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
             length = tcb.unsent
-            limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit = tcb.snd_wnd - span
             if limit < length:
                 length = limit
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
@@ -3051,9 +3063,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             tcb.ack_due = False
             if length > 0:
-                out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                out_offset = span
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -3092,7 +3108,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -3113,9 +3133,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     while True:
         # text (spec/rfc793/rules/output.spec:62)
         if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+            span = (tcb.snd_nxt - tcb.snd_una) & MASK
             # send_new_text(min(unsent, usable_window,... (spec/rfc793/rules/output.spec:63)
             length = tcb.unsent
-            limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit = tcb.snd_wnd - span
             if limit < length:
                 length = limit
             limit_2 = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
@@ -3128,9 +3149,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_offset = 0
             tcb.ack_due = False
             if length > 0:
-                out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                out_offset = span
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -3167,7 +3192,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -3208,7 +3237,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             out_has_urg = False
             out_up = 0
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535

@@ -617,6 +617,7 @@ _OPTION_8 = Struct("!BBII")
 _OPTION_4 = Struct("!BB")
 _OPTION_5 = Struct("!BB")
 _OPTION_5_ITEM = Struct("!II")
+_OPTION_8_WHOLE = Struct("!HHIIBBHHH4sII")
 _PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")
 _FOLDS = [(bits, (1 << bits) - 1) for bits in (5760, 2880, 1440)]
 
@@ -882,6 +883,29 @@ class Packet:
 
         For an Internet checksum, `covered` sums all else that it covers but the header's length.
         `partial` leaves the header and the text for a device to add."""
+        if (
+            (seg.tsval is not None)
+            and not (seg.mss is not None or seg.ws is not None or seg.sack_permitted or seg.sack)
+        ):
+            ow0 = seg.tsval
+            ow1 = seg.tsecr
+            w0 = seg.source_port
+            w1 = seg.destination_port
+            w2 = seg.seq
+            w3 = seg.ack
+            w4 = (32 // 4) << 4
+            w5 = seg.ctl
+            w6 = seg.wnd
+            w8 = seg.up
+            w7 = covered + 32
+            if not partial:
+                w7 = -(w7 + w0 + w1 + w2 + w3 + (w4 << 8) + w5 + w6 + w8 + 2315 + ow0 + ow1)
+            w7 %= 0xFFFF
+            return (
+                _OPTION_8_WHOLE.pack(
+                    w0, w1, w2, w3, w4, w5, w6, w7, w8, b"\x01\x01\x08\x0a", ow0, ow1,
+                )
+            )
         options = b""
         if seg.mss is not None:
             options += _OPTION_2.pack(2, 4, seg.mss)
@@ -1218,7 +1242,11 @@ def _shared_resend_oldest(tcb: Tcb, host: Host) -> None:
     if length > 0:
         out_offset = 0
         out_has_psh = 0 < tcb.pushed <= length
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_una
+        and (tcb.snd_up - tcb.snd_una) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_una) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1306,7 +1334,11 @@ def _shared_send_ack(tcb: Tcb, host: Host) -> None:
     if out_wnd > 65535:
         out_wnd = 65535
     tcb.ack_due = False
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1342,8 +1374,9 @@ def _shared_reset_connection(tcb: Tcb, host: Host) -> None:
 
 
 def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host) -> None:
+    span = (tcb.snd_nxt - tcb.snd_una) & MASK
     length = tcb.unsent
-    limit = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+    limit = tcb.snd_wnd - span
     if limit < length:
         length = limit
     if tcb.snd_mss < length:
@@ -1366,9 +1399,13 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         out_wnd = 65535
     tcb.ack_due = False
     if length > 0:
-        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+        out_offset = span
         out_has_psh = out_offset < tcb.pushed <= out_offset + length
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1397,36 +1434,14 @@ def _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb: Tcb, host: Host)
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
-    if length > 0 and tcb.tlp_new > 0 and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+    if length > 0 and tcb.tlp_new > 0 and span < tcb.tlp_new:
         out_has_psh = True
-    if (
-        length > 0
-        and tcb.snd_nxt != tcb.snd_nxt
-        and tcb.snd_nxt == tcb.snd_una
-        and tcb.oldest_tries < 3
-    ):
-        if tcb.running_retransmission:
-            host.start_retransmission(host.rto)
-        if length > 128 and tcb.snd_wnd > 0:
-            tcb.oldest_tries = tcb.oldest_tries + 1
     if tcb.ecn:
         out_has_ece = tcb.echoing
-        if length > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+        if length > 0 and tcb.snd_wnd - span > 0:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
-    if length > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-        if tcb.plp_left - tcb.plp_probe <= (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.plp_left:
-            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-            host.start_mtu_search(
-                600_000
-                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                else host.time_between_losses
-            )
-            tcb.running_mtu_search = True
-        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-        tcb.plp_probe = 0
-        tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
     )
@@ -1475,9 +1490,14 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
     if out_wnd > 65535:
         out_wnd = 65535
     tcb.ack_due = False
-    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+    span = (tcb.snd_nxt - tcb.snd_una) & MASK
+    out_offset = span
     out_has_psh = out_offset < tcb.pushed <= out_offset + 1
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1503,29 +1523,14 @@ def _shared_send_new_text_1(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
-    if tcb.tlp_new > 0 and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+    if tcb.tlp_new > 0 and span < tcb.tlp_new:
         out_has_psh = True
-    if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
-        if tcb.running_retransmission:
-            host.start_retransmission(host.rto)
     if tcb.ecn:
         out_has_ece = tcb.echoing
-        if tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+        if tcb.snd_wnd - span > 0:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
-    if tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-        if tcb.plp_left - tcb.plp_probe <= (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.plp_left:
-            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-            host.start_mtu_search(
-                600_000
-                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                else host.time_between_losses
-            )
-            tcb.running_mtu_search = True
-        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-        tcb.plp_probe = 0
-        tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
     )
@@ -1571,7 +1576,11 @@ def _shared_send_fin(tcb: Tcb, host: Host) -> None:
     if out_wnd > 65535:
         out_wnd = 65535
     tcb.ack_due = False
-    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != tcb.snd_nxt
+        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -1588,9 +1597,6 @@ def _shared_send_fin(tcb: Tcb, host: Host) -> None:
         if tcb.running_delayed_ack:
             tcb.running_delayed_ack = False
             host.stop_delayed_ack()
-    if tcb.snd_nxt != tcb.snd_nxt and tcb.snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
-        if tcb.running_retransmission:
-            host.start_retransmission(host.rto)
     if tcb.ecn:
         out_has_ece = tcb.echoing
     out_blocks = (
@@ -2401,9 +2407,10 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         # advance_una (spec/rfc793/rules/control.spec:40)
         if tcb.reduced_for > 0:
             tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+        span = (seg_ack - snd_una) & MASK
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length = (seg_ack - snd_una) & MASK
+        length = span
         host.acknowledged(length)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == tcb.snd_nxt:
@@ -2447,11 +2454,11 @@ def _segment_in_syn_sent(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -2505,7 +2512,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg.tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg.tsval is None else seg.tsval)
+            and (tcb.ts_recent - (0 if seg.tsval is None else seg.tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -2594,16 +2602,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        span = (seg_ack - snd_una) & MASK
+        if 0 < span <= (snd_nxt - snd_una) & MASK:
             # finish_opening (spec/rfc793/rules/segments.spec:185)
             # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/rules/control.spec:40)
             if tcb.reduced_for > 0:
-                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-            advance = (seg_ack - snd_una) & MASK
+                tcb.reduced_for = max(tcb.reduced_for - span, 0)
+            advance = span
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length = (seg_ack - snd_una) & MASK
+            length = span
             host.acknowledged(length)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -2683,7 +2692,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
-            elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+            elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
                 tcb.probe_in_doubt = False
                 tcb.tlp_end = 0
@@ -2721,7 +2730,8 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
             if (
                 tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
                 and seg.tsval is not None
-                and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+                and tcb.eifel_ts != seg.tsecr
+                and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
                 and seg.blocks == 0
                 and seg_ack != snd_nxt
                 and not (tcb.ecn and seg_ctl & ECE)
@@ -2746,16 +2756,12 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
             tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
     if state != SYN_RECEIVED:
+        span_2 = (seg_ack - snd_una) & MASK
         # check_ack (spec/rfc793/rules/segments.spec:198)
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        if 0 < span_2 <= (snd_nxt - snd_una) & MASK:
             # release_text (spec/rfc793/rules/segments.spec:200)
-            length_2 = (seg_ack - snd_una) & MASK
-            if tcb.unacked < length_2:
-                length_2 = tcb.unacked
-            if (
-                tcb.sending_urgent
-                and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK
-            ):
+            length_2 = span_2 if span_2 < tcb.unacked else tcb.unacked
+            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span_2:
                 tcb.sending_urgent = False
             tcb.unacked = tcb.unacked - length_2
             tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -2778,10 +2784,10 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
             # advance_una (spec/rfc793/rules/segments.spec:202)
             if tcb.reduced_for > 0:
-                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-            advance_2 = (seg_ack - snd_una) & MASK
+                tcb.reduced_for = max(tcb.reduced_for - span_2, 0)
+            advance_2 = span_2
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length_3 = (seg_ack - snd_una) & MASK
+            length_3 = span_2
             host.acknowledged(length_3)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -2821,7 +2827,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
             )
             if (
-                0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+                (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
                 or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
             ):
                 # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -2855,8 +2861,9 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                                 tcb.cwr_due = True
                                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        span_3 = (snd_nxt - snd_una) & MASK
                         # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                        tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                        tcb.to_recover = to_recover = span_3
                         # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                         tcb.probe_in_doubt = False
                         tcb.tlp_end = 0
@@ -2867,7 +2874,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                         if tcb.ecn:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                             tcb.cwr_due = True
-                            tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                            tcb.reduced_for = span_3 + 1
                         host.enter_recovery()
                         host.reduce_in_proportion()
                         _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -2937,11 +2944,11 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg_seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -2954,12 +2961,17 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             seg_seq != rcv_nxt
             and seg_data >= 500
-            and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+            and seg_seq != rcv_nxt
+            and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
         ):
             tcb.saw_bulk_loss = True
     if state != SYN_RECEIVED:
         # check_text (spec/rfc793/rules/segments.spec:228)
-        if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+        if (
+            (seg_data > 0 or seg_ctl & FIN)
+            and seg_seq != rcv_nxt
+            and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+        ):
             host.hold()
             _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
             return
@@ -3036,7 +3048,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -3044,7 +3057,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -3136,7 +3150,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
-        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
@@ -3170,7 +3184,8 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
             and seg_tsval is not None
-            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and tcb.eifel_ts != seg.tsecr
+            and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
             and seg_blocks == 0
             and seg_ack != snd_nxt
             and not (ecn and seg_ctl & ECE)
@@ -3192,13 +3207,12 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
     if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -3221,10 +3235,10 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -3264,7 +3278,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -3298,8 +3312,9 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -3310,7 +3325,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -3373,11 +3388,11 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -3385,10 +3400,19 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
-    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        seg_seq != rcv_nxt
+        and seg_data >= 500
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
         _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
@@ -3456,7 +3480,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -3464,7 +3489,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -3532,16 +3558,17 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         return
     # check_ack_of_syn (spec/rfc793/rules/segments.spec:183)
     if not tcb.syn_acknowledged:
-        if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+        span = (seg_ack - snd_una) & MASK
+        if 0 < span <= (snd_nxt - snd_una) & MASK:
             # finish_opening (spec/rfc793/rules/segments.spec:185)
             # complete_handshake (spec/rfc793/rules/control.spec:28)
             tcb.syn_acknowledged = True
             # advance_una (spec/rfc793/rules/control.spec:40)
             if tcb.reduced_for > 0:
-                tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-            advance = (seg_ack - snd_una) & MASK
+                tcb.reduced_for = max(tcb.reduced_for - span, 0)
+            advance = span
             # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-            length_2 = (seg_ack - snd_una) & MASK
+            length_2 = span
             host.acknowledged(length_2)
             tcb.snd_una = snd_una = seg_ack
             if snd_una == snd_nxt:
@@ -3612,7 +3639,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
-        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
@@ -3646,7 +3673,8 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
             and seg_tsval is not None
-            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and tcb.eifel_ts != seg.tsecr
+            and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
             and seg_blocks == 0
             and seg_ack != snd_nxt
             and not (ecn and seg_ctl & ECE)
@@ -3668,13 +3696,12 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
     if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
+    span_2 = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span_2 <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_3 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_3:
-            length_3 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_3 = span_2 if span_2 < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span_2:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_3
         tcb.pushed = tcb.pushed - length_3 if length_3 < tcb.pushed else 0
@@ -3697,10 +3724,10 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance_2 = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span_2, 0)
+        advance_2 = span_2
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_4 = (seg_ack - snd_una) & MASK
+        length_4 = span_2
         host.acknowledged(length_4)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -3740,7 +3767,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -3774,8 +3801,9 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_3 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = to_recover = span_3
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -3786,7 +3814,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_3 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -3849,11 +3877,11 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -3861,10 +3889,19 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
-    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        seg_seq != rcv_nxt
+        and seg_data >= 500
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
         _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
@@ -3934,7 +3971,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -3942,7 +3980,8 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -4026,13 +4065,12 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -4055,10 +4093,10 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -4098,7 +4136,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -4132,8 +4170,9 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -4144,7 +4183,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -4165,11 +4204,11 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if seg_ctl & URG:
         pointer = (seg_seq + seg.up) & MASK
         if tcb.urgent_mode:
-            if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+            if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                 # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                 tcb.rcv_up = pointer
                 host.signal("urgent data")
-        elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+        elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
@@ -4177,10 +4216,19 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
-    if seg_seq != rcv_nxt and seg_data >= 500 and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        seg_seq != rcv_nxt
+        and seg_data >= 500
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         tcb.saw_bulk_loss = True
     # check_text (spec/rfc793/rules/segments.spec:228)
-    if (seg_data > 0 or seg_ctl & FIN) and 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648:
+    if (
+        (seg_data > 0 or seg_ctl & FIN)
+        and seg_seq != rcv_nxt
+        and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+    ):
         host.hold()
         _shared_send_ack(tcb, host)  # spec/rfc793/rules/segments.spec:231
         return
@@ -4251,7 +4299,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -4259,7 +4308,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -4351,7 +4401,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
-        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
@@ -4385,7 +4435,8 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
             and seg_tsval is not None
-            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and tcb.eifel_ts != seg.tsecr
+            and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
             and seg_blocks == 0
             and seg_ack != snd_nxt
             and not (ecn and seg_ctl & ECE)
@@ -4407,13 +4458,12 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
     if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -4436,10 +4486,10 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -4479,7 +4529,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -4513,8 +4563,9 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -4525,7 +4576,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -4625,7 +4676,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -4633,7 +4685,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -4725,7 +4778,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
-        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
@@ -4759,7 +4812,8 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
             and seg_tsval is not None
-            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and tcb.eifel_ts != seg.tsecr
+            and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
             and seg_blocks == 0
             and seg_ack != snd_nxt
             and not (ecn and seg_ctl & ECE)
@@ -4781,13 +4835,12 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
     if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -4810,10 +4863,10 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -4853,7 +4906,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -4887,8 +4940,9 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -4899,7 +4953,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -5009,7 +5063,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            tcb.ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (tcb.ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -5017,7 +5072,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -5109,7 +5165,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:40)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
-        elif 0 < (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
+        elif seg_ack != tcb.tlp_end and (seg_ack - tcb.tlp_end) & MASK < 2_147_483_648:
             # forget_probe (spec/rfc9293/rules/loss_probe.spec:42)
             tcb.probe_in_doubt = False
             tcb.tlp_end = 0
@@ -5143,7 +5199,8 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         if (
             tcb.eifel_stage == EIFEL_STAGE_AWAITING_ECHO
             and seg_tsval is not None
-            and 0 < (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
+            and tcb.eifel_ts != seg.tsecr
+            and (tcb.eifel_ts - seg.tsecr) & MASK < 2_147_483_648
             and seg_blocks == 0
             and seg_ack != snd_nxt
             and not (ecn and seg_ctl & ECE)
@@ -5165,13 +5222,12 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     # follow_mtu_probe (spec/rfc9293/rules/path_mtu.spec:106)
     if tcb.plp_left > 0 and 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
         tcb.plp_left = max(tcb.plp_left - ((seg_ack - snd_una) & MASK), 0)
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -5194,10 +5250,10 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -5237,7 +5293,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg_blocks > 0 or seg.wnd << tcb.snd_shift == snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -5271,8 +5327,9 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -5283,7 +5340,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -5374,11 +5431,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         and not seg_ctl & RST
         and not seg_ctl & ACK
         and (
-            0 < ((0 if seg_tsval is None else seg_tsval) - ts_recent) & MASK < 2_147_483_648
+            (0 if seg_tsval is None else seg_tsval) != ts_recent
+            and ((0 if seg_tsval is None else seg_tsval) - ts_recent) & MASK < 2_147_483_648
             if stamping
             and seg_tsval is not None
             and (0 if seg_tsval is None else seg_tsval) != ts_recent
-            else 0 < (seg_seq - rcv_nxt) & MASK < 2_147_483_648
+            else seg_seq != rcv_nxt and (seg_seq - rcv_nxt) & MASK < 2_147_483_648
         )
         and host.listening
     ):
@@ -5404,7 +5462,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_tsval is None:
             return
         if (
-            0 < (ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
+            ts_recent != (0 if seg_tsval is None else seg_tsval)
+            and (ts_recent - (0 if seg_tsval is None else seg_tsval)) & MASK < 2_147_483_648
             and host.clock - tcb.ts_recent_at < 2_073_600_000
         ):
             tcb.ack_due = True
@@ -5412,7 +5471,8 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
     if (
         seg_data > 0
-        and 0 < (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
         and tcb.sacking
         and not seg_ctl & SYN
         and not seg_ctl & RST
@@ -5489,13 +5549,12 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.running_keep_alive = False
             host.stop_keep_alive()
         tcb.unanswered = 0
+    span = (seg_ack - snd_una) & MASK
     # check_ack (spec/rfc793/rules/segments.spec:198)
-    if 0 < (seg_ack - snd_una) & MASK <= (snd_nxt - snd_una) & MASK:
+    if 0 < span <= (snd_nxt - snd_una) & MASK:
         # release_text (spec/rfc793/rules/segments.spec:200)
-        length_2 = (seg_ack - snd_una) & MASK
-        if tcb.unacked < length_2:
-            length_2 = tcb.unacked
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= (seg_ack - snd_una) & MASK:
+        length_2 = span if span < tcb.unacked else tcb.unacked
+        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_una) & MASK <= span:
             tcb.sending_urgent = False
         tcb.unacked = tcb.unacked - length_2
         tcb.pushed = tcb.pushed - length_2 if length_2 < tcb.pushed else 0
@@ -5518,10 +5577,10 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 _shared_resend_oldest(tcb, host)  # spec/rfc793/rules/acknowledgment.spec:34
         # advance_una (spec/rfc793/rules/segments.spec:202)
         if tcb.reduced_for > 0:
-            tcb.reduced_for = max(tcb.reduced_for - ((seg_ack - snd_una) & MASK), 0)
-        advance = (seg_ack - snd_una) & MASK
+            tcb.reduced_for = max(tcb.reduced_for - span, 0)
+        advance = span
         # acknowledged(SEG.ACK - SND.UNA) (spec/rfc793/rules/acknowledgment.spec:13)
-        length_3 = (seg_ack - snd_una) & MASK
+        length_3 = span
         host.acknowledged(length_3)
         tcb.snd_una = snd_una = seg_ack
         if snd_una == snd_nxt:
@@ -5561,7 +5620,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
             and (seg.blocks > 0 or seg.wnd << tcb.snd_shift == tcb.snd_wnd)
         )
         if (
-            0 < (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648
+            (seg_seq != tcb.snd_wl1 and (seg_seq - tcb.snd_wl1) & MASK < 2_147_483_648)
             or (tcb.snd_wl1 == seg_seq and (seg_ack - tcb.snd_wl2) & MASK < 2_147_483_648)
         ):
             # update_window (spec/rfc793/rules/acknowledgment.spec:21)
@@ -5595,8 +5654,9 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                             # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                             tcb.cwr_due = True
                             tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                    span_2 = (snd_nxt - snd_una) & MASK
                     # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                    tcb.to_recover = (snd_nxt - snd_una) & MASK
+                    tcb.to_recover = span_2
                     # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                     tcb.probe_in_doubt = False
                     tcb.tlp_end = 0
@@ -5607,7 +5667,7 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
+                        tcb.reduced_for = span_2 + 1
                     host.enter_recovery()
                     host.reduce_in_proportion()
                     _shared_resend_oldest(tcb, host)  # spec/rfc9293/rules/congestion.spec:94
@@ -5660,11 +5720,11 @@ def _reassemble_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -5708,11 +5768,11 @@ def _reassemble_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -5756,11 +5816,11 @@ def _reassemble_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         if seg_ctl & URG:
             pointer = (seg.seq + seg.up) & MASK
             if tcb.urgent_mode:
-                if 0 < (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
+                if pointer != tcb.rcv_up and (pointer - tcb.rcv_up) & MASK < 2_147_483_648:
                     # advance_urgent(pointer) (spec/rfc793/rules/text.spec:10)
                     tcb.rcv_up = pointer
                     host.signal("urgent data")
-            elif 0 < (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
+            elif pointer != tcb.rcv_read and (pointer - tcb.rcv_read) & MASK < 2_147_483_648:
                 tcb.rcv_up = pointer
                 tcb.urgent_mode = True
                 host.signal("urgent data")
@@ -6053,8 +6113,9 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             tcb.eifel_stage = EIFEL_STAGE_BEFORE_RESENDING
     # recover_from_timeout (spec/rfc9293/rules/congestion.spec:120)
     if syn_acknowledged and snd_wnd > 0:
+        span = (tcb.snd_nxt - tcb.snd_una) & MASK
         # begin_recovery (spec/rfc9293/rules/congestion.spec:121)
-        tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
+        tcb.to_recover = span
         tcb.just_recovered = False
         # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
         tcb.probe_in_doubt = False
@@ -6066,7 +6127,7 @@ def _retransmission_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
         if tcb.ecn:
             # note_reduction (spec/rfc9293/rules/ecn.spec:36)
             tcb.cwr_due = True
-            tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+            tcb.reduced_for = span + 1
     # take_timeout_as_congestion (spec/rfc9293/rules/congestion.spec:125)
     if syn_acknowledged and snd_wnd > 0:
         # collapse_congestion_window(not oldest_timed_out) (spec/rfc9293/rules/congestion.spec:127)
@@ -6216,7 +6277,6 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     snd_nxt = tcb.snd_nxt
     snd_una = tcb.snd_una
     stamping = tcb.stamping
-    plp_probe = tcb.plp_probe
     unacked = tcb.unacked
     tcb.running_loss_probe = False
     # allow_one_probe (spec/rfc9293/rules/loss_probe.spec:82)
@@ -6236,7 +6296,8 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     # probe_with_new_text (spec/rfc9293/rules/loss_probe.spec:93)
     length = tcb.unsent if tcb.unsent < snd_mss else snd_mss
     if 0 < length <= snd_wnd - ((snd_nxt - snd_una) & MASK):
-        tcb.tlp_new = tlp_new = ((snd_nxt - snd_una) & MASK) + length
+        span = (snd_nxt - snd_una) & MASK
+        tcb.tlp_new = tlp_new = span + length
         # send_new_text(length) (spec/rfc9293/rules/loss_probe.spec:97)
         # send... (spec/rfc793/rules/output.spec:36)
         out_has_psh = False
@@ -6256,9 +6317,13 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_wnd = 65535
         tcb.ack_due = False
         if length > 0:
-            out_offset = (snd_nxt - snd_una) & MASK
+            out_offset = span
             out_has_psh = out_offset < tcb.pushed <= out_offset + length
-        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
+        if (
+            tcb.sending_urgent
+            and tcb.snd_up != snd_nxt
+            and (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648
+        ):
             out_up = (tcb.snd_up - snd_nxt) & MASK
             if out_up > 65535:
                 out_up = 65535
@@ -6287,30 +6352,14 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             if tcb.running_delayed_ack:
                 tcb.running_delayed_ack = False
                 host.stop_delayed_ack()
-        if length > 0 and tlp_new > 0 and (snd_nxt - snd_una) & MASK < tlp_new:
+        if length > 0 and tlp_new > 0 and span < tlp_new:
             out_has_psh = True
-        if length > 0 and snd_nxt != snd_nxt and snd_nxt == snd_una and tcb.oldest_tries < 3:
-            host.start_retransmission(host.rto)
-            if length > 128 and snd_wnd > 0:
-                tcb.oldest_tries = tcb.oldest_tries + 1
         if tcb.ecn:
             out_has_ece = tcb.echoing
-            if length > 0 and snd_wnd - ((snd_nxt - snd_una) & MASK) > 0:
+            if length > 0 and snd_wnd - span > 0:
                 out_ect = True
                 out_has_cwr = tcb.cwr_due
                 tcb.cwr_due = False
-        if length > 0 and plp_probe > 0 and snd_nxt != snd_nxt:
-            if tcb.plp_left - plp_probe <= (snd_nxt - snd_una) & MASK < tcb.plp_left:
-                tcb.plp_high = min(tcb.plp_high, plp_probe - 1)
-                host.start_mtu_search(
-                    600_000
-                    if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < snd_mss + 8
-                    else host.time_between_losses
-                )
-                tcb.running_mtu_search = True
-            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-            tcb.plp_probe = plp_probe = 0
-            tcb.plp_left = 0
         out_blocks = (
             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
         )
@@ -6364,7 +6413,11 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     if length_2 > 0:
         out_offset = (out_seq - snd_una) & MASK
         out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-    if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != out_seq
+        and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - out_seq) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -6410,9 +6463,9 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             out_ect = True
             out_has_cwr = tcb.cwr_due
             tcb.cwr_due = False
-    if length_2 > 0 and plp_probe > 0 and out_seq != snd_nxt:
-        if tcb.plp_left - plp_probe <= (out_seq - snd_una) & MASK < tcb.plp_left:
-            tcb.plp_high = min(tcb.plp_high, plp_probe - 1)
+    if length_2 > 0 and tcb.plp_probe > 0 and out_seq != snd_nxt:
+        if tcb.plp_left - tcb.plp_probe <= (out_seq - snd_una) & MASK < tcb.plp_left:
+            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
             host.start_mtu_search(
                 600_000
                 if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < snd_mss + 8
@@ -6420,7 +6473,7 @@ def _loss_probe_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
             )
             tcb.running_mtu_search = True
         # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-        tcb.plp_probe = plp_probe = 0
+        tcb.plp_probe = 0
         tcb.plp_left = 0
     out_blocks = (
         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8) if out_blocks > 0 else 0
@@ -6547,7 +6600,11 @@ def _keep_alive_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     if out_wnd > 65535:
         out_wnd = 65535
     tcb.ack_due = False
-    if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+    if (
+        tcb.sending_urgent
+        and tcb.snd_up != out_seq
+        and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+    ):
         out_up = (tcb.snd_up - out_seq) & MASK
         if out_up > 65535:
             out_up = 65535
@@ -6640,7 +6697,11 @@ def _output_in_syn_received(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -6693,7 +6754,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -6776,7 +6841,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if tcb.plp_probe > 0:
                 out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + tcb.plp_probe
-            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != out_seq
+                and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -6891,8 +6960,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
                         tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+                span = (tcb.snd_nxt - tcb.snd_una) & MASK
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                tcb.to_recover = (tcb.snd_nxt - tcb.snd_una) & MASK
+                tcb.to_recover = span
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                 tcb.probe_in_doubt = False
@@ -6904,7 +6974,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
-                    tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+                    tcb.reduced_for = span + 1
                 host.enter_recovery()
                 host.reduce_in_proportion()
             # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
@@ -6930,7 +7000,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if length_2 > 0:
                 out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != out_seq
+                and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -7032,13 +7106,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             and not tcb.running_next_burst
             and not (tcb.sacking and host.blocks_to_report > 0)
         ):
+            span_2 = (tcb.snd_nxt - tcb.snd_una) & MASK
             mtu_probe_size = (
                 tcb.plp_high
                 if tcb.plp_high == tcb.plp_agreed
                 else (tcb.snd_mss + tcb.plp_high + 1) // 2
             )
             limit_2 = tcb.unsent
-            limit_3 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit_3 = tcb.snd_wnd - span_2
             if limit_3 < limit_2:
                 limit_2 = limit_3
             limit_4 = (
@@ -7083,9 +7158,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     out_wnd = 65535
                 tcb.ack_due = False
                 if size > 0:
-                    out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                    out_offset = span_2
                     out_has_psh = out_offset < tcb.pushed <= out_offset + size
-                if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                if (
+                    tcb.sending_urgent
+                    and tcb.snd_up != tcb.snd_nxt
+                    and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                ):
                     out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                     if out_up > 65535:
                         out_up = 65535
@@ -7114,44 +7193,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if (
-                    size > 0
-                    and tcb.tlp_new > 0
-                    and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                ):
+                if size > 0 and tcb.tlp_new > 0 and span_2 < tcb.tlp_new:
                     out_has_psh = True
-                if (
-                    size > 0
-                    and tcb.snd_nxt != tcb.snd_nxt
-                    and tcb.snd_nxt == tcb.snd_una
-                    and tcb.oldest_tries < 3
-                ):
-                    if tcb.running_retransmission:
-                        host.start_retransmission(host.rto)
-                    if size > 128 and tcb.snd_wnd > 0:
-                        tcb.oldest_tries = tcb.oldest_tries + 1
                 if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if size > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+                    if size > 0 and tcb.snd_wnd - span_2 > 0:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                if size > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-                    if (
-                        tcb.plp_left - tcb.plp_probe <= (
-                            tcb.snd_nxt - tcb.snd_una
-                        ) & MASK < tcb.plp_left
-                    ):
-                        tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                        host.start_mtu_search(
-                            600_000
-                            if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                            else host.time_between_losses
-                        )
-                        tcb.running_mtu_search = True
-                    # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                    tcb.plp_probe = 0
-                    tcb.plp_left = 0
                 out_blocks = (
                     min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                     if out_blocks > 0
@@ -7195,8 +7244,9 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                 continue
         # text (spec/rfc9293/rules/pacing.spec:16)
         if tcb.unsent > 0:
+            span_3 = (tcb.snd_nxt - tcb.snd_una) & MASK
             sendable = tcb.unsent
-            limit_6 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+            limit_6 = tcb.snd_wnd - span_3
             if limit_6 < sendable:
                 sendable = limit_6
             limit_7 = (
@@ -7223,22 +7273,10 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                     and 2 * (40 - 12 * (1 if tcb.stamping else 0)) < tcb.snd_mss
                 ):
                     # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
-                    length_3 = tcb.unsent
-                    limit_8 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
+                    length_3 = sendable
+                    limit_8 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
                     if limit_8 < length_3:
                         length_3 = limit_8
-                    limit_9 = (
-                        host.cwnd - (
-                            host.pipe
-                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
-                            else tcb.unacked
-                        )
-                    )
-                    if limit_9 < length_3:
-                        length_3 = limit_9
-                    limit_10 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
-                    if limit_10 < length_3:
-                        length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh = False
                     out_has_urg = False
@@ -7257,9 +7295,13 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                        out_offset = span_3
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+                    if (
+                        tcb.sending_urgent
+                        and tcb.snd_up != tcb.snd_nxt
+                        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                    ):
                         out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
@@ -7291,44 +7333,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if (
-                        length_3 > 0
-                        and tcb.tlp_new > 0
-                        and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                    ):
+                    if length_3 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                         out_has_psh = True
-                    if (
-                        length_3 > 0
-                        and tcb.snd_nxt != tcb.snd_nxt
-                        and tcb.snd_nxt == tcb.snd_una
-                        and tcb.oldest_tries < 3
-                    ):
-                        if tcb.running_retransmission:
-                            host.start_retransmission(host.rto)
-                        if length_3 > 128 and tcb.snd_wnd > 0:
-                            tcb.oldest_tries = tcb.oldest_tries + 1
                     if tcb.ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
+                        if length_3 > 0 and tcb.snd_wnd - span_3 > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    if length_3 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-                        if (
-                            tcb.plp_left - tcb.plp_probe <= (
-                                tcb.snd_nxt - tcb.snd_una
-                            ) & MASK < tcb.plp_left
-                        ):
-                            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                            host.start_mtu_search(
-                                600_000
-                                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                                else host.time_between_losses
-                            )
-                            tcb.running_mtu_search = True
-                        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                        tcb.plp_probe = 0
-                        tcb.plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -7364,21 +7376,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                         host.stop_loss_probe()
                 else:
                     most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
-                    length_4 = tcb.unsent
-                    limit_11 = tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK)
-                    if limit_11 < length_4:
-                        length_4 = limit_11
-                    limit_12 = (
-                        host.cwnd - (
-                            host.pipe
-                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
-                            else tcb.unacked
-                        )
-                    )
-                    if limit_12 < length_4:
-                        length_4 = limit_12
-                    if most < length_4:
-                        length_4 = most
+                    length_4 = sendable if sendable < most else most
                     if (
                         length_4 == most
                         or (
@@ -7404,11 +7402,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_4 > 0:
-                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                            out_offset = span_3
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
                         if (
                             tcb.sending_urgent
-                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                            and tcb.snd_up != tcb.snd_nxt
+                            and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
                         ):
                             out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
@@ -7442,48 +7441,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if (
-                            length_4 > 0
-                            and tcb.tlp_new > 0
-                            and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                        ):
+                        if length_4 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                             out_has_psh = True
-                        if (
-                            length_4 > 0
-                            and tcb.snd_nxt != tcb.snd_nxt
-                            and tcb.snd_nxt == tcb.snd_una
-                            and tcb.oldest_tries < 3
-                        ):
-                            if tcb.running_retransmission:
-                                host.start_retransmission(host.rto)
-                            if length_4 > 128 and tcb.snd_wnd > 0:
-                                tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if (
-                                length_4 > 0
-                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-                            ):
+                            if length_4 > 0 and tcb.snd_wnd - span_3 > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_4 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-                            if (
-                                tcb.plp_left - tcb.plp_probe <= (
-                                    tcb.snd_nxt - tcb.snd_una
-                                ) & MASK < tcb.plp_left
-                            ):
-                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                                host.start_mtu_search(
-                                    600_000
-                                    if tcb.plp_high < tcb.plp_agreed
-                                    and tcb.plp_high < tcb.snd_mss + 8
-                                    else host.time_between_losses
-                                )
-                                tcb.running_mtu_search = True
-                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = 0
-                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -7552,11 +7517,12 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset = (tcb.snd_nxt - tcb.snd_una) & MASK
+                            out_offset = span_3
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
                         if (
                             tcb.sending_urgent
-                            and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                            and tcb.snd_up != tcb.snd_nxt
+                            and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
                         ):
                             out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
@@ -7590,48 +7556,14 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if (
-                            length_5 > 0
-                            and tcb.tlp_new > 0
-                            and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                        ):
+                        if length_5 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                             out_has_psh = True
-                        if (
-                            length_5 > 0
-                            and tcb.snd_nxt != tcb.snd_nxt
-                            and tcb.snd_nxt == tcb.snd_una
-                            and tcb.oldest_tries < 3
-                        ):
-                            if tcb.running_retransmission:
-                                host.start_retransmission(host.rto)
-                            if length_5 > 128 and tcb.snd_wnd > 0:
-                                tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if (
-                                length_5 > 0
-                                and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
-                            ):
+                            if length_5 > 0 and tcb.snd_wnd - span_3 > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_5 > 0 and tcb.plp_probe > 0 and tcb.snd_nxt != tcb.snd_nxt:
-                            if (
-                                tcb.plp_left - tcb.plp_probe <= (
-                                    tcb.snd_nxt - tcb.snd_una
-                                ) & MASK < tcb.plp_left
-                            ):
-                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                                host.start_mtu_search(
-                                    600_000
-                                    if tcb.plp_high < tcb.plp_agreed
-                                    and tcb.plp_high < tcb.snd_mss + 8
-                                    else host.time_between_losses
-                                )
-                                tcb.running_mtu_search = True
-                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = 0
-                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -7692,7 +7624,11 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -7771,7 +7707,6 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
 
 def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
     """OUTPUT in FIN-WAIT-1, CLOSING, LAST-ACK."""
-    snd_nxt = tcb.snd_nxt
     firings = 0
     while True:
         # ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)
@@ -7787,8 +7722,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -7811,10 +7750,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=True,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=True,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack_with_blocks (spec/rfc9293/rules/blocks_beside_text.spec:28)")
@@ -7870,7 +7809,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if tcb.plp_probe > 0:
                 out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + tcb.plp_probe
-            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != out_seq
+                and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -7906,12 +7849,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if (
                 tcb.plp_probe > 0
                 and tcb.tlp_new > 0
-                and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+                and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
             ):
                 out_has_psh = True
             if (
                 (tcb.plp_probe > 0 or last)
-                and out_seq != snd_nxt
+                and out_seq != tcb.snd_nxt
                 and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
@@ -7923,13 +7866,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_ece = tcb.echoing
                 if (
                     tcb.plp_probe > 0
-                    and out_seq == snd_nxt
-                    and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != snd_nxt:
+            if tcb.plp_probe > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
                 if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
                     tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
@@ -7984,9 +7927,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.ecn:
                         # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                         tcb.cwr_due = True
-                        tcb.reduced_for = ((snd_nxt - tcb.snd_una) & MASK) + 1
+                        tcb.reduced_for = ((tcb.snd_nxt - tcb.snd_una) & MASK) + 1
+                span = (tcb.snd_nxt - tcb.snd_una) & MASK
                 # begin_recovery (spec/rfc9293/rules/congestion.spec:73)
-                tcb.to_recover = (snd_nxt - tcb.snd_una) & MASK
+                tcb.to_recover = span
                 tcb.just_recovered = False
                 # forget_probe (spec/rfc9293/rules/loss_probe.spec:28)
                 tcb.probe_in_doubt = False
@@ -7998,7 +7942,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.ecn:
                     # note_reduction (spec/rfc9293/rules/ecn.spec:36)
                     tcb.cwr_due = True
-                    tcb.reduced_for = ((snd_nxt - tcb.snd_una) & MASK) + 1
+                    tcb.reduced_for = span + 1
                 host.enter_recovery()
                 host.reduce_in_proportion()
             # resend(offset, length) (spec/rfc9293/rules/congestion.spec:148)
@@ -8024,7 +7968,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if length_2 > 0:
                 out_offset = (out_seq - tcb.snd_una) & MASK
                 out_has_psh = out_offset < tcb.pushed <= out_offset + length_2
-            if tcb.sending_urgent and 0 < (tcb.snd_up - out_seq) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != out_seq
+                and (tcb.snd_up - out_seq) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - out_seq) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -8053,11 +8001,15 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if length_2 > 0 and tcb.tlp_new > 0 and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+            if (
+                length_2 > 0
+                and tcb.tlp_new > 0
+                and (tcb.snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
+            ):
                 out_has_psh = True
             if (
                 (length_2 > 0 or last_2)
-                and out_seq != snd_nxt
+                and out_seq != tcb.snd_nxt
                 and out_seq == tcb.snd_una
                 and tcb.oldest_tries < 3
             ):
@@ -8069,13 +8021,13 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 out_has_ece = tcb.echoing
                 if (
                     length_2 > 0
-                    and out_seq == snd_nxt
-                    and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0
+                    and out_seq == tcb.snd_nxt
+                    and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0
                 ):
                     out_ect = True
                     out_has_cwr = tcb.cwr_due
                     tcb.cwr_due = False
-            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != snd_nxt:
+            if length_2 > 0 and tcb.plp_probe > 0 and out_seq != tcb.snd_nxt:
                 if tcb.plp_left - tcb.plp_probe <= (out_seq - tcb.snd_una) & MASK < tcb.plp_left:
                     tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
                     host.start_mtu_search(
@@ -8122,13 +8074,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             and not tcb.running_next_burst
             and not (tcb.sacking and host.blocks_to_report > 0)
         ):
+            span_2 = (tcb.snd_nxt - tcb.snd_una) & MASK
             mtu_probe_size = (
                 tcb.plp_high
                 if tcb.plp_high == tcb.plp_agreed
                 else (tcb.snd_mss + tcb.plp_high + 1) // 2
             )
             limit_2 = tcb.unsent
-            limit_3 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
+            limit_3 = tcb.snd_wnd - span_2
             if limit_3 < limit_2:
                 limit_2 = limit_3
             limit_4 = (
@@ -8173,10 +8126,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     out_wnd = 65535
                 tcb.ack_due = False
                 if size > 0:
-                    out_offset = (snd_nxt - tcb.snd_una) & MASK
+                    out_offset = span_2
                     out_has_psh = out_offset < tcb.pushed <= out_offset + size
-                if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                    out_up = (tcb.snd_up - snd_nxt) & MASK
+                if (
+                    tcb.sending_urgent
+                    and tcb.snd_up != tcb.snd_nxt
+                    and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                ):
+                    out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                     if out_up > 65535:
                         out_up = 65535
                     out_has_urg = True
@@ -8204,40 +8161,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     if tcb.running_delayed_ack:
                         tcb.running_delayed_ack = False
                         host.stop_delayed_ack()
-                if size > 0 and tcb.tlp_new > 0 and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new:
+                if size > 0 and tcb.tlp_new > 0 and span_2 < tcb.tlp_new:
                     out_has_psh = True
-                if (
-                    size > 0
-                    and snd_nxt != snd_nxt
-                    and snd_nxt == tcb.snd_una
-                    and tcb.oldest_tries < 3
-                ):
-                    if tcb.running_retransmission:
-                        host.start_retransmission(host.rto)
-                    if size > 128 and tcb.snd_wnd > 0:
-                        tcb.oldest_tries = tcb.oldest_tries + 1
                 if tcb.ecn:
                     out_has_ece = tcb.echoing
-                    if size > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
+                    if size > 0 and tcb.snd_wnd - span_2 > 0:
                         out_ect = True
                         out_has_cwr = tcb.cwr_due
                         tcb.cwr_due = False
-                if size > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
-                    if (
-                        tcb.plp_left - tcb.plp_probe <= (
-                            snd_nxt - tcb.snd_una
-                        ) & MASK < tcb.plp_left
-                    ):
-                        tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                        host.start_mtu_search(
-                            600_000
-                            if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                            else host.time_between_losses
-                        )
-                        tcb.running_mtu_search = True
-                    # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                    tcb.plp_probe = 0
-                    tcb.plp_left = 0
                 out_blocks = (
                     min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                     if out_blocks > 0
@@ -8249,12 +8180,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     | (URG if out_has_urg else 0)
                     | (ECE if out_has_ece else 0)
                     | (CWR if out_has_cwr else 0),
-                    seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
+                    seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=size,
                     prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                     tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
                     report=out_report, ect=out_ect,
                 )
-                tcb.snd_nxt = snd_nxt = (snd_nxt + size) & MASK
+                tcb.snd_nxt = (tcb.snd_nxt + size) & MASK
                 tcb.unsent = tcb.unsent - size
                 tcb.unacked = tcb.unacked + size
                 # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8272,7 +8203,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     tcb.running_loss_probe = False
                     host.stop_loss_probe()
                 tcb.plp_probe = size
-                tcb.plp_left = (snd_nxt - tcb.snd_una) & MASK
+                tcb.plp_left = (tcb.snd_nxt - tcb.snd_una) & MASK
                 if host.pacing_pause > 0:
                     host.start_next_burst(host.pacing_pause)
                     tcb.running_next_burst = True
@@ -8281,8 +8212,9 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 continue
         # text (spec/rfc9293/rules/pacing.spec:16)
         if tcb.unsent > 0:
+            span_3 = (tcb.snd_nxt - tcb.snd_una) & MASK
             sendable = tcb.unsent
-            limit_6 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
+            limit_6 = tcb.snd_wnd - span_3
             if limit_6 < sendable:
                 sendable = limit_6
             limit_7 = (
@@ -8307,22 +8239,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     and 2 * (40 - 12 * (1 if tcb.stamping else 0)) < tcb.snd_mss
                 ):
                     # send_new_text(min(sendable, SND.MSS -... (spec/rfc9293/rules/blocks_beside_text.spec:21)
-                    length_3 = tcb.unsent
-                    limit_8 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
+                    length_3 = sendable
+                    limit_8 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
                     if limit_8 < length_3:
                         length_3 = limit_8
-                    limit_9 = (
-                        host.cwnd - (
-                            host.pipe
-                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
-                            else tcb.unacked
-                        )
-                    )
-                    if limit_9 < length_3:
-                        length_3 = limit_9
-                    limit_10 = tcb.snd_mss - (40 - 12 * (1 if tcb.stamping else 0))
-                    if limit_10 < length_3:
-                        length_3 = limit_10
                     # send... (spec/rfc793/rules/output.spec:36)
                     out_has_psh = False
                     out_has_urg = False
@@ -8341,10 +8261,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         out_wnd = 65535
                     tcb.ack_due = False
                     if length_3 > 0:
-                        out_offset = (snd_nxt - tcb.snd_una) & MASK
+                        out_offset = span_3
                         out_has_psh = out_offset < tcb.pushed <= out_offset + length_3
-                    if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                        out_up = (tcb.snd_up - snd_nxt) & MASK
+                    if (
+                        tcb.sending_urgent
+                        and tcb.snd_up != tcb.snd_nxt
+                        and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                    ):
+                        out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                         if out_up > 65535:
                             out_up = 65535
                         out_has_urg = True
@@ -8375,44 +8299,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         if tcb.running_delayed_ack:
                             tcb.running_delayed_ack = False
                             host.stop_delayed_ack()
-                    if (
-                        length_3 > 0
-                        and tcb.tlp_new > 0
-                        and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                    ):
+                    if length_3 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                         out_has_psh = True
-                    if (
-                        length_3 > 0
-                        and snd_nxt != snd_nxt
-                        and snd_nxt == tcb.snd_una
-                        and tcb.oldest_tries < 3
-                    ):
-                        if tcb.running_retransmission:
-                            host.start_retransmission(host.rto)
-                        if length_3 > 128 and tcb.snd_wnd > 0:
-                            tcb.oldest_tries = tcb.oldest_tries + 1
                     if tcb.ecn:
                         out_has_ece = tcb.echoing
-                        if length_3 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
+                        if length_3 > 0 and tcb.snd_wnd - span_3 > 0:
                             out_ect = True
                             out_has_cwr = tcb.cwr_due
                             tcb.cwr_due = False
-                    if length_3 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
-                        if (
-                            tcb.plp_left - tcb.plp_probe <= (
-                                snd_nxt - tcb.snd_una
-                            ) & MASK < tcb.plp_left
-                        ):
-                            tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                            host.start_mtu_search(
-                                600_000
-                                if tcb.plp_high < tcb.plp_agreed and tcb.plp_high < tcb.snd_mss + 8
-                                else host.time_between_losses
-                            )
-                            tcb.running_mtu_search = True
-                        # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                        tcb.plp_probe = 0
-                        tcb.plp_left = 0
                     out_blocks = (
                         min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                         if out_blocks > 0
@@ -8424,12 +8318,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         | (URG if out_has_urg else 0)
                         | (ECE if out_has_ece else 0)
                         | (CWR if out_has_cwr else 0),
-                        seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
+                        seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_3,
                         prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                         tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                         blocks=out_blocks, report=out_report, ect=out_ect,
                     )
-                    tcb.snd_nxt = snd_nxt = (snd_nxt + length_3) & MASK
+                    tcb.snd_nxt = (tcb.snd_nxt + length_3) & MASK
                     tcb.unsent = tcb.unsent - length_3
                     tcb.unacked = tcb.unacked + length_3
                     # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8448,21 +8342,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                         host.stop_loss_probe()
                 else:
                     most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
-                    length_4 = tcb.unsent
-                    limit_11 = tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK)
-                    if limit_11 < length_4:
-                        length_4 = limit_11
-                    limit_12 = (
-                        host.cwnd - (
-                            host.pipe
-                            if tcb.to_recover > 0 or tcb.duplicate_acks > 0
-                            else tcb.unacked
-                        )
-                    )
-                    if limit_12 < length_4:
-                        length_4 = limit_12
-                    if most < length_4:
-                        length_4 = most
+                    length_4 = sendable if sendable < most else most
                     if length_4 == most or length_4 == tcb.unsent:
                         # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
                         # send... (spec/rfc793/rules/output.spec:36)
@@ -8483,10 +8363,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_4 > 0:
-                            out_offset = (snd_nxt - tcb.snd_una) & MASK
+                            out_offset = span_3
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_4
-                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (tcb.snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and tcb.snd_up != tcb.snd_nxt
+                            and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
@@ -8518,45 +8402,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if (
-                            length_4 > 0
-                            and tcb.tlp_new > 0
-                            and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                        ):
+                        if length_4 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                             out_has_psh = True
-                        if (
-                            length_4 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == tcb.snd_una
-                            and tcb.oldest_tries < 3
-                        ):
-                            if tcb.running_retransmission:
-                                host.start_retransmission(host.rto)
-                            if length_4 > 128 and tcb.snd_wnd > 0:
-                                tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_4 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
+                            if length_4 > 0 and tcb.snd_wnd - span_3 > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_4 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
-                            if (
-                                tcb.plp_left - tcb.plp_probe <= (
-                                    snd_nxt - tcb.snd_una
-                                ) & MASK < tcb.plp_left
-                            ):
-                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                                host.start_mtu_search(
-                                    600_000
-                                    if tcb.plp_high < tcb.plp_agreed
-                                    and tcb.plp_high < tcb.snd_mss + 8
-                                    else host.time_between_losses
-                                )
-                                tcb.running_mtu_search = True
-                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = 0
-                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -8568,12 +8421,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_4,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_4) & MASK
+                        tcb.snd_nxt = (tcb.snd_nxt + length_4) & MASK
                         tcb.unsent = tcb.unsent - length_4
                         tcb.unacked = tcb.unacked + length_4
                         # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8625,10 +8478,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             out_wnd = 65535
                         tcb.ack_due = False
                         if length_5 > 0:
-                            out_offset = (snd_nxt - tcb.snd_una) & MASK
+                            out_offset = span_3
                             out_has_psh = out_offset < tcb.pushed <= out_offset + length_5
-                        if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                            out_up = (tcb.snd_up - snd_nxt) & MASK
+                        if (
+                            tcb.sending_urgent
+                            and tcb.snd_up != tcb.snd_nxt
+                            and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+                        ):
+                            out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                             if out_up > 65535:
                                 out_up = 65535
                             out_has_urg = True
@@ -8660,45 +8517,14 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             if tcb.running_delayed_ack:
                                 tcb.running_delayed_ack = False
                                 host.stop_delayed_ack()
-                        if (
-                            length_5 > 0
-                            and tcb.tlp_new > 0
-                            and (snd_nxt - tcb.snd_una) & MASK < tcb.tlp_new
-                        ):
+                        if length_5 > 0 and tcb.tlp_new > 0 and span_3 < tcb.tlp_new:
                             out_has_psh = True
-                        if (
-                            length_5 > 0
-                            and snd_nxt != snd_nxt
-                            and snd_nxt == tcb.snd_una
-                            and tcb.oldest_tries < 3
-                        ):
-                            if tcb.running_retransmission:
-                                host.start_retransmission(host.rto)
-                            if length_5 > 128 and tcb.snd_wnd > 0:
-                                tcb.oldest_tries = tcb.oldest_tries + 1
                         if tcb.ecn:
                             out_has_ece = tcb.echoing
-                            if length_5 > 0 and tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0:
+                            if length_5 > 0 and tcb.snd_wnd - span_3 > 0:
                                 out_ect = True
                                 out_has_cwr = tcb.cwr_due
                                 tcb.cwr_due = False
-                        if length_5 > 0 and tcb.plp_probe > 0 and snd_nxt != snd_nxt:
-                            if (
-                                tcb.plp_left - tcb.plp_probe <= (
-                                    snd_nxt - tcb.snd_una
-                                ) & MASK < tcb.plp_left
-                            ):
-                                tcb.plp_high = min(tcb.plp_high, tcb.plp_probe - 1)
-                                host.start_mtu_search(
-                                    600_000
-                                    if tcb.plp_high < tcb.plp_agreed
-                                    and tcb.plp_high < tcb.snd_mss + 8
-                                    else host.time_between_losses
-                                )
-                                tcb.running_mtu_search = True
-                            # forget_mtu_probe (spec/rfc9293/rules/path_mtu.spec:146)
-                            tcb.plp_probe = 0
-                            tcb.plp_left = 0
                         out_blocks = (
                             min(out_blocks, max(38 - (10 if out_has_tsval else 0), 0) // 8)
                             if out_blocks > 0
@@ -8710,12 +8536,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             | (URG if out_has_urg else 0)
                             | (ECE if out_has_ece else 0)
                             | (CWR if out_has_cwr else 0),
-                            seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
+                            seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, data=length_5,
                             prc=tcb.tcb_prc, security=tcb.tcb_security, offset=out_offset,
                             tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr,
                             blocks=out_blocks, report=out_report, ect=out_ect,
                         )
-                        tcb.snd_nxt = snd_nxt = (snd_nxt + length_5) & MASK
+                        tcb.snd_nxt = (tcb.snd_nxt + length_5) & MASK
                         tcb.unsent = tcb.unsent - length_5
                         tcb.unacked = tcb.unacked + length_5
                         # await_ack (spec/rfc793/rules/output.spec:41)
@@ -8742,7 +8568,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         if (
             tcb.unsent == 0
             and not tcb.fin_sent
-            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((snd_nxt - tcb.snd_una) & MASK) > 0)
+            and (not tcb.syn_acknowledged or tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0)
         ):
             # send_fin (spec/rfc793/rules/output.spec:71)
             # send <SEQ=SND.NXT><ACK=RCV.NXT><CTL=FIN,ACK> (spec/rfc793/rules/output.spec:45)
@@ -8757,8 +8583,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -8774,9 +8604,6 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 if tcb.running_delayed_ack:
                     tcb.running_delayed_ack = False
                     host.stop_delayed_ack()
-            if snd_nxt != snd_nxt and snd_nxt == tcb.snd_una and tcb.oldest_tries < 3:
-                if tcb.running_retransmission:
-                    host.start_retransmission(host.rto)
             if tcb.ecn:
                 out_has_ece = tcb.echoing
             out_blocks = (
@@ -8786,11 +8613,11 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             )
             host.send(
                 ctl=FIN | ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
-                seq=snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
                 security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
                 tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
-            tcb.snd_nxt = snd_nxt = (snd_nxt + 1) & MASK
+            tcb.snd_nxt = (tcb.snd_nxt + 1) & MASK
             tcb.fin_sent = True
             # await_ack (spec/rfc793/rules/output.spec:49)
             if tcb.running_persist:
@@ -8812,7 +8639,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # await_window (spec/rfc793/rules/output.spec:75)
         if (
             (tcb.unsent > 0 or (tcb.unsent == 0 and not tcb.fin_sent))
-            and tcb.snd_una == snd_nxt
+            and tcb.snd_una == tcb.snd_nxt
             and not tcb.running_persist
         ):
             host.start_persist(host.rto)
@@ -8834,8 +8661,12 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - snd_nxt) & MASK < 2_147_483_648:
-                out_up = (tcb.snd_up - snd_nxt) & MASK
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
+                out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
                 out_has_urg = True
@@ -8859,10 +8690,10 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                 else 0
             )
             host.send(
-                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0), seq=snd_nxt,
-                ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc, security=tcb.tcb_security,
-                tsval=out_tsval if out_has_tsval else None, tsecr=out_tsecr, blocks=out_blocks,
-                report=tcb.sacking,
+                ctl=ACK | (URG if out_has_urg else 0) | (ECE if out_has_ece else 0),
+                seq=tcb.snd_nxt, ack=tcb.rcv_nxt, wnd=out_wnd, up=out_up, prc=tcb.tcb_prc,
+                security=tcb.tcb_security, tsval=out_tsval if out_has_tsval else None,
+                tsecr=out_tsecr, blocks=out_blocks, report=tcb.sacking,
             )
             if (firings := firings + 1) > _MAX_FIRINGS:
                 raise Restless("ack (spec/rfc793/rules/output.spec:83)")
@@ -8881,7 +8712,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
         # await_tail (spec/rfc9293/rules/loss_probe.spec:65)
         if (
             not tcb.running_loss_probe
-            and tcb.snd_una != snd_nxt
+            and tcb.snd_una != tcb.snd_nxt
             and not tcb.tail_probed
             and tcb.to_recover <= 0
             and tcb.sacking
@@ -8917,7 +8748,11 @@ def _output_in_fin_wait_2(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535
@@ -8994,7 +8829,11 @@ def _output_in_time_wait(tcb: Tcb, host: Host) -> None:
             if out_wnd > 65535:
                 out_wnd = 65535
             tcb.ack_due = False
-            if tcb.sending_urgent and 0 < (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648:
+            if (
+                tcb.sending_urgent
+                and tcb.snd_up != tcb.snd_nxt
+                and (tcb.snd_up - tcb.snd_nxt) & MASK < 2_147_483_648
+            ):
                 out_up = (tcb.snd_up - tcb.snd_nxt) & MASK
                 if out_up > 65535:
                     out_up = 65535

@@ -163,9 +163,13 @@ class TunLink(WatchedLink):
             self.counters["link_write_failed"] += 1
 
     def write_offloaded(self, headers: bytes, payload: Bytes, start: int, size: int) -> None:
-        request = vnet.tcp_header(headers, len(payload), start, size, 0)
+        length = len(payload)
+        if length <= size:
+            request = vnet.checksum_only(start)
+        else:
+            request = vnet.tcp_header(headers, length, start, size, 0)
         try:
-            if len(payload) < _SMALL:
+            if length < _SMALL:
                 write(self._fd, request + headers + payload)
             else:
                 writev(self._fd, (request + headers, payload))

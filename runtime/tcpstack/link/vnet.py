@@ -1,5 +1,6 @@
 """The virtio-net header, by which TUN and packet sockets speak of offloads (linux/virtio_net.h)."""
 
+from functools import cache
 from struct import Struct
 
 SIZE = 10
@@ -12,6 +13,12 @@ DATA_VALID = 2
 _GSO_TCPV4, _GSO_TCPV6, _GSO_ECN = 1, 4, 0x80
 _CHECKSUM_FIELD, _FLAGS_FIELD, _CWR = 16, 13, 0x80
 _pack = Struct("=BBHHHH").pack
+
+
+@cache
+def checksum_only(start: int) -> bytes:
+    """For a TCP header at `start`."""
+    return _pack(NEEDS_CHECKSUM, 0, 0, 0, start, _CHECKSUM_FIELD)
 
 
 def tcp_header(headers: bytes, payload_size: int, start: int, size: int, framing: int) -> bytes:

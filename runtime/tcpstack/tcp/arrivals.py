@@ -21,12 +21,10 @@ class Arrivals:
 
     def __init__(self, context: Context, table: Table, opener: Opener) -> None:
         self._context, self._table, self._opener = context, table, opener
-        self._rules, self._segment, self._counters = (
-            context.rules,
-            context.segment,
-            context.counters,
-        )
+        self._rules, self._segment = context.rules, context.segment
+        self._counters = context.counters
         self._connections = table.connections
+        self._is_marked = True
         self._touched: list[Connection] = []
         self._nobody = opener.new_connection()  # stays CLOSED, and answers for every unused socket
 
@@ -45,7 +43,9 @@ class Arrivals:
             segment.decode(frame, start, end, addresses, verified)
         except ValueError as reason:  # the codec's own Malformed
             raise Malformed(f"tcp_{reason}") from None
-        segment.prc, segment.ce, segment.security = tos >> 5, tos & 3 == 3, security
+        if tos or security or self._is_marked:  # Else it still has the blanks of the last packet.
+            segment.prc, segment.ce, segment.security = tos >> 5, tos & 3 == 3, security
+            self._is_marked = bool(tos or security)
         self._context.segments_received += 1
         if segment.ctl & RST:  # Rules may flush unread text, so the user looks at it first.
             self.flush()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -145,17 +145,20 @@ class Connection:
 
     def receive(self, limit: int = MAX_LENGTH) -> bytes:
         """RECEIVE up to `limit` octets. If there are none yet, try again after `on_change`."""
+        return b"".join(self._receive_pieces(limit))
+
+    def _receive_pieces(self, limit: int = MAX_LENGTH) -> Sequence[Bytes]:
         host, tcb = self.host, self.tcb
         if limit < 1:
             raise ValueError("the limit must be positive")
         if not self.deferred:
             self.timers.refresh()
-        host.taken = nothing = (b"", False, self.urgent)
+        host.taken = nothing = ((), False, self.urgent)
         response = self._rules.receive[tcb.state](tcb, host, limit)
-        (data, self.pushed, self.urgent), host.taken = host.taken, nothing
+        (pieces, self.pushed, self.urgent), host.taken = host.taken, nothing
         if not self.deferred or host.ended or response != "ok":
             self._finish(response)
-        return data
+        return pieces
 
     def close(self) -> None:
         """CLOSE: there is no more to send. Receiving goes on."""

@@ -21,7 +21,7 @@ __all__ = ["MASK", "Flight", "Settings"]
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
 _TOO_SHORT = 0.5  # milliseconds: while round trips stay below this, no timer depends on them
-_QUEUED = 4  # milliseconds: HyStart++ overlooks a queue that is shorter
+_QUEUED = 4.0  # milliseconds: HyStart++ overlooks a queue that is shorter
 _KEPT = 4  # times of sending, before the acknowledged ones are worth dropping
 _NO_RECOVERY = NoRecovery()
 
@@ -173,12 +173,12 @@ class Flight:
         ends, now = self.ends, self.timers.now
         if end <= self._timed_out_to or not ends:
             return None
-        rtt = now - self.times[-1 if end >= ends[-1] else bisect_left(ends, end)]
+        rtt = now - self.times[len(ends) - 1 if end >= ends[-1] else bisect_left(ends, end)]
         self.measured_since_probe = True
         round_trip, is_first = self.round_trip, end >= self._flight_end
         if is_first:
             self._flight_end = self.acked + self.outstanding + 1
-        if not round_trip.least <= rtt < _TOO_SHORT > (round_trip.srtt or 0):
+        if rtt < round_trip.least or rtt >= _TOO_SHORT or round_trip.twice:
             self.out.rto = round_trip.sample(rtt, now, is_first)
             self._is_short = round_trip.least < SHORTEST_PACED and rtt < _QUEUED
         return rtt

@@ -5,6 +5,7 @@ Nothing here decides anything about the protocol, and nothing here calls a rule.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import chain
 from operator import attrgetter
 from types import new_class
@@ -27,6 +28,8 @@ from tcpstack.timers import NEVER
 from tcpstack.wire.tcp import FIN, RST, SYN
 
 CHALLENGE_INTERVAL = 100  # milliseconds, for each connection apart (RFC 5961 7)
+_NUMBERED = SYN | FIN
+_WORTH_A_VIEW = 4096  # octets; a view saves a copy, but keeps its whole frame
 
 # Inputs and actions that the host passes on, by where they are found.
 _PASSED_INPUTS = {
@@ -47,7 +50,7 @@ _PASSED_INPUTS = {
 }
 _PASSED_ACTIONS = {
     "flight": (
-        *("acknowledged", "back_off", "probing_ended", "probe_sent", "path_shrank", "path_grew"),
+        *("back_off", "probing_ended", "probe_sent", "path_shrank", "path_grew"),
         *("collapse_congestion_window", "restart_congestion_window"),
     ),
     "flight.recovery": (
@@ -67,13 +70,14 @@ INPUTS = frozenset(chain(*_PASSED_INPUTS.values())) | {
     *("keep_alive", "timestamp_offset", "authorized", "security_allowed", "max_precedence"),
 }
 ACTIONS = frozenset(chain(*_PASSED_ACTIONS.values())) | {
-    *("queue", "release", "deliver", "take", "discard", "flush"),
+    *("acknowledged", "queue", "release", "deliver", "take", "discard", "flush"),
     *("note_duplicate", "note_overlap", "reopen", "challenged", "send_uncut"),
 }
 
 
 class Owner(Protocol):
     key: Key | None
+    deferred: bool
 
     def signal(self, text: str) -> None: ...
     def expire(self, timer: int) -> None: ...
@@ -143,7 +147,7 @@ class Host(Timed):
 
     path: Path
     offered: Bytes  # what SEND was called with
-    taken: tuple[bytes, bool, bool]  # what RECEIVE got: text, PUSH, more urgent data
+    taken: tuple[Sequence[Bytes], bool, bool]  # what RECEIVE got: text, PUSH, more urgent data
 
     def __init__(self, context: Context, connection: Owner) -> None:
         Timed.__init__(self, context.timers)
@@ -225,15 +229,19 @@ class Host(Timed):
     def pto(self) -> int:
         """RFC 8985 7.2."""
         flight = self.flight
-        if (srtt := flight.round_trip.srtt) is None or flight.timeouts:
+        if (pto := flight.round_trip.twice) is None or flight.timeouts:
             return 0
-        pto = int(2 * srtt) + (2 if flight.outstanding > self.tcb.snd_mss else self.ack_delay)
-        left = self.deadlines[self.retransmission_timer] - self.timers.now - 1
+        pto += 2 if flight.outstanding > self.tcb.snd_mss else self.ack_delay
+        left = self.deadlines[self.retransmission_timer] - self.timers.now - 1.0
         return pto if pto <= left else max(int(left), 0)
 
     @property
     def since_text_was_sent(self) -> int:
         return int(self.timers.now - self.flight.sent_at)
+
+    @property
+    def in_batch(self) -> bool:
+        return self.connection.deferred
 
     @property
     def room(self) -> bool:
@@ -259,15 +267,20 @@ class Host(Timed):
         size = tcb.snd_mss
         if self._uncut:
             size, self._uncut = max(data, 1), False
-        packets = -(-data // size) or 1
+        packets = 1 if data <= size else -(-data // size)
         context.segments_sent += packets
-        if data or ctl & (SYN | FIN):
-            end = ((packet.seq - tcb.snd_una) & MASK) + data + (ctl & FIN) + (ctl & SYN and 1)
+        if data or ctl & _NUMBERED:
+            end = data if packet.seq == tcb.snd_una else ((packet.seq - tcb.snd_una) & MASK) + data
+            if ctl & _NUMBERED:
+                end += (ctl & FIN) + (ctl & SYN and 1)
             if not self.flight.note_sent(end, data):
                 context.counters["retransmissions"] += packets
         elif ctl & RST:
             context.counters["resets_sent"] += 1
         self.path.send(packet, self.outbox.peek(packet.offset, data) if data else b"", size)
+
+    def acknowledged(self, length: int) -> None:
+        self.flight.acknowledged(length)
 
     def send_uncut(self) -> None:
         self._uncut = True
@@ -316,7 +329,10 @@ class Host(Timed):
     def deliver(self, skip: int, length: int) -> None:
         segment = self.segment
         start = segment.start + skip
-        self.inbox.append(segment.frame[start : start + length])
+        frame: Bytes = segment.frame
+        if length > _WORTH_A_VIEW and 2 * length > len(frame) and type(frame) is bytes:
+            frame = memoryview(frame)
+        self.inbox.append(frame[start : start + length])
         self._until_gauge -= length
         if self._until_gauge < 0:
             self._fit_receive_buffer()
@@ -349,11 +365,11 @@ class Host(Timed):
         self.receive_buffer_granted = 0
 
     def take(self, length: int, push: bool, urgent: bool) -> None:
-        self.taken = (self.inbox.take(length), push, urgent)
+        self.taken = (self.inbox.take_pieces(length), push, urgent)
 
     def discard(self) -> None:
         self.discarded = True
-        self.inbox.take(self.inbox.size)
+        self.inbox.take_pieces(self.inbox.size)
 
     def flush(self) -> None:
         self.outbox.release(self.outbox.size)

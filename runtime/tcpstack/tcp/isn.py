@@ -1,7 +1,11 @@
 """Numbers that an attacker off the path must not guess: ISNs and ephemeral ports."""
 
 from collections.abc import Iterator
-from hashlib import blake2s
+
+try:
+    from _blake2 import blake2s  # All that `hashlib` would give, without its loading of OpenSSL.
+except ImportError:
+    from hashlib import blake2s
 
 EPHEMERAL_PORTS = range(49152, 65536)
 

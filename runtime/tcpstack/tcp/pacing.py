@@ -5,7 +5,7 @@ from math import ceil
 from tcpstack.tcp.rto import UNKNOWN
 
 #: Below this round trip, in milliseconds, an event loop's timers are too coarse to pace with.
-SHORTEST_PACED = 1
+SHORTEST_PACED = 1.0
 _BURST_TIME = 1  # milliseconds of text in one `send`
 _CREDIT_TIME = 3  # and the most that may be saved up, since timers are late
 _LEAST_BURST, _LEAST_CREDIT, _FIRST_CREDIT = 2, 4, 10  # segments

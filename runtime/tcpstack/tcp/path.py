@@ -12,6 +12,8 @@ from tcpstack.wire.tcp import CWR, FIN, HEADER_SIZE, PROTOCOL, PSH, SYN, URG
 
 MASK = 0xFFFF_FFFF
 _ECN_CAPABLE = 2
+# A device would copy a SYN to each packet, and the urgent pointer, which must count down.
+_NOT_FOR_DEVICES = SYN | URG
 _SEQ, _CHECKSUM = 4, 16  # where they lie in every layout that `Rules` accepts
 
 
@@ -24,11 +26,11 @@ class Path:
     """Sends between two sockets. `addresses` and `ports` each have ours first."""
 
     __slots__ = (
+        "_header",
+        "_length",
         "_link",
         "_ports",
         "_pseudo",
-        "_template",
-        "_tos",
         "_ttl",
         "addresses",
         "dscp",
@@ -36,13 +38,11 @@ class Path:
         "ports",
     )
 
-    _template: tuple[bytes, bytes, int]
-
     def __init__(self, link: Link, addresses: bytes, ports: int, ttl: int, dscp: int) -> None:
         self._ttl, self.dscp = ttl, dscp
         self._link, self.addresses, self.ports = link, addresses, ports
         self._ports = ports >> 16, ports & 0xFFFF
-        self._tos = -1  # of the latest IPv4 header, for which `_template` was made
+        self._length, self._header = 0, b""  # the latest unmarked IP header, and its payload's size
         self._pseudo = int.from_bytes(addresses) % 0xFFFF + PROTOCOL
         #: The size of the IP and TCP headers without their options.
         self.overhead = HEADER_SIZE + (ipv4 if len(addresses) == 8 else ipv6).HEADER_SIZE
@@ -52,21 +52,20 @@ class Path:
         self._link = _Nowhere()
 
     def _ip_header(self, length: int, packet: Packet) -> bytes:
-        tos = packet.prc << 5 | self.dscp << 2
-        if packet.ect:
-            tos |= _ECN_CAPABLE
-        if tos == self._tos and not packet.security:
-            front, middle, blank = self._template
-            return ipv4.from_template(
-                front, length + 20, middle, (blank - length) % 0xFFFF, self.addresses
-            )
+        if packet.prc or packet.ect or packet.security or self.dscp:
+            tos = packet.prc << 5 | self.dscp << 2 | (_ECN_CAPABLE if packet.ect else 0)
+            return self._encode(length, tos, packet.security)
+        if length != self._length:  # In a transfer, one packet is as long as the next.
+            self._length, self._header = length, self._encode(length, 0, 0)
+        return self._header
+
+    def _encode(self, length: int, tos: int, security: int) -> bytes:
         if len(self.addresses) != 8:
             return ipv6.encode(self.addresses, PROTOCOL, length, tos, self._ttl)
-        if packet.security:
-            options = ipv4.security_option(packet.security)
+        if security:
+            options = ipv4.security_option(security)
             return ipv4.encode(self.addresses, PROTOCOL, length, tos, options, self._ttl)
-        self._tos, self._template = tos, ipv4.template(self.addresses, PROTOCOL, tos, self._ttl)
-        return self._ip_header(length, packet)
+        return ipv4.encode_plain(self.addresses, self._pseudo, PROTOCOL, length, tos, self._ttl)
 
     def send(self, packet: Packet, text: Bytes, size: int) -> None:
         """Send a segment, in packets with at most `size` octets of text."""
@@ -76,8 +75,7 @@ class Path:
             header = packet.pack(self._pseudo)
             link.write(self._ip_header(len(header), packet) + header, text)
             return
-        # A device would copy a SYN to each packet, and the urgent pointer, which must count down.
-        offload = link.offload and not packet.ctl & (URG | SYN)
+        offload = link.offload and not packet.ctl & _NOT_FOR_DEVICES
         whole = not offload and length <= size
         header = packet.pack(self._pseudo + length + (word_sum(text) if whole else 0), offload)
         ip = self._ip_header(len(header) + length, packet)

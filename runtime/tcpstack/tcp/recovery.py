@@ -33,6 +33,10 @@ class Estimates(Protocol):
     segments_sacked: int
     pacing_pause: int
 
+    @property
+    def in_batch(self) -> bool:
+        """Whether segments have arrived since the output rules last ran."""
+
     def fit_send_buffer(self, size: int) -> None: ...
 
 
@@ -205,8 +209,11 @@ class Recovery:
             sender.out.segments_sacked = board.count_sacked(tcb.snd_mss)
 
     def _begin_ack(self) -> None:
-        self._sender.in_disorder = True
-        if self.proportion is None and not self._board.lost:
+        """ACKs that came in one batch count as one, since nothing was sent in between."""
+        sender = self._sender
+        goes_on = sender.out.in_batch and (self._board.sacked or self._duplicates)
+        sender.in_disorder = True
+        if self.proportion is None and not (self._board.lost or goes_on):
             self._metered = self._progress()
 
     def _progress(self) -> tuple[int, int, int]:

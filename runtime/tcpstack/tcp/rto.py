@@ -1,13 +1,16 @@
-"""Round trips, and the retransmission timeout (RFC 6298). All times are in milliseconds."""
+"""Round trips, and the retransmission timeout (RFC 6298). All times are in milliseconds.
+
+Constants that meet measured times are floats, since CPython mixes the two types slowly.
+"""
 
 INITIAL = 1000  # 2.1
 AFTER_LOST_SYN = 3000  # 5.7
 MAXIMUM = 60_000  # 2.5
 PEER_ACK_DELAY = 200  # the longest that common stacks hold an ACK back
 UNKNOWN = float("inf")
-_GRANULARITY = 1
-_SLACK = 4  # for the peer's timer, and for a loss probe to go first
-_MEMORY_OF_LEAST = 300_000  # RFC 8985 6.2, step 1: the path may become longer
+_GRANULARITY = 1.0
+_SLACK = 4.0  # for the peer's timer, and for a loss probe to go first
+_MEMORY_OF_LEAST = 300_000.0  # RFC 8985 6.2, step 1: the path may become longer
 
 
 class RoundTrip:
@@ -27,12 +30,14 @@ class RoundTrip:
         "rto",
         "rttvar",
         "srtt",
+        "twice",
     )
 
     def __init__(self, minimum: int) -> None:
         self.minimum = minimum
         self.rto = INITIAL if minimum < INITIAL else minimum
         self.srtt: float | None = None
+        self.twice: int | None = None  #: 2 * SRTT, rounded down
         self.least, self._estimate = UNKNOWN, 0
         self._room = (minimum if minimum < PEER_ACK_DELAY else PEER_ACK_DELAY) + _SLACK
         self.rttvar = self.latest = self._least_until = 0.0
@@ -43,16 +48,17 @@ class RoundTrip:
         if rtt <= self.least or now > self._least_until:
             self.least, self._least_until = rtt, now + _MEMORY_OF_LEAST
         if srtt is None:  # 2.2
-            srtt, self.rttvar = rtt, rtt / 2
+            srtt, self.rttvar = rtt, rtt / 2.0
         else:  # 2.3
             change = (srtt - rtt if srtt > rtt else rtt - srtt) - self.rttvar
-            if first_of_its_flight or change > 0:
-                self.rttvar += change / 4
-            srtt += (rtt - srtt) / 8
-        spread = 4 * self.rttvar + _GRANULARITY
+            if first_of_its_flight or change > 0.0:
+                self.rttvar += change / 4.0
+            srtt += (rtt - srtt) / 8.0
+        spread = 4.0 * self.rttvar + _GRANULARITY
         rto = int(srtt + (spread if spread > self._room else self._room))
         rto = self.minimum if rto < self.minimum else rto if rto < MAXIMUM else MAXIMUM
-        self.srtt, self.rto, self._estimate = srtt, rto, rto
+        self.srtt, self.twice = srtt, int(2.0 * srtt)
+        self.rto = self._estimate = rto
         return rto
 
     def undo_back_off(self) -> int:

@@ -20,6 +20,12 @@ _pack = Struct("!BBHHHBBH8s").pack
 _from_bytes = int.from_bytes
 
 
+#: For a quick look: the first word, the length, the identification, the fragment's word, the time
+#: to live, the protocol, the checksum and the addresses.
+split = Struct("!HHHHBBH8s").unpack_from
+PLAIN = 0x4500  #: the first word without options and with no type of service
+
+
 def decode(frame: bytes, at: int) -> tuple[int, int, int, bytes, int, int, int, int]:
     """Check the header at `frame[at:]`.
 
@@ -82,11 +88,10 @@ def encode(
     return _pack(first, tos, length, ident, fragment, ttl, protocol, check, addresses) + options
 
 
-#: A header without options, from the parts that `template` gives, its length and its checksum.
-from_template = Struct("!2sH6sH8s").pack
-
-
-def template(addresses: bytes, protocol: int, tos: int, ttl: int) -> tuple[bytes, bytes, int]:
-    """What lies before the length and after it, and the checksum if there were no payload."""
-    header = encode(addresses, protocol, 0, tos, b"", ttl)
-    return header[:2], header[4:10], _from_bytes(header[10:12])
+def encode_plain(
+    addresses: bytes, known: int, protocol: int, payload_size: int, tos: int, ttl: int
+) -> bytes:
+    """The same without options or fragments. `known` is the sum of the addresses and protocol."""
+    length = HEADER_SIZE + payload_size
+    check = -(PLAIN + DONT_FRAGMENT + known + tos + length + 256 * ttl) % 0xFFFF
+    return _pack(0x45, tos, length, 0, DONT_FRAGMENT, ttl, protocol, check, addresses)
