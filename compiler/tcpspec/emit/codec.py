@@ -92,8 +92,9 @@ def _constants(writer: PacketWriter) -> Iterator[str]:
         if isinstance(option.tail, Repeat):
             yield f'{name}_ITEM = Struct("!{format_of(words_of(option.tail.item))}")'
     for option, lead in usual_options(wire):
-        whole = f"{format_of(words_of(wire.header))}{len(lead)}s{format_of(words_of(option.fixed))}"
-        yield f'{writer.struct(option)}_WHOLE = Struct("!{whole}")'
+        name, padded = writer.struct(option), f"{len(lead)}s{format_of(words_of(option.fixed))}"
+        yield f'{name}_PADDED = Struct("!{padded}")'
+        yield f'{name}_WHOLE = Struct("!{format_of(words_of(wire.header))}{padded}")'
     if wire.options:
         yield r'_PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")'
     if wire.having(Role.INTERNET_CHECKSUM):

@@ -139,9 +139,11 @@ class Decoder:
         if any(bits.name == name and bits.role is Role.FIELD for bits in self.wire.header):
             yield from _refusal(f"{self.writer.field(name)} != end - text", "text_length")
             return
-        if limits := self._within(name, Int(0, None), "end - text"):
-            yield from _refusal(f"not {limits[0]}", "text_length")
-        yield f"{self.writer.field(name)} = end - text"
+        range_ = bounds(self.fields[name].type)
+        yield "length = end - text"
+        too_short = f"length < {range_.low} or " * ((range_.low or 0) > 0)
+        yield from _refusal(f"{too_short}length > {range_.high}", "text_length")
+        yield f"{self.writer.field(name)} = length"
 
     def _flags(self, words: Sequence[Word]) -> Iterator[str]:
         for word in words:
@@ -209,11 +211,11 @@ class Decoder:
             )
         yield "if text > body:"
         for option, lead in usual_options(self.wire):
-            padding = len(lead) - 2
-            tests = [f"text - body == {padding + option.least_size}"]
-            tests.append(f'frame[body : body + {len(lead)}] == b"{escaped(lead)}"')
-            lines = _unless_cut_short(self._option(option, f"body + {padding}"))
-            yield from indented(_under(tests, [*lines, "return seg"]))
+            targets = as_tuple(["lead", *(word.name for word in words_of(option.fixed))])
+            unpack = f"{targets} = {self.writer.struct(option)}_PADDED.unpack_from(frame, body)"
+            found = _under([f'lead == b"{escaped(lead)}"'], [*self._option(option), "return seg"])
+            alone = f"text - body == {len(lead) + octets(option.fixed)}"
+            yield from indented(_under([alone], [*_unless_cut_short([unpack]), *found]))
         yield "    seg._decode_options(frame, body, text)"
         yield "return seg"
 
@@ -229,21 +231,22 @@ class Decoder:
         fits = f"size >= {least}" if tail else f"size == {least}"
         if isinstance(tail, Repeat):
             fits += f" and (size - {least}) % {octets(tail.item)} == 0"
+        lines = self._option(option)
+        if words := words_of(option.fixed):
+            targets = ", ".join(["_", "_", *(word.name for word in words)])
+            lines.insert(0, f"{targets} = {self.writer.struct(option)}.unpack_from(frame, at)")
         # One that is marked by a fixed value may be somebody else's, of another length.
         if any(bits.role is Role.FIXED for bits in option.fixed):
-            return _under([fits], self._option(option, "at"))
-        return [*_refusal(f"not ({fits})", "option"), *self._option(option, "at")]
+            return _under([fits], lines)
+        return [*_refusal(f"not ({fits})", "option"), *lines]
 
-    def _option(self, option: Option, at: str) -> list[str]:
-        """An option with a value outside its field's type is ignored."""
+    def _option(self, option: Option) -> list[str]:
+        """From its unpacked words. One with a value outside its field's type is ignored."""
         writer, words = self.writer, words_of(option.fixed)
         raw = _raw_names(_read_by(option.readings))
         first: list[str] = []
         tests: list[str] = []
         stores = [f"{writer.field(bits.name)} = True" for bits in option.fixed if not bits.width]
-        if words:
-            targets = ", ".join(["_", "_", *(word.name for word in words)])
-            first.append(f"{targets} = {writer.struct(option)}.unpack_from(frame, {at})")
         for bits, text in _parts(words):
             if bits.role is Role.FIELD:
                 tests += self._limits(bits, text)

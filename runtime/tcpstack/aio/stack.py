@@ -20,7 +20,6 @@ from tcpstack.aio.tls import Tls, server_tls
 from tcpstack.errors import SetupError
 from tcpstack.ip import IpLayer
 from tcpstack.link.base import Link
-from tcpstack.link.pcap import RecordedLink
 from tcpstack.tcp.connection import Connection
 from tcpstack.tcp.core import Socket, Tcp
 from tcpstack.tcp.options import Options
@@ -55,6 +54,8 @@ class Stack:
             self.ip = IpLayer(link, parse_interfaces(address), timers or Timers())
             self.tcp = Tcp(self.ip, **options)
             if pcap is not None:  # last, so that a mistake in the rest costs no file
+                from tcpstack.link.pcap import RecordedLink
+
                 self.ip.attach(RecordedLink(link, pcap, self._capture_clock()))
         except BaseException:
             link.close()

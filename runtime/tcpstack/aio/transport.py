@@ -27,6 +27,7 @@ _ERRORS = {
     "error: connection reset": errno.ECONNRESET,
     "error: connection aborted due to user timeout": errno.ETIMEDOUT,
 }
+_BULK = 1 << 16  # octets in one write
 _TLS_CLOSING = ("FLUSHING", "SHUTDOWN")
 
 
@@ -93,7 +94,7 @@ class Transport(transports._FlowControlMixin):
         self._socket: ConnectedStandIn | None = None
         self._closing: Closing | None = None
         self._reading = self._waiting_turn = True
-        self._got_eof = self._eof_written = self._lost = False
+        self._got_eof = self._eof_written = self._lost = self._output_is_due = False
         self._end_is_due = False  # whether what the last text set going has had its turn
         register.transports.add(self)
         self._adopt_context()
@@ -273,13 +274,33 @@ class Transport(transports._FlowControlMixin):
             return
         if connection.failed:
             self._fail_to_write(data)
-        elif len(data) + connection.outbox.size <= connection.host.send_buffer and (
-            not self._queue.size
-        ):
-            connection.send(data, True, urgent)
-        else:
+        elif self._queue.size or len(data) + connection.outbox.size > connection.host.send_buffer:
             self._queue.add(data, urgent)
             self._maybe_pause_protocol()
+        elif len(data) < _BULK or urgent or connection.deferred:
+            connection.send(data, True, urgent)
+        else:
+            self._send_bulk(data)
+
+    def _send_bulk(self, data: bytes) -> None:
+        """More is likely to follow. If the last write's tail waits for it, segments are full."""
+        connection = self._connection
+        if not connection.tcb.unacked:
+            connection.send(data)
+            return
+        connection.deferred = True  # Should the loop stop first, an ACK brings the output pass.
+        try:
+            connection.send(data)
+        finally:
+            connection.deferred = False
+        if not self._output_is_due:
+            self._output_is_due = True
+            self._loop.call_soon(self._send_due)
+
+    def _send_due(self) -> None:
+        self._output_is_due = False
+        self._connection.timers.refresh()
+        self._connection.send_what_is_due()
 
     def _fail_to_write(self, data: bytes) -> None:
         if self._reading and not self._got_eof:

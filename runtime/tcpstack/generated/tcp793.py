@@ -419,9 +419,10 @@ class Packet:
         if not body <= text <= end:
             raise Malformed("offset")
         seg.frame, seg.start = frame, text
-        if not 0 <= end - text <= 65535:
+        length = end - text
+        if length > 65535:
             raise Malformed("text_length")
-        seg.data = end - text
+        seg.data = length
         seg.mss = None
         if text > body:
             seg._decode_options(frame, body, text)

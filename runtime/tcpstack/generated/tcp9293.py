@@ -617,6 +617,7 @@ _OPTION_8 = Struct("!BBII")
 _OPTION_4 = Struct("!BB")
 _OPTION_5 = Struct("!BB")
 _OPTION_5_ITEM = Struct("!II")
+_OPTION_8_PADDED = Struct("!4sII")
 _OPTION_8_WHOLE = Struct("!HHIIBBHHH4sII")
 _PADDING = (b"", b"\1\1\1", b"\1\1", b"\1")
 _FOLDS = [(bits, (1 << bits) - 1) for bits in (5760, 2880, 1440)]
@@ -814,9 +815,10 @@ class Packet:
         if not body <= text <= end:
             raise Malformed("offset")
         seg.frame, seg.start = frame, text
-        if not 0 <= end - text <= 65535:
+        length = end - text
+        if length > 65535:
             raise Malformed("text_length")
-        seg.data = end - text
+        seg.data = length
         seg.mss = None
         seg.ws = None
         seg.tsval = None
@@ -826,14 +828,15 @@ class Packet:
         seg.blocks = 0
         seg.sack = ()
         if text > body:
-            if text - body == 12 and frame[body : body + 4] == b"\x01\x01\x08\x0a":
+            if text - body == 12:
                 try:
-                    _, _, w0, w1 = _OPTION_8.unpack_from(frame, body + 2)
-                    seg.tsval = w0
-                    seg.tsecr = w1
+                    (lead, w0, w1) = _OPTION_8_PADDED.unpack_from(frame, body)
                 except _CutShort:
                     raise Malformed("truncated") from None
-                return seg
+                if lead == b"\x01\x01\x08\x0a":
+                    seg.tsval = w0
+                    seg.tsecr = w1
+                    return seg
             seg._decode_options(frame, body, text)
         return seg
 
@@ -6173,9 +6176,9 @@ def _persist_timeout_in_closed_etc(tcb: Tcb, host: Host) -> None:
 def _persist_timeout_in_established_etc(tcb: Tcb, host: Host) -> None:
     """PERSIST-TIMEOUT in ESTABLISHED, FIN-WAIT-1, CLOSE-WAIT, CLOSING, LAST-ACK."""
     tcb.running_persist = False
-    # probe_window (spec/rfc9293/rules/small_segments.spec:35)
+    # probe_window (spec/rfc9293/rules/small_segments.spec:41)
     if tcb.unsent > 0 and tcb.snd_wnd - ((tcb.snd_nxt - tcb.snd_una) & MASK) > 0:
-        _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb, host)  # spec/rfc9293/rules/small_segments.spec:37
+        _shared_send_new_text_min_unsent_usable_window_snd_mss(tcb, host)  # spec/rfc9293/rules/small_segments.spec:43
     elif tcb.unsent > 0:
         _shared_send_new_text_1(tcb, host)  # spec/rfc793/rules/timeouts.spec:38
     else:
@@ -7383,7 +7386,7 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             length_4 == tcb.unsent and (host.no_delay or tcb.snd_una == tcb.snd_nxt)
                         )
                     ):
-                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:34)
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
                         out_has_urg = False
@@ -7483,21 +7486,31 @@ def _output_in_established_etc(tcb: Tcb, host: Host) -> None:
                             tcb.running_loss_probe = False
                             host.stop_loss_probe()
                     else:
-                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
+                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:36)
                         length_5 = (
-                            32 * tcb.snd_mss
-                            if 32 * tcb.snd_mss <= length_4
-                            else 16 * tcb.snd_mss
-                            if 16 * tcb.snd_mss <= length_4
-                            else 8 * tcb.snd_mss
-                            if 8 * tcb.snd_mss <= length_4
-                            else 4 * tcb.snd_mss
-                            if 4 * tcb.snd_mss <= length_4
+                            (length_4 if length_4 < tcb.snd_mss else tcb.snd_mss)
+                            if length_4 < 2 * tcb.snd_mss
                             else 2 * tcb.snd_mss
-                            if 2 * tcb.snd_mss <= length_4
-                            else length_4
-                            if length_4 < tcb.snd_mss
-                            else tcb.snd_mss
+                            if length_4 < 3 * tcb.snd_mss
+                            else 3 * tcb.snd_mss
+                            if length_4 < 4 * tcb.snd_mss
+                            else 4 * tcb.snd_mss
+                            if length_4 < 5 * tcb.snd_mss
+                            else 5 * tcb.snd_mss
+                            if length_4 < 6 * tcb.snd_mss
+                            else 6 * tcb.snd_mss
+                            if length_4 < 7 * tcb.snd_mss
+                            else 7 * tcb.snd_mss
+                            if length_4 < 8 * tcb.snd_mss
+                            else 8 * tcb.snd_mss
+                            if length_4 < 9 * tcb.snd_mss
+                            else 9 * tcb.snd_mss
+                            if length_4 < 10 * tcb.snd_mss
+                            else 10 * tcb.snd_mss
+                            if length_4 < 16 * tcb.snd_mss
+                            else 16 * tcb.snd_mss
+                            if length_4 < 32 * tcb.snd_mss
+                            else 32 * tcb.snd_mss
                         )
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
@@ -8344,7 +8357,7 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                     most = tcb.snd_mss if tcb.snd_mss > host.burst else host.burst
                     length_4 = sendable if sendable < most else most
                     if length_4 == most or length_4 == tcb.unsent:
-                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:28)
+                        # send_new_text(length) (spec/rfc9293/rules/small_segments.spec:34)
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False
                         out_has_urg = False
@@ -8444,21 +8457,31 @@ def _output_in_fin_wait_1_etc(tcb: Tcb, host: Host) -> None:
                             tcb.running_loss_probe = False
                             host.stop_loss_probe()
                     else:
-                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:30)
+                        # send_new_text(whole_packets(length)) (spec/rfc9293/rules/small_segments.spec:36)
                         length_5 = (
-                            32 * tcb.snd_mss
-                            if 32 * tcb.snd_mss <= length_4
-                            else 16 * tcb.snd_mss
-                            if 16 * tcb.snd_mss <= length_4
-                            else 8 * tcb.snd_mss
-                            if 8 * tcb.snd_mss <= length_4
-                            else 4 * tcb.snd_mss
-                            if 4 * tcb.snd_mss <= length_4
+                            (length_4 if length_4 < tcb.snd_mss else tcb.snd_mss)
+                            if length_4 < 2 * tcb.snd_mss
                             else 2 * tcb.snd_mss
-                            if 2 * tcb.snd_mss <= length_4
-                            else length_4
-                            if length_4 < tcb.snd_mss
-                            else tcb.snd_mss
+                            if length_4 < 3 * tcb.snd_mss
+                            else 3 * tcb.snd_mss
+                            if length_4 < 4 * tcb.snd_mss
+                            else 4 * tcb.snd_mss
+                            if length_4 < 5 * tcb.snd_mss
+                            else 5 * tcb.snd_mss
+                            if length_4 < 6 * tcb.snd_mss
+                            else 6 * tcb.snd_mss
+                            if length_4 < 7 * tcb.snd_mss
+                            else 7 * tcb.snd_mss
+                            if length_4 < 8 * tcb.snd_mss
+                            else 8 * tcb.snd_mss
+                            if length_4 < 9 * tcb.snd_mss
+                            else 9 * tcb.snd_mss
+                            if length_4 < 10 * tcb.snd_mss
+                            else 10 * tcb.snd_mss
+                            if length_4 < 16 * tcb.snd_mss
+                            else 16 * tcb.snd_mss
+                            if length_4 < 32 * tcb.snd_mss
+                            else 32 * tcb.snd_mss
                         )
                         # send... (spec/rfc793/rules/output.spec:36)
                         out_has_psh = False

@@ -74,24 +74,26 @@ class Cubic(Controller):
         return max(int(min(flight, cwnd) * self.BETA), 2 * mss)  # 4.6
 
     def avoid(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
-        window = cwnd / mss
         if self._elapsed is None:  # 4.2
-            self._elapsed, self._w_est = 0.0, window
+            self._elapsed = 0.0
+            self._w_est = window = cwnd / mss
             self._w_max = max(self._w_max, window)
             self._k = ((self._w_max - window) / self.C) ** (1 / 3)
         elif self._last_ack is not None:
-            self._elapsed += (now - self._last_ack) / 1000
+            self._elapsed += (now - self._last_ack) / 1000.0
         self._last_ack = now
-        alpha = 1 if self._w_est >= self._prior else self.ALPHA
-        self._w_est += alpha * acked / cwnd
+        self._w_est += acked / cwnd * (1.0 if self._w_est >= self._prior else self.ALPHA)
         if self._curve(self._elapsed) < self._w_est:  # 4.3, Reno-friendly
-            return max(cwnd, int(self._w_est * mss))
-        target = min(max(self._curve(self._elapsed + rtt / 1000), window), 1.5 * window)
+            friendly = int(self._w_est * mss)
+            return friendly if friendly > cwnd else cwnd
+        window = cwnd / mss
+        target = min(max(self._curve(self._elapsed + rtt / 1000.0), window), 1.5 * window)
         whole, self._credit = divmod(self._credit + (target - window) / window * acked, 1)
         return cwnd + int(whole)  # 4.4, 4.5
 
     def _curve(self, t: float) -> float:
-        return self.C * (t - self._k) ** 3 + self._w_max
+        t -= self._k
+        return self.C * t * t * t + self._w_max
 
     def pause(self) -> None:
         self._last_ack = None  # 4.2: such time does not count

@@ -168,7 +168,7 @@ class Connection:
 
     def abort(self) -> None:
         """ABORT. What was sent before it has its chance to leave, as it would at any other time."""
-        if self.deferred and self.outbox.size:
+        if self.outbox.size:
             self.timers.refresh()
             self._output()
             if self.fault:

@@ -284,7 +284,8 @@ class Flight:
         if cwnd >= self.ssthresh:
             if controller is None:
                 controller = self.controller = self._settings.new_controller()
-            self.out.cwnd = min(controller.avoid(cwnd, acked, mss, now, srtt), MAX_CWND)
+            cwnd = controller.avoid(cwnd, acked, mss, now, srtt)
+            self.out.cwnd = cwnd if cwnd < MAX_CWND else MAX_CWND
         elif controller is not None:
             self.out.cwnd = min(controller.slow_start(cwnd, gain, mss, now, srtt), self.ssthresh)
         elif self._hystart is None and (rtt or 0) < SHORTEST_PACED:

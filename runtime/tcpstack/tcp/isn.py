@@ -12,7 +12,7 @@ EPHEMERAL_PORTS = range(49152, 65536)
 
 def isn_at(origin: int, now: float) -> int:
     """On a 4 microsecond clock (RFC 6528 3)."""
-    return (origin + int(now * 250)) & 0xFFFFFFFF
+    return (origin + int(now * 250.0)) & 0xFFFFFFFF
 
 
 class Secret:
@@ -30,7 +30,7 @@ class Secret:
     def origins(self, identity: bytes, now: float = 0) -> tuple[int, int]:
         """The ISN at that time, and an offset for the timestamp clock."""
         value = self._hash(identity)
-        return isn_at(value, now), value >> 32
+        return isn_at(value, now) if now else value & 0xFFFFFFFF, value >> 32
 
     def ephemeral_ports(self, destination: bytes) -> Iterator[int]:
         """Every ephemeral port once, in the order of RFC 6056 3.3.3."""

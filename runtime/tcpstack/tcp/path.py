@@ -90,7 +90,9 @@ class Path:
         elif packet.ctl & SYN:  # The rest will be sent again, as any text on a SYN may have to be.
             self.send(packet, text[:size], size)
         else:
-            self._cut(packet.copy(), memoryview(text), size)
+            given = packet.seq, packet.ctl, packet.up
+            self._cut(packet, memoryview(text), size)
+            packet.seq, packet.ctl, packet.up = given
 
     def _cut(self, packet: Packet, text: memoryview, size: int) -> None:
         """Do as a device does: CWR stays on the first packet, PSH and FIN on the last."""

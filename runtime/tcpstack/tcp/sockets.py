@@ -42,11 +42,12 @@ class Pattern(NamedTuple):
     def matches(self, key: Key) -> bool:
         addresses, ports = key
         half = len(addresses) // 2
+        local, _, foreign, foreign_port, family = self
         return (
-            self.local in (None, addresses[half:])
-            and self.family in (0, half)
-            and self.foreign in (None, addresses[:half])
-            and self.foreign_port in (0, ports >> 16)
+            (local is None or local == addresses[half:])
+            and (not family or family == half)
+            and (foreign is None or foreign == addresses[:half])
+            and (not foreign_port or foreign_port == ports >> 16)
         )
 
     def covers(self, address: bytes) -> bool:

@@ -7,14 +7,20 @@ amendment sender_avoids_small_segments cite "RFC 9293 3.8.6.2.1" {
     def sendable = min(unsent, usable_window, congestion_room)
     def nagle_allows = no_delay or all_acknowledged or state in has_our_fin
 
-    # Whole packets, without a division.
+    # Whole packets, without a division. Each `send` costs much, so the usual numbers take one.
     def whole_packets(most: 0..65_535) =
-        if most >= 32 * SND.MSS then 32 * SND.MSS
-        else if most >= 16 * SND.MSS then 16 * SND.MSS
-        else if most >= 8 * SND.MSS then 8 * SND.MSS
-        else if most >= 4 * SND.MSS then 4 * SND.MSS
-        else if most >= 2 * SND.MSS then 2 * SND.MSS
-        else min(most, SND.MSS)
+        if most < 2 * SND.MSS then min(most, SND.MSS)
+        else if most < 3 * SND.MSS then 2 * SND.MSS
+        else if most < 4 * SND.MSS then 3 * SND.MSS
+        else if most < 5 * SND.MSS then 4 * SND.MSS
+        else if most < 6 * SND.MSS then 5 * SND.MSS
+        else if most < 7 * SND.MSS then 6 * SND.MSS
+        else if most < 8 * SND.MSS then 7 * SND.MSS
+        else if most < 9 * SND.MSS then 8 * SND.MSS
+        else if most < 10 * SND.MSS then 9 * SND.MSS
+        else if most < 16 * SND.MSS then 10 * SND.MSS
+        else if most < 32 * SND.MSS then 16 * SND.MSS
+        else 32 * SND.MSS
 
     # A full segment, all that is queued, or half the largest window. All data counts as pushed.
     def worth_sending(length: length) =
