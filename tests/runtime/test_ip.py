@@ -63,6 +63,17 @@ def test_checksum_agrees_with_scapy(data, repeat):
     assert checksum(data) == scapy_checksum(data)
 
 
+@given(st.integers(0, 11), st.integers(0, 255), st.booleans(), st.integers(15, 40))
+def test_a_known_peers_packet_is_checked_as_a_strangers(at, octet, mended, length):
+    good = bytes(IP(**V4, proto=253) / bytes(10))
+    bad = bytearray(good + bytes(10))[:length]
+    bad[at] = octet
+    if mended:
+        bad[10:12] = checksum(bad[:10] + bad[12:20]).to_bytes(2)
+    known, stranger = Host().take(good).take(bad), Host().take(bad)
+    assert (known.got[1:], known.ip.counters) == (stranger.got, stranger.ip.counters)
+
+
 @given(st.integers(0, 255), st.integers(0, 2**72 - 1))
 def test_type_of_service_and_security_cross_the_wire(tos, security):
     addresses = pack(V4["src"]) + pack(V4["dst"])

@@ -1,6 +1,7 @@
 """Whole transfers on a wire with a rate and a queue, on a virtual clock."""
 
 from dataclasses import replace
+from itertools import count, pairwise
 
 import pytest
 
@@ -197,3 +198,75 @@ def test_a_lost_mtu_probe_is_no_congestion():
     pair.move(client, server, DATA[:30_000])
     assert 1500 in packet_sizes(pair, 100)
     assert (client.host.ssthresh, client.tcb.snd_mss) == (threshold, 1248)
+
+
+def reading_pair(rtt=20, rate=None, **options):
+    pair = Pair(**options)
+    pair.wire.delay = rtt / 2
+    client, server = pair.connect()
+    server.on_change = lambda: drain(server)
+    pair.wire.a.bottleneck = Bottleneck(rate)
+    return pair, client
+
+
+def finish(pair, client):
+    pair.until(lambda: not client.outbox.size)
+
+
+@pytest.mark.parametrize("late", [45, 100])
+def test_a_recovery_is_undone_when_the_original_comes_after_its_copy(late):
+    pair, client = reading_pair(rate=2e7, b={"receive_buffer": 65_000})
+    client.send(bytes(900_000))
+    pair.run(200)
+    before, number = client.host.cwnd, count()
+
+    def delay_one(sent):
+        if chosen := sent.sender == "a" and next(number) == 0:
+            pair.timers.after(10 + late, lambda: pair.wire.b.inject(sent.packet))
+        return chosen
+
+    pair.lose = delay_one
+    finish(pair, client)
+    assert client.host.cwnd >= before
+
+
+@pytest.mark.parametrize("reads_last", [False, True])
+def test_time_wait_holds_no_share_of_the_growth(reads_last):
+    pair = Pair(buffer_growth=MIB)
+    pair.wire.tap, pair.wire.delay = None, 100
+    pair.wire.a.mtu = pair.wire.b.mtu = 9000
+    client, server = pair.connect()
+    pair.move(server, client, bytes(4 * MIB))
+    allowance = client.host.context.allowance
+    assert allowance.left < MIB
+    client.close()
+    pair.run()
+    if reads_last:
+        server.send(b"the end")
+    server.close()
+    pair.run()
+    drain(client)
+    assert (client.state, allowance.left) == ("TIME-WAIT", MIB)
+    pair.run(300 * SECOND)
+    assert allowance.left == MIB
+
+
+def test_probes_that_time_out_do_not_drive_the_timeout_up():
+    pair, client = reading_pair(4, 1e6, sack=False, timestamps=False, b={"receive_buffer": 3000})
+    pair.lose = lambda sent: len(sent.packet) > 600
+    client.send(bytes(100_000))
+    finish(pair, client)
+    times = [sent.time for sent in pair.log]
+    assert max(later - earlier for earlier, later in pairwise(times)) < 8 * SECOND
+
+
+def test_an_ack_with_blocks_fits_the_least_mtu():
+    pair = Pair()
+    pair.wire.a.mtu = pair.wire.b.mtu = 68
+    client, server = pair.connect()
+    number = count()
+    pair.lose = lambda sent: sent.sender == "a" and next(number) in (0, 2, 4)
+    client.send(bytes(160))
+    pair.run(60 * SECOND)
+    assert server.inbox.size == 160
+    assert max(len(sent.packet) for sent in pair.log) <= 68

@@ -159,6 +159,14 @@ def test_a_recovery_sends_in_proportion_to_what_arrives(sack):
     assert peer.cwnd == 10_000
 
 
+def test_duplicate_acks_in_one_batch_all_count_as_delivered():
+    peer = FarPeer(congestion="newreno")
+    peer.send(60_000)
+    peer.run(100)
+    batch = [peer.segment(1, (1001, end)) for end in range(2001, 10_002, 1000)]
+    assert numbers(peer.inject(*batch)) == [1, 10_001, 11_001, 12_001, 13_001]
+
+
 # Undoing
 
 
@@ -195,6 +203,70 @@ def test_a_real_loss_in_the_same_flight_keeps_the_reduction():
     peer.ack(start + 5000, (start, start + 1000), (start + 6000, start + 10_000))
     peer.ack(start + 10_000)
     assert peer.cwnd < before
+
+
+def test_a_duplicate_with_an_old_timestamp_is_reported():
+    peer = FarPeer(stamps=True)
+    original = peer.segment(1, text=bytes(1000))
+    peer.run(50)
+    peer.ack(1, text=bytes(1000))
+    (answer,) = peer.inject(original)
+    assert (answer.ack, list(answer.sack)) == (1001, [(1, 1001)])
+
+
+def test_cubic_does_not_leap_back_to_its_old_window_after_a_restart():
+    peer = FarPeer(10)
+    start = peer.exchange(10_000)
+    peer.send(20_000)
+    peer.run(10)
+    peer.ack(start, (start + 1000, start + 20_000))
+    peer.run(10)
+    peer.ack(start + 20_000)
+    start = peer.exchange(900_000, times=2)
+    peer.run(10 * SECOND)
+    peer.send(500_000)
+    peer.run(10)
+    for acked in range(1000, 10_000, 1000):
+        peer.ack(start + acked)
+        assert peer.cwnd <= 11_000 + acked
+
+
+def test_a_late_ack_with_a_block_is_no_dsack():
+    peer = FarPeer()
+    start = peer.exchange(10_000)
+    peer.ack(start - 3000, (start - 2000, start - 1000))  # It was overtaken.
+    peer.send(10_000)
+    before = peer.cwnd
+    peer.run(100)
+    peer.ack(start, (start + 1000, start + 10_000))
+    peer.run(20)
+    peer.ack(start + 10_000)
+    peer.run(80)
+    peer.ack(start + 10_000, (start, start + 1000))
+    assert peer.cwnd == before
+
+
+@pytest.mark.parametrize("late", [10, 20])
+def test_many_needless_retransmissions_in_the_last_flight_are_undone(late):
+    peer = FarPeer()
+    start = peer.exchange(70_000)
+    end, before = start + 2000 * late + 4000, peer.cwnd
+    peer.send(end - start)
+    peer.run(130)
+    holes = range(start, start + 2000 * late, 2000)
+    for hole in holes:
+        peer.ack(start, (hole + 1000, hole + 2000))
+    peer.ack(start, (holes[-1] + 1000, end))
+    peer.run(40)
+    for hole in holes[:-1]:
+        peer.ack(hole + 2000)
+        peer.run(1)
+    peer.ack(end)
+    peer.run(60)
+    assert peer.b.counters["retransmissions"] == late
+    for hole in holes:
+        peer.ack(end, (hole, hole + 1000))
+    assert peer.cwnd == before
 
 
 def test_a_dsack_of_what_was_never_resent_undoes_nothing():
@@ -239,6 +311,27 @@ def test_a_time_without_acks_is_no_round_trip(stamps):
     peer.ack(start + 3000, (last.seq, last.seq + last.data))
     status = peer.connection.status()
     assert (status.srtt, status.rto) == (pytest.approx(0.01), pytest.approx(0.214))
+
+
+@pytest.mark.parametrize("rtt", [0, 10])
+def test_an_outage_leaves_a_short_timeout_also_without_sack_or_timestamps(rtt):
+    peer = FarPeer(rtt, sack=False)
+    start = peer.exchange(100, times=5)
+    rto = peer.connection.status().rto
+    peer.send(100)
+    peer.run(20 * SECOND)
+    peer.ack(start + 100)
+    assert peer.connection.status().rto == 1
+    peer.exchange(100)
+    assert peer.connection.status().rto == rto
+
+
+def test_a_path_that_becomes_much_longer_is_measured_in_the_end():
+    peer = FarPeer(10, sack=False)
+    peer.exchange(100, times=5)
+    peer.rtt = 7 * SECOND
+    peer.exchange(100, times=5)
+    assert peer.connection.status().srtt > 0.8
 
 
 def test_a_window_that_reopens_meets_the_restart_window_and_the_old_timeout():

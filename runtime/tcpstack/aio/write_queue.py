@@ -24,7 +24,7 @@ class WriteQueue:
         self.send()
 
     def send(self) -> None:
-        """SEND as much as there is room for, unless that is little and the connection has plenty."""
+        """SEND as much as there is room for, unless that is little and can wait."""
         connection, pieces = self._connection, self._pieces
         while pieces and (room := connection.send_room) and not connection.failed:
             if room < min(len(pieces[0][0]), _LEAST_PIECE) and self._has_plenty():

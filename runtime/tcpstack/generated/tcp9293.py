@@ -2896,7 +2896,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                     tcb.cwr_due = True
                     tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
     if state != SYN_RECEIVED:
-        # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+        # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
         if seg.blocks > 0 and sacking:
             host.note_sack()
     if state != SYN_RECEIVED:
@@ -2956,7 +2956,7 @@ def _segment_in_syn_received(tcb: Tcb, host: Host, seg: Segment) -> None:
                 tcb.urgent_mode = True
                 host.signal("urgent data")
     if state != SYN_RECEIVED:
-        # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+        # report_overlap (spec/rfc9293/rules/selective_ack.spec:54)
         if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
             host.note_overlap()
     if state != SYN_RECEIVED:
@@ -3046,6 +3046,22 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -3057,21 +3073,6 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -3345,7 +3346,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
     if seg_blocks > 0 and sacking:
         host.note_sack()
     # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
@@ -3399,7 +3400,7 @@ def _segment_in_established(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:54)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
@@ -3478,6 +3479,22 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -3489,21 +3506,6 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -3834,7 +3836,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
     if seg_blocks > 0 and sacking:
         host.note_sack()
     # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
@@ -3888,7 +3890,7 @@ def _segment_in_fin_wait_1(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:54)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
@@ -3969,6 +3971,22 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -3980,21 +3998,6 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -4215,7 +4218,7 @@ def _segment_in_fin_wait_2(tcb: Tcb, host: Host, seg: Segment) -> None:
             tcb.rcv_up = pointer
             tcb.urgent_mode = True
             host.signal("urgent data")
-    # report_overlap (spec/rfc9293/rules/selective_ack.spec:51)
+    # report_overlap (spec/rfc9293/rules/selective_ack.spec:54)
     if host.holding and seg_data > 0 and (seg_seq - rcv_nxt) & MASK < 2_147_483_648 and sacking:
         host.note_overlap()
     # notice_bulk_loss (spec/rfc9293/rules/delayed_ack.spec:55)
@@ -4297,6 +4300,22 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -4308,21 +4327,6 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -4596,7 +4600,7 @@ def _segment_in_close_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
     if seg_blocks > 0 and sacking:
         host.note_sack()
     # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
@@ -4674,6 +4678,22 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -4685,21 +4705,6 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -4973,7 +4978,7 @@ def _segment_in_closing(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
     if seg_blocks > 0 and sacking:
         host.note_sack()
     # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
@@ -5061,6 +5066,22 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -5072,21 +5093,6 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (
@@ -5360,7 +5366,7 @@ def _segment_in_last_ack(tcb: Tcb, host: Host, seg: Segment) -> None:
                 # note_reduction (spec/rfc9293/rules/ecn.spec:43)
                 tcb.cwr_due = True
                 tcb.reduced_for = ((snd_nxt - snd_una) & MASK) + 1
-    # take_sack (spec/rfc9293/rules/selective_ack.spec:55)
+    # take_sack (spec/rfc9293/rules/selective_ack.spec:58)
     if seg_blocks > 0 and sacking:
         host.note_sack()
     # undo_on_dsack (spec/rfc9293/rules/undo.spec:45)
@@ -5460,6 +5466,22 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
     ):
         tcb.ack_due = True
         return
+    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:46)
+    if (
+        seg_data > 0
+        and rcv_nxt != seg_seq
+        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
+        and tcb.sacking
+        and not seg_ctl & SYN
+        and not seg_ctl & RST
+        and (seg_tsval is not None or not stamping)
+    ):
+        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:50)
+        length = seg_data
+        limit = (rcv_nxt - seg_seq) & MASK
+        if limit < length:
+            length = limit
+        host.note_duplicate(length)
     # check_timestamp (spec/rfc9293/rules/timestamps.spec:49)
     if stamping and not seg_ctl & RST and not seg_ctl & SYN:
         if seg_tsval is None:
@@ -5471,21 +5493,6 @@ def _segment_in_time_wait(tcb: Tcb, host: Host, seg: Segment) -> None:
         ):
             tcb.ack_due = True
             return
-    # report_duplicate (spec/rfc9293/rules/selective_ack.spec:45)
-    if (
-        seg_data > 0
-        and rcv_nxt != seg_seq
-        and (rcv_nxt - seg_seq) & MASK < 2_147_483_648
-        and tcb.sacking
-        and not seg_ctl & SYN
-        and not seg_ctl & RST
-    ):
-        # note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ)) (spec/rfc9293/rules/selective_ack.spec:47)
-        length = seg_data
-        limit = (rcv_nxt - seg_seq) & MASK
-        if limit < length:
-            length = limit
-        host.note_duplicate(length)
     # check_sequence (spec/rfc793/rules/segments.spec:113)
     if (
         not (

@@ -74,19 +74,20 @@ class Cubic(Controller):
         return max(int(min(flight, cwnd) * self.BETA), 2 * mss)  # 4.6
 
     def avoid(self, cwnd: int, acked: int, mss: int, now: float, rtt: float) -> int:
+        window = cwnd / mss
         if self._elapsed is None:  # 4.2
-            self._elapsed = 0.0
-            self._w_est = window = cwnd / mss
+            self._elapsed, self._w_est = 0.0, window
             self._w_max = max(self._w_max, window)
             self._k = ((self._w_max - window) / self.C) ** (1 / 3)
         elif self._last_ack is not None:
             self._elapsed += (now - self._last_ack) / 1000.0
         self._last_ack = now
+        if self._w_est > window + 1.0:  # after a restart, or with larger segments
+            self._w_est = window + 1.0
         self._w_est += acked / cwnd * (1.0 if self._w_est >= self._prior else self.ALPHA)
         if self._curve(self._elapsed) < self._w_est:  # 4.3, Reno-friendly
             friendly = int(self._w_est * mss)
             return friendly if friendly > cwnd else cwnd
-        window = cwnd / mss
         target = min(max(self._curve(self._elapsed + rtt / 1000.0), window), 1.5 * window)
         whole, self._credit = divmod(self._credit + (target - window) / window * acked, 1)
         return cwnd + int(whole)  # 4.4, 4.5

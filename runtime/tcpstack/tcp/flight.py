@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from tcpstack.tcp.congestion import MAX_CWND, Controller
 from tcpstack.tcp.pacing import SHORTEST_PACED, HyStart, Pacer
 from tcpstack.tcp.recovery import MASK, Estimates, NoRecovery, Recovery
-from tcpstack.tcp.rto import AFTER_LOST_SYN, MAXIMUM, RoundTrip
+from tcpstack.tcp.rto import AFTER_LOST_SYN, MAXIMUM, TOO_SHORT, RoundTrip
 from tcpstack.tcp.rules import Packet
 from tcpstack.timers import NEVER, Timers
 
@@ -20,7 +20,6 @@ __all__ = ["MASK", "Flight", "Settings"]
 
 MAX_BURST = 65_400  # With the longest headers this still fits an IP datagram.
 MAX_BURST_PACKETS = 64
-_TOO_SHORT = 0.5  # milliseconds: while round trips stay below this, no timer depends on them
 _QUEUED = 4.0  # milliseconds: HyStart++ overlooks a queue that is shorter
 _KEPT = 4  # times of sending, before the acknowledged ones are worth dropping
 _NO_RECOVERY = NoRecovery()
@@ -178,7 +177,7 @@ class Flight:
         round_trip, is_first = self.round_trip, end >= self._flight_end
         if is_first:
             self._flight_end = self.acked + self.outstanding + 1
-        if rtt < round_trip.least or rtt >= _TOO_SHORT or round_trip.twice:
+        if rtt < round_trip.least or rtt >= TOO_SHORT or not round_trip.is_negligible:
             self.out.rto = round_trip.sample(rtt, now, is_first)
             self._is_short = round_trip.least < SHORTEST_PACED and rtt < _QUEUED
         return rtt
@@ -193,7 +192,7 @@ class Flight:
         return now - age if age <= now else NEVER
 
     def _end_back_off(self) -> None:
-        """Else Karn's rule holds: the longer timeout stays until there is a sample (RFC 6298 5)."""
+        """By Karn's rule, a longer timeout stays until there is a sample (RFC 6298 5)."""
         self.timeouts, round_trip, now = 0, self.round_trip, self.timers.now
         segment = self.segment
         if int(self._resent_at) == self.echoed:  # not ambiguous (RFC 6298 3)
@@ -203,6 +202,8 @@ class Flight:
             round_trip.undo_back_off()  # Each further hole would double the timeout again.
         elif segment.sack and (segment.ack - segment.sack[0][1]) & MASK < 1 << 31:
             round_trip.undo_back_off()  # Both copies arrived: it was the ACKs that were lost.
+        else:
+            round_trip.limit_back_off()
         self.out.rto = round_trip.rto
 
     def back_off(self) -> None:
@@ -222,7 +223,9 @@ class Flight:
     @property
     def time_between_losses(self) -> int:
         segments = self.out.cwnd // max(self.tcb.snd_mss, 1)
-        return max(1, min(int(segments * (self.round_trip.srtt or 0)), 600_000))
+        # After a timeout, new text must first bring a sample that ends the back-off (7.6.3).
+        least = self.out.rto if self.timeouts else 1
+        return max(least, min(int(segments * (self.round_trip.srtt or 0)), 600_000))
 
     # The congestion window
 

@@ -78,6 +78,7 @@ ACTIONS = frozenset(chain(*_PASSED_ACTIONS.values())) | {
 class Owner(Protocol):
     key: Key | None
     deferred: bool
+    peer_closed: bool
 
     def signal(self, text: str) -> None: ...
     def expire(self, timer: int) -> None: ...
@@ -91,6 +92,7 @@ class Host(Timed):
         "_chosen_iss",
         "_gauge",
         "_isn_origin",
+        "_receive_share",
         "_uncut",
         "_until_gauge",
         "burst",
@@ -159,7 +161,7 @@ class Host(Timed):
         self.holding = self.ended = self.discarded = self.reopened = False
         self.security_allowed = True
         self.no_delay, self.keep_alive = self.at_first
-        self.timestamp_offset = self.receive_buffer_granted = 0
+        self.timestamp_offset = self.receive_buffer_granted = self._receive_share = 0
         self.send_buffer, self._until_gauge, self._uncut = (
             self.first_send_buffer,
             GAUGE_EVERY,
@@ -289,7 +291,8 @@ class Host(Timed):
     def blocks_to_report(self) -> int:
         if self.held is None:
             return 0 if self.duplicate is None else 1
-        return min(4, self.held.count_blocks(self.tcb.rcv_nxt) + (self.duplicate is not None))
+        count = self.held.count_blocks(self.tcb.rcv_nxt) + (self.duplicate is not None)
+        return min(count, 4, max((self.link_mss - 16) // 8, 1))  # An MTU may be as low as 68.
 
     def list_sack(self, count: int) -> list[tuple[int, int]]:
         blocks = [] if self.duplicate is None else [self.duplicate]
@@ -316,6 +319,8 @@ class Host(Timed):
 
     def signal(self, text: str) -> None:
         self.connection.signal(text)
+        if self._receive_share:
+            self._give_back_if_read()
 
     # Buffers
 
@@ -347,6 +352,7 @@ class Host(Timed):
             size = self.receive_buffer_granted or self.receive_buffer
             if size < min(wanted, 65535 << self.tcb.rcv_shift):
                 self.receive_buffer_granted = self.context.allowance.resize(size, wanted)
+                self._receive_share = self.receive_buffer_granted - self.receive_buffer
         if self._gauge is None or self._gauge.is_needless:
             self._until_gauge = 64 * GAUGE_EVERY
 
@@ -359,13 +365,21 @@ class Host(Timed):
         self.send_buffer = self.context.allowance.resize(self.send_buffer, size)
 
     def _give_back(self) -> None:
-        allowance, granted = self.context.allowance, self.receive_buffer_granted
-        allowance.resize(granted or self.receive_buffer, self.receive_buffer)
+        allowance = self.context.allowance
+        allowance.left += self._receive_share
         self.send_buffer = allowance.resize(self.send_buffer, self.first_send_buffer)
-        self.receive_buffer_granted = 0
+        self.receive_buffer_granted = self._receive_share = 0
+
+    def _give_back_if_read(self) -> None:
+        """No more can come, and TIME-WAIT would keep the share for minutes."""
+        if self.connection.peer_closed and not self.inbox.size:
+            self.context.allowance.left += self._receive_share
+            self._receive_share = 0
 
     def take(self, length: int, push: bool, urgent: bool) -> None:
         self.taken = (self.inbox.take_pieces(length), push, urgent)
+        if self._receive_share:
+            self._give_back_if_read()
 
     def discard(self) -> None:
         self.discarded = True

@@ -65,12 +65,23 @@ class Sender(Protocol):
 class _Doubt:
     """The state before a reduction, and the evidence that it was needless (RFC 3708 3)."""
 
-    __slots__ = ("controller", "cwnd", "is_decided", "is_open", "ssthresh", "unproven", "was_used")
+    __slots__ = (
+        "controller",
+        "cwnd",
+        "is_decided",
+        "is_open",
+        "ssthresh",
+        "start",
+        "unproven",
+        "untraced",
+        "was_used",
+    )
 
     def __init__(self, sender: Sender) -> None:
         self.cwnd, self.ssthresh = sender.out.cwnd, sender.ssthresh
         self.controller = copy(sender.controller)
         self.unproven: list[Range] = []  # resent, and not yet reported as a duplicate
+        self.start, self.untraced = sender.acked, 0  # Of older such ranges, only the size is kept.
         self.is_open = True  # Its recovery goes on.
         self.was_used = self.is_decided = False
 
@@ -142,7 +153,9 @@ class Recovery:
     @property
     def repairs_were_needless(self) -> bool:
         doubt = self._doubt
-        return doubt is not None and doubt.was_used and not (doubt.unproven or doubt.is_decided)
+        if doubt is None or doubt.unproven or doubt.untraced or doubt.is_decided:
+            return False
+        return doubt.was_used
 
     @property
     def gone(self) -> int:
@@ -174,9 +187,8 @@ class Recovery:
         if len(resent) > most and (excess := bisect_left(resent, (una, una)) - 1 - most) > 0:
             self._known_from = resent[excess][0]
             del resent[:excess]
-            doubt = self._doubt
-            if doubt and doubt.unproven and doubt.unproven[0][0] < self._known_from:
-                doubt.unproven, doubt.is_decided = [], True
+            if doubt := self._doubt:
+                doubt.untraced += ranges.drop_below(doubt.unproven, self._known_from)
 
     def note_duplicate_ack(self) -> None:
         self._begin_ack()
@@ -197,7 +209,8 @@ class Recovery:
             return
         start, end = blocks[0]
         inner = len(blocks) > 1 and blocks[1][0] <= start and end <= blocks[1][1]
-        if (end <= una or inner) and 0 <= start < end <= sent_to:  # RFC 2883 5
+        its_ack = una - _HALF + ((sender.segment.ack - origin) & MASK)  # It may be a late one.
+        if (end <= its_ack or inner) and 0 <= start < end <= sent_to:  # RFC 2883 5
             self._note_duplicate(start, end)
         if blocks := [(start, end) for start, end in blocks if una < start < end <= sent_to]:
             self._begin_ack()
@@ -228,8 +241,11 @@ class Recovery:
             self._quarters, self._persistence = self._quarters + 1, _PERSISTENCE
         if start >= self._known_from and not ranges.within(self._board.resent, start, end):
             self._network_duplicates = True  # RFC 3708 3, A.4
-        if doubt and not self._network_duplicates and ranges.remove(doubt.unproven, start, end):
-            self._board.reordering_seen |= not self.after_timeout
+        if doubt and not self._network_duplicates:
+            if doubt.start <= start < self._known_from:
+                doubt.untraced -= min(end, self._known_from) - start
+            if ranges.remove(doubt.unproven, start, end):
+                self._board.reordering_seen |= not self.after_timeout
 
     # Losses
 

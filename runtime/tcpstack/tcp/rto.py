@@ -7,6 +7,7 @@ INITIAL = 1000  # 2.1
 AFTER_LOST_SYN = 3000  # 5.7
 MAXIMUM = 60_000  # 2.5
 PEER_ACK_DELAY = 200  # the longest that common stacks hold an ACK back
+TOO_SHORT = 0.5  # While round trips stay below this, no timer depends on them.
 UNKNOWN = float("inf")
 _GRANULARITY = 1.0
 _SLACK = 4.0  # for the peer's timer, and for a loss probe to go first
@@ -21,9 +22,11 @@ class RoundTrip:
     """
 
     __slots__ = (
+        "_doubts",
         "_estimate",
         "_least_until",
         "_room",
+        "is_negligible",
         "latest",
         "least",
         "minimum",
@@ -38,7 +41,9 @@ class RoundTrip:
         self.rto = INITIAL if minimum < INITIAL else minimum
         self.srtt: float | None = None
         self.twice: int | None = None  #: 2 * SRTT, rounded down
-        self.least, self._estimate = UNKNOWN, 0
+        #: Whether SRTT is too short to matter, and the timeout is what that gives.
+        self.is_negligible = False
+        self.least, self._estimate, self._doubts = UNKNOWN, 0, 0
         self._room = (minimum if minimum < PEER_ACK_DELAY else PEER_ACK_DELAY) + _SLACK
         self.rttvar = self.latest = self._least_until = 0.0
 
@@ -59,12 +64,25 @@ class RoundTrip:
         rto = self.minimum if rto < self.minimum else rto if rto < MAXIMUM else MAXIMUM
         self.srtt, self.twice = srtt, int(2.0 * srtt)
         self.rto = self._estimate = rto
+        self.is_negligible, self._doubts = srtt < TOO_SHORT, 0
         return rto
 
     def undo_back_off(self) -> int:
         self.rto = self._estimate or max(self.minimum, min(self.rto, AFTER_LOST_SYN))
         return self.rto
 
+    def limit_back_off(self) -> int:
+        """The peer has answered at last, but not so that it can be timed.
+
+        An outage is likelier than a path that is so much longer. If it is the path, each time
+        leaves twice the room, until there is a sample.
+        """
+        if self._estimate:
+            self.rto = min(self.rto, max(4 * self._estimate, INITIAL) << self._doubts)
+            self._doubts = min(self._doubts + 1, 8)
+        return self.rto
+
     def back_off(self) -> int:
+        self.is_negligible = False
         self.rto = min(2 * self.rto, MAXIMUM)  # 5.5
         return self.rto

@@ -42,8 +42,11 @@ amendment selective_acks cite "RFC 2018" {
     }
 
     on SEGMENT {
-        step report_duplicate before check_sequence in synchronized cite "RFC 2883 4" {
-            if SEG.DATA > 0 and SEG.SEQ < RCV.NXT and sacking and not SEG.SYN and not SEG.RST {
+        # An original that comes after its copy has the older timestamp (RFC 2883 4.3).
+        step report_duplicate before check_timestamp in synchronized cite "RFC 2883 4" {
+            if SEG.DATA > 0 and SEG.SEQ < RCV.NXT and sacking and not SEG.SYN and not SEG.RST
+                and (SEG has TSval or not stamping)
+            {
                 note_duplicate(min(SEG.DATA, RCV.NXT - SEG.SEQ))
             }
         }
