@@ -25,20 +25,24 @@ def main() -> int:
     add("--rate", type=float, default=50, metavar="MBITS", help="of the link (default: 50)")
     add("--seconds", type=float, help="of each run (default: 8 to 40, by the path)")
     add("--seed", type=int, default=1, help="of the losses and delays")
+    add("--repeats", type=int, default=1, help="runs for each figure, on the seeds that follow")
     add("--jobs", type=int, default=2, help="runs at once (default: 2)")
     add("--virtual", action="store_true", help="two tcpstacks on a virtual clock")
-    add("--plot", type=Path, metavar="FILE", help="draw each run, as PNG or SVG; needs matplotlib")
+    add("--plot", type=Path, metavar="FILE", help="draw the first runs, as PNG or SVG; needs matplotlib")
     given = parser.parse_args()
-    if not (0.1 <= given.rate <= 500 and 1 <= (given.seconds or 1) <= 60 and given.jobs >= 1):
-        parser.error("--rate is from 0.1 to 500, --seconds from 1 to 60, and --jobs from 1 up")
+    if not (0.1 <= given.rate <= 500 and 1 <= (given.seconds or 1) <= 60):
+        parser.error("--rate is from 0.1 to 500, and --seconds from 1 to 60")
+    if min(given.jobs, given.repeats) < 1:
+        parser.error("--jobs and --repeats are from 1 up")
     if not given.virtual and os.geteuid() != 0:
         parser.error("must run as root, to make network namespaces and TUN devices")
     runs = [
-        Run(path, role, stack, given.rate * 1e6, given.seconds or path.seconds, given.seed)
+        Run(path, role, stack, given.rate * 1e6, given.seconds or path.seconds, seed)
         for path in PATHS
         if path.name in given.paths
         for role in given.roles or (ROLES[:1] if given.virtual else ROLES)
         for stack in (["tcpstack"] if given.virtual else ADDRESSES)
+        for seed in range(given.seed, given.seed + given.repeats)
     ]
     load = os.getloadavg()[0]
     try:
@@ -52,7 +56,7 @@ def main() -> int:
         f"\n{given.rate:g} Mbit/s. Load average: {load:.1f} before, {os.getloadavg()[0]:.1f} after."
     )
     if given.plot:
-        plot(outcomes, given.plot)
+        plot(outcomes[:: given.repeats], given.plot)
     return 0
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
+from statistics import mean
 
 from .meter import STEP, Flow
 from .runs import Outcome
@@ -10,24 +11,31 @@ from .runs import Outcome
 _SMOOTHED = 5  # samples
 
 
-def _cases(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
-    return [list(case) for _, case in groupby(outcomes, lambda o: (o.run.path, o.run.role))]
+def _cases(outcomes: Sequence[Outcome]) -> list[list[list[Outcome]]]:
+    return [
+        [list(runs) for _, runs in groupby(case, lambda o: o.run.stack)]
+        for _, case in groupby(outcomes, lambda o: (o.run.path, o.run.role))
+    ]
+
+
+def _shares(runs: Sequence[Outcome]) -> str:
+    ends = dict.fromkeys(f"{pick(each.share for each in runs):.2f}" for pick in (min, max))
+    return f", {' to '.join(ends)} of both" if runs[0].rival else ""
 
 
 def table(outcomes: Sequence[Outcome]) -> str:
-    """Each case has tcpstack's outcome, and then Linux's if it ran."""
+    """Each case has tcpstack's runs, and then Linux's if it ran. A figure is their mean."""
     lines = [
         "| path | the end | goodput | Linux's | ratio | resent | Linux's |",
         "|---|---|--:|--:|--:|--:|--:|",
     ]
-    for ours, *linux in _cases(outcomes):
-        goodputs = [
-            f"{each.goodput:.0%}" + (f", {each.share:.2f} of both" if each.rival else "")
-            for each in (ours, *linux)
-        ]
-        resent = [f"{each.flow.resent:.1%}" for each in (ours, *linux)]
-        ratio = [f"{ours.goodput / max(each.goodput, 1e-9):.2f}" for each in linux] or ["", ""]
-        cells = [ours.run.path.title, ours.run.role, *goodputs, *ratio, *resent, ""][:7]
+    for case in _cases(outcomes):
+        means = [mean(each.goodput for each in runs) for runs in case]
+        goodputs = [f"{share:.0%}{_shares(runs)}" for share, runs in zip(means, case, strict=True)]
+        resent = [f"{mean(each.flow.resent for each in runs):.2%}" for runs in case]
+        ratio = [f"{means[0] / max(linux, 1e-9):.2f}" for linux in means[1:]] or ["", ""]
+        run = case[0][0].run
+        cells = [run.path.title, run.role, *goodputs, *ratio, *resent, ""][:7]
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 

@@ -37,6 +37,11 @@ def test_slow_start_ends_before_a_deep_queue_overflows():
     assert (outcome.goodput > 0.85, outcome.flow.resent) == (True, 0)
 
 
+@pytest.mark.parametrize(("rate", "rtt"), [(10e6, 200), (20e6, 100), (30e6, 70)])
+def test_slow_start_overshoots_a_queue_of_one_round_trip_by_little(rate, rtt):
+    assert run("100ms", rate, seconds=20 * rtt / 1000, rtt=rtt).flow.resent < 0.01
+
+
 def test_two_flows_share_a_link():
     assert 1 / 3 < run("shared", seconds=10).share < 2 / 3
 

@@ -259,7 +259,7 @@ class Flight:
             self._pacer = Pacer()
         cwnd = self.ssthresh if self.in_disorder and self.recovery.proportion else out.cwnd
         rtt = max(min(round_trip.srtt, round_trip.latest), SHORTEST_PACED)
-        self._size_bursts(self._pacer.set_rate(cwnd, rtt, tcb.snd_mss, cwnd < self.ssthresh))
+        self._size_bursts(self._pacer.set_rate(cwnd, rtt, tcb.snd_mss))
         # In a recovery it holds the flight that is being repaired, and the next.
         out.fit_send_buffer(5 * min(cwnd, tcb.snd_wnd) // 2)
 

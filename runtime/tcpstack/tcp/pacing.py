@@ -21,9 +21,13 @@ class Pacer:
         self._at = self._credit = 0.0
         self._rate, self._mss = 1.0, 1
 
-    def set_rate(self, cwnd: int, rtt: float, mss: int, is_doubling: bool) -> int:
-        """The rate runs ahead of the window, to let it grow. Returns the packets in a burst."""
-        self._rate, self._mss = (2 if is_doubling else 1.25) * max(cwnd, mss) / rtt, mss
+    def set_rate(self, cwnd: int, rtt: float, mss: int) -> int:
+        """Returns the packets in a burst.
+
+        The rate is twice the window's. Slow start needs that, and a flow that is smoother still
+        escapes a full queue's drops at the cost of unpaced flows beside it.
+        """
+        self._rate, self._mss = 2 * max(cwnd, mss) / rtt, mss
         return max(int(self._rate * _BURST_TIME) // mss, _LEAST_BURST)
 
     def spend(self, length: int, now: float, was_idle: bool) -> int:
@@ -42,11 +46,13 @@ class HyStart:
     A round's least sample shows a queue only when the window has doubled once more. So it also
     eases off within a round, at a run of samples that are much longer than the last round's least.
     If those then grow to half as long again, the path is full, and no further round is needed.
+    Such a queue drains between rounds, so only a whole round without a run brings slow start back.
     """
 
     __slots__ = (
         "_baseline",
         "_full",
+        "_had_run",
         "_last",
         "_least",
         "_round_end",
@@ -58,6 +64,7 @@ class HyStart:
     def __init__(self) -> None:
         self._last = self._least = self._baseline = self._full = UNKNOWN
         self._round_end = self._run = self._samples = self._rounds_left = 0
+        self._had_run = False  # in this round
 
     def divisor(self, rtt: float | None, acked: int, sent_to: int) -> int:
         """What to divide the gain of this ACK by; 0 if slow start is over."""
@@ -65,6 +72,9 @@ class HyStart:
             self._round_end, self._samples = sent_to, 0
             self._last, self._least = self._least, UNKNOWN
             self._rounds_left -= 1
+            if self._full != UNKNOWN and not self._had_run:
+                self._baseline = self._full = UNKNOWN
+            self._had_run = False
             if self._baseline != UNKNOWN and not self._rounds_left:
                 return 0
         if rtt is not None:
@@ -72,12 +82,13 @@ class HyStart:
             self._samples += 1
             limit = self._last + max(4, self._last / 5)
             self._run = self._run + 1 if rtt >= min(limit, self._full) else 0
+            self._had_run |= self._run >= _SAMPLES
             if rtt >= self._full and self._run >= _SAMPLES:
                 return 0
         threshold = self._last + max(4, min(self._last / 8, 16))
         if self._baseline != UNKNOWN:
-            if self._samples >= _SAMPLES and self._least < self._baseline and self._run < _SAMPLES:
-                self._baseline = self._full = UNKNOWN
+            if self._full == UNKNOWN and self._samples >= _SAMPLES and self._least < self._baseline:
+                self._baseline = UNKNOWN
         elif self._samples >= _SAMPLES and self._least >= threshold:
             self._baseline, self._rounds_left = self._least, _ROUNDS
         elif self._run >= _SAMPLES:
