@@ -117,6 +117,8 @@ lemma numbers_follow_the_counts {
     outstanding =< in_window
 }
 
+lemma an_idle_sender_has_no_timer in IDLE: not running RESEND
+
 pair lemma receiver_is_in_the_window: B.delivered =< A.acked + A.in_window
 
 pair lemma numbers_are_indices in flight: SEG.NUM == SEG.INDEX % 8

@@ -15,7 +15,7 @@ from tcpspec.syntax.includes import locate, read_program
 
 RULES = {"tcp793": "spec/rfc793/rules/", "tcp9293": "spec/rfc9293/rules/"}
 NOT_FAILED = (*PASSES, UNDECIDED)
-TARGET = 0.95
+LEAST_SCORE = 0.95
 SECONDS_FOR_A_QUERY = 20
 NEIGHBOURS = 12
 """Mutants go to a worker in runs of this many, as the step that catches one often catches more."""
@@ -81,7 +81,7 @@ def report(trials: list[tuple[Mutant, Fate]]) -> int:
     for outcome in NOT_FAILED:
         print(f"\n{outcome}:", *(m for m, found in valid if found.outcome == outcome), sep="\n  ")
     return int(
-        score < TARGET or undecided > 0 or any(mutant.kind == "goto" for mutant in survivors)
+        score < LEAST_SCORE or undecided > 0 or any(mutant.kind == "goto" for mutant in survivors)
     )
 
 

@@ -28,7 +28,7 @@ def main() -> int:
     add("--repeats", type=int, default=1, help="runs for each figure, on the seeds that follow")
     add("--jobs", type=int, default=2, help="runs at once (default: 2)")
     add("--virtual", action="store_true", help="two tcpstacks on a virtual clock")
-    add("--plot", type=Path, metavar="FILE", help="draw the first runs, as PNG or SVG; needs matplotlib")
+    add("--plot", type=Path, metavar="FILE", help="draw the runs as PNG or SVG, by matplotlib")
     given = parser.parse_args()
     if not (0.1 <= given.rate <= 500 and 1 <= (given.seconds or 1) <= 60):
         parser.error("--rate is from 0.1 to 500, and --seconds from 1 to 60")

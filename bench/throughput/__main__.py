@@ -1,7 +1,7 @@
 """Measure tcpstack beside lwIP, pmd-pytcp and asyncio on kernel TCP, and print Markdown.
 
 Run as root from the root of the project. Needs Debian's gcc, liblwip-dev, iproute2, nftables and
-ethtool. Exit status: 0 everything ran (targets met or not), 1 something could not be built or
+ethtool. Exit status: 0 everything ran, 1 something could not be built or
 run, 2 bad usage.
 """
 

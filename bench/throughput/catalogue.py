@@ -1,4 +1,4 @@
-"""What is measured, on which servers, against which targets."""
+"""What is measured, on which servers, against which peers."""
 
 from dataclasses import dataclass, replace
 
@@ -37,19 +37,10 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Goal:
-    """So many times a peer's figure."""
-
-    factor: float
-    peer: Server
-
-
-@dataclass(frozen=True)
-class Target:
+class Comparison:
     measures: tuple[Measure, ...]
     server: Server
-    must: Goal
-    aim: Goal
+    peers: tuple[Server, ...]
 
 
 OURS = Server("ours", "tcpstack", "tun", True)
@@ -72,12 +63,10 @@ LOSS_SEND = Measure("loss-send", f"Send {_LOSSY}", _MBIT, "send", lossy=True)
 STARTUP = Measure("startup", "Import and listen, ms", 1000)
 MEASURES = (RECEIVE, SEND, ROUND_TRIPS, CONNECTIONS, LOSS_RECEIVE, LOSS_SEND, STARTUP)
 
-TARGETS = (
-    Target((RECEIVE, SEND), OURS, Goal(1.5, LWIP), Goal(4, LWIP)),
-    Target((RECEIVE,), OURS_STREAMS, Goal(4, LWIP), Goal(1, KERNEL_STREAMS)),
-    Target((SEND,), OURS_STREAMS, Goal(6, LWIP), Goal(1, KERNEL_STREAMS)),
-    Target((RECEIVE, SEND), OURS_PLAIN, Goal(8, PYTCP), Goal(15, PYTCP)),
-    Target((ROUND_TRIPS, CONNECTIONS), OURS, Goal(20, PYTCP), Goal(1, KERNEL)),
-    Target((LOSS_RECEIVE, LOSS_SEND), OURS, Goal(3, PYTCP), Goal(0.5, KERNEL)),
+COMPARISONS = (
+    Comparison((RECEIVE, SEND), OURS, (LWIP,)),
+    Comparison((RECEIVE, SEND), OURS_STREAMS, (LWIP, KERNEL_STREAMS)),
+    Comparison((RECEIVE, SEND), OURS_PLAIN, (LWIP, PYTCP)),
+    Comparison((ROUND_TRIPS, CONNECTIONS, LOSS_RECEIVE, LOSS_SEND), OURS, (PYTCP, KERNEL)),
+    Comparison((ROUND_TRIPS, CONNECTIONS), OURS_STREAMS, (KERNEL_STREAMS,)),
 )
-STARTUP_LIMIT_MS = 150

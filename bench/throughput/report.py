@@ -3,22 +3,11 @@
 import os
 import platform
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .build import lwip_version
-from .catalogue import (
-    LWIP,
-    OURS,
-    OURS_PLAIN,
-    PYTCP_VERSION,
-    STARTUP,
-    STARTUP_LIMIT_MS,
-    TARGETS,
-    Goal,
-    Measure,
-    Server,
-)
+from .catalogue import COMPARISONS, PYTCP_VERSION, STARTUP, Measure, Server
 from .network import LOSS_PERCENT, MTU, Loss
 from .runner import Plan, Result, Results
 
@@ -29,7 +18,7 @@ def render(plan: Plan, results: Results, load_before: float) -> str:
     sections = {
         "Figures": _figures(plan, results),
         "Could not be built or run": _failures(results),
-        "Targets": _targets(plan, results),
+        "Beside the peers": _comparisons(plan, results),
         "Beside an earlier commit": _beside(plan, results),
         "Loss on the wire": _losses(plan, results),
         "Method": _method(plan, load_before),
@@ -92,40 +81,17 @@ def _times(ratio: float | None) -> str:
     return _UNMEASURED if ratio is None else f"{ratio:,.2f} x"
 
 
-def _verdict(met: bool) -> str:
-    return "met" if met else "**not met**"
-
-
-def _judge(results: Results, server: Server, measure: Measure, goal: Goal) -> list[str]:
-    wanted = f"{goal.factor:g} x {goal.peer.title}"
-    ratio = _ratio(results, server, goal.peer, measure)
-    if ratio is None:
-        return [wanted, _UNMEASURED]
-    reached = f"{_verdict(ratio >= goal.factor)}: {_times(ratio)}"
-    if goal.peer is LWIP:
-        plain = _ratio(results, OURS_PLAIN, LWIP, measure)
-        reached += f" (lwIP has no offload; ours without: {_times(plain)})"
-    return [wanted, reached]
-
-
-def _target_rows(results: Results) -> Iterator[list[str]]:
-    for target in TARGETS:
-        for measure in target.measures:
-            if (target.server, measure) in results:
-                must = _judge(results, target.server, measure, target.must)
-                aim = _judge(results, target.server, measure, target.aim)
-                yield [measure.title, target.server.title, *must, *aim]
-    if (OURS, STARTUP) in results:
-        took, limit = _median(results, OURS, STARTUP), STARTUP_LIMIT_MS
-        reached = _UNMEASURED if took is None else f"{_verdict(took <= limit)}: {took:.1f} ms"
-        yield [STARTUP.title, OURS.title, f"at most {limit} ms", reached, "", ""]
-
-
-def _targets(plan: Plan, results: Results) -> str:
+def _comparisons(plan: Plan, results: Results) -> str:
     if plan.profiles:
-        return "Not judged: tcpstack ran under cProfile, which slows it severalfold."
-    header = ["measure", "server", "must reach", "result", "aim for", "result"]
-    return _table(header, _target_rows(results))
+        return "Not compared: tcpstack ran under cProfile, which slows it severalfold."
+    rows = (
+        [measure.title, each.server.title, peer.title, _times(ratio)]
+        for each in COMPARISONS
+        for measure in each.measures
+        for peer in each.peers
+        if (ratio := _ratio(results, each.server, peer, measure)) is not None
+    )
+    return _table(["measure", "server", "peer", "speed, beside the peer's"], rows)
 
 
 def _beside(plan: Plan, results: Results) -> str:

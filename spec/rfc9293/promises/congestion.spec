@@ -87,6 +87,8 @@ invariant arrivals_resend_only_with_a_cause on SEGMENT in sending cite "RFC 5681
         recovery_begins or old(SND.WND) == 0
         or in_recovery and newly_acknowledged > 0 and not sacking
     every sent (OUT.IS_RESENT implies OUT.SEQ == SND.UNA and OUT.DATA =< SND.MSS)
+    convention slow_start_repairs_a_timeout:
+        old(resending_all and SND.WND > 0) implies every sent (not OUT.IS_RESENT)
 }
 
 # Whether the window was reduced for a mark, for a flight that includes the oldest octet.

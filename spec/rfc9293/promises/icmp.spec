@@ -28,6 +28,7 @@ invariant icmp_errors_reach_the_user on ICMP-ERROR cite "RFC 9293 3.9.2.2" {
             complaint == hard_error and old(state) in (SYN-SENT, SYN-RECEIVED) implies
                 not stays_open
     }
+    convention too_big_is_no_failure: complaint == too_big implies nothing signalled
 }
 
 def segments_shrink = stays_open and SND.MSS < old(SND.MSS)

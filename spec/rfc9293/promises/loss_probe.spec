@@ -33,6 +33,7 @@ def may_probe =
 invariant one_probe_at_a_time on LOSS-PROBE-TIMEOUT cite "RFC 8985 7.3" {
     some sent (true) implies old(may_probe) and some probe_sent (true)
     started RETRANSMISSION
+    the_timeout_comes_next: tail_probed or in_recovery or segments_sacked > 0 or SND.WND == 0
     new_text_sent > 0 implies TLP.NEW == sequence_in_flight and not probe_in_doubt
     new_text_sent == 0 implies unchanged(TLP.NEW)
     convention prefers_new_text:

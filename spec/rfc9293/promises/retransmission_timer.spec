@@ -24,6 +24,9 @@ invariant tries_are_counted on any in sending cite "RFC 4821 7.7" {
             SND.WND > 0 and some sent (OUT.IS_RESENT and OUT.SEQ == SND.UNA and OUT.DATA > 200)
                 implies oldest_tries >= min(old(oldest_tries) + 1, 3)
         }
+        convention counts_from_129_octets: unchanged(SND.UNA) and old(oldest_tries) < 3 implies
+            (oldest_tries > old(oldest_tries))
+                == (SND.WND > 0 and some sent (OUT.IS_RESENT and OUT.SEQ == SND.UNA and OUT.DATA > 128))
     }
 }
 

@@ -18,6 +18,8 @@ convention invariant text_makes_room_for_blocks on OUTPUT cite "RFC 2018 4" {
     when old(sacking and blocks_to_report > 0 and SND.MSS > 80) {
         new_text_sent > 0 or old(ack_due) and not repairs_an_mtu_probe implies every sent (OUT.REPORT)
     }
+    some sent (OUT.LEN == 0) and old(syn_acknowledged and lost_length > 0 and not in_recovery)
+        implies old(ack_due and sacking and blocks_to_report > 0)
 }
 
 # The scoreboard gets the blocks of each ACK that counts, and of no segment that is not believed.
@@ -34,6 +36,9 @@ invariant duplicates_are_reported_truly on SEGMENT cite "RFC 2883 4" {
     convention reports_each_duplicate:
         old(state in synchronized and sacking and current and SEG.SEQ < RCV.NXT) and SEG.DATA > 0
         and not SEG.SYN and not SEG.RST implies some note_duplicate (true)
+    convention reports_despite_paws: old(state in synchronized and sacking and stamping
+        and SEG.SEQ < RCV.NXT) and SEG.DATA > 0 and not SEG.SYN and not SEG.RST
+        implies some note_duplicate (true) == (SEG has TSval)
     every note_overlap (old(sacking and SEG.SEQ >= RCV.NXT) and SEG.DATA > 0)
     convention reports_each_overlap:
         old(state in receiving and must_be_heeded and sacking and holding and SEG.SEQ >= RCV.NXT)

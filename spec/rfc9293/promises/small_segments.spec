@@ -23,6 +23,22 @@ convention invariant text_goes_in_whole_packets on OUTPUT cite "RFC 9293 3.7" {
     }
 }
 
+def is_packets(n: length) = n == SND.MSS or n == 2 * SND.MSS or n == 3 * SND.MSS or n == 4 * SND.MSS
+    or n == 5 * SND.MSS or n == 6 * SND.MSS or n == 7 * SND.MSS or n == 8 * SND.MSS
+    or n == 9 * SND.MSS or n == 10 * SND.MSS or n == 16 * SND.MSS or n == 32 * SND.MSS
+
+# Those are the most that there are of 1 to 10, 16 and 32.
+convention invariant few_sends_take_the_packets on OUTPUT cite "RFC 9293 3.7" {
+    when new_text_sent > 0 and not probes_the_path
+        and old(not has_blocks_to_report and SND.MSS =< sendable < min(burst_size, unsent))
+    {
+        is_packets(new_text_sent)
+        old(sendable) < new_text_sent + SND.MSS or new_text_sent == 32 * SND.MSS
+            or new_text_sent == 16 * SND.MSS and old(sendable) < 32 * SND.MSS
+            or new_text_sent == 10 * SND.MSS and old(sendable) < 16 * SND.MSS
+    }
+}
+
 def text_that_may_go = min(unsent, room_at_the_peer, congestion_room_at_least)
 
 # Text goes as soon as there is a full segment of it with room in both windows, or all of it may go.

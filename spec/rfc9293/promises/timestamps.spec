@@ -41,6 +41,10 @@ invariant old_timestamp_delivers_nothing on SEGMENT in has_peer_syn cite "RFC 73
             not SEG has TSval and old(syn_acknowledged and not is_a_keep_alive)
             implies nothing sent and unchanged(ack_due)
     }
+    convention forgets_after_24_days:
+        old(state == ESTABLISHED and timestamp_is_older and not ts_recent_is_valid and RCV.WND > 0
+            and SEG.SEQ == RCV.NXT and SEG.ACK == SND.UNA and same_security)
+        and SEG has ACK and SEG.DATA > 0 and not SEG.SYN and not SEG.RST implies some deliver (true)
 }
 
 def timestamp_is_recorded = TS.Recent == SEG.TSval and ts_recent_at == clock
