@@ -174,6 +174,8 @@ class Flight:
             return None
         rtt = now - self.times[len(ends) - 1 if end >= ends[-1] else bisect_left(ends, end)]
         self.measured_since_probe = True
+        if self._hystart is not None and self.controller is None:
+            self._hystart.sample(rtt)
         round_trip, is_first = self.round_trip, end >= self._flight_end
         if is_first:
             self._flight_end = self.acked + self.outstanding + 1
@@ -296,7 +298,7 @@ class Flight:
         else:  # the first slow start, on a path with delay
             if self._hystart is None:
                 self._hystart = HyStart()
-            if divisor := self._hystart.divisor(rtt, self.acked, self.acked + self.outstanding):
+            if divisor := self._hystart.divisor(self.acked, self.acked + self.outstanding):
                 self.out.cwnd = min(cwnd + gain // divisor, self.ssthresh)
             else:
                 self.ssthresh = cwnd

@@ -54,6 +54,7 @@ class HyStart:
         "_full",
         "_had_run",
         "_last",
+        "_latest",
         "_least",
         "_round_end",
         "_rounds_left",
@@ -62,11 +63,19 @@ class HyStart:
     )
 
     def __init__(self) -> None:
-        self._last = self._least = self._baseline = self._full = UNKNOWN
+        self._last = self._least = self._latest = self._baseline = self._full = UNKNOWN
         self._round_end = self._run = self._samples = self._rounds_left = 0
         self._had_run = False  # in this round
 
-    def divisor(self, rtt: float | None, acked: int, sent_to: int) -> int:
+    def sample(self, rtt: float) -> None:
+        """Also of SACKed text, since under reordering few cumulative ACKs give one."""
+        self._least, self._latest = min(self._least, rtt), rtt
+        self._samples += 1
+        limit = self._last + max(4, self._last / 5)
+        self._run = self._run + 1 if rtt >= min(limit, self._full) else 0
+        self._had_run |= self._run >= _SAMPLES
+
+    def divisor(self, acked: int, sent_to: int) -> int:
         """What to divide the gain of this ACK by; 0 if slow start is over."""
         if acked > self._round_end:
             self._round_end, self._samples = sent_to, 0
@@ -77,14 +86,8 @@ class HyStart:
             self._had_run = False
             if self._baseline != UNKNOWN and not self._rounds_left:
                 return 0
-        if rtt is not None:
-            self._least = min(self._least, rtt)
-            self._samples += 1
-            limit = self._last + max(4, self._last / 5)
-            self._run = self._run + 1 if rtt >= min(limit, self._full) else 0
-            self._had_run |= self._run >= _SAMPLES
-            if rtt >= self._full and self._run >= _SAMPLES:
-                return 0
+        if self._run >= _SAMPLES and self._latest >= self._full:
+            return 0
         threshold = self._last + max(4, min(self._last / 8, 16))
         if self._baseline != UNKNOWN:
             if self._full == UNKNOWN and self._samples >= _SAMPLES and self._least < self._baseline:
