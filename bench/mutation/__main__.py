@@ -25,7 +25,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("spec", choices=RULES, nargs="?", default="tcp793")
     parser.add_argument("--only", type=Path, help="a file; run just the mutants that it names")
-    parser.add_argument("--sample", type=int, metavar="N", help="run N, drawn with a fixed seed")
+    parser.add_argument("--sample", type=int, metavar="N", help="run N, drawn at random")
+    parser.add_argument("--seed", type=int, default=0, help="of that draw")
     parser.add_argument("--no-search", action="store_true", help="leave out trials and searches")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
@@ -35,7 +36,9 @@ def main() -> int:
     if arguments.only:
         chosen = [mutant for mutant in chosen if str(mutant) in arguments.only.read_text()]
     if arguments.sample:
-        drawn = random.Random(0).sample(range(len(chosen)), min(arguments.sample, len(chosen)))
+        drawn = random.Random(arguments.seed).sample(
+            range(len(chosen)), min(arguments.sample, len(chosen))
+        )
         chosen = [chosen[index] for index in sorted(drawn)]
     jobs = [
         (chosen[first : first + NEIGHBOURS], not arguments.no_search)
