@@ -123,6 +123,7 @@ def test_every_kind_of_move_survives_a_link_and_a_scenario(page, tcp, tmp_path):
 def test_a_scenario_is_a_start_from_its_page_or_from_the_list(page, tcp):
     page.goto((tcp / "scenario-figure-9-recovery-from-an-old-duplicate-syn.html").as_uri())
     page.click("text=in the explorer")
+    page.wait_for_load_state()
     assert states(page) == ["ESTABLISHED", "ESTABLISHED"]
     page.click("#ladder li:has-text('old duplicate')")
     assert states(page) == ["SYN-SENT", "SYN-RECEIVED"]

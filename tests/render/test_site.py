@@ -45,6 +45,7 @@ def test_a_click_on_a_state_or_an_edge_leads_to_its_rules(page, tcp):
     assert page.inner_text("h1") == "CLOSE-WAIT"
     page.go_back()
     page.click("svg a.edge:has-text('ESTABLISHED → CLOSE-WAIT') text >> nth=0")
+    page.wait_for_load_state()
     marked = page.locator("section:target .marked")
     assert any("goto CLOSE-WAIT" in line for line in marked.all_inner_texts())
     address = page.get_attribute("section:target a.rfc >> nth=0", "href")
@@ -121,6 +122,7 @@ def test_verdicts_bounds_and_counterexamples_come_from_the_check(page, edition):
     assert "busy_has_timer fails" in page.text_content("#property-busy-has-timer svg:visible")
     assert "two messages" in page.inner_text("#searches + table")
     page.click("#property-busy-has-timer >> text=Step through it")
+    page.wait_for_load_state()
     page.click("text=Next")
     assert page.locator(".changed").all_inner_texts() == ["BUSY"]
     page.goto((edition / "musts.html").as_uri())
