@@ -71,7 +71,7 @@ def test_a_failed_compile_leaves_the_old_file(tmp_path):
 
 
 def test_ctrl_c_stops_the_check_and_its_workers():
-    command = [sys.executable, "-m", "tcpspec", "check", "tcp9293", "--jobs", "2"]
+    command = [sys.executable, "-m", "tcpspec", "check", "tcp9293", "--jobs", "2", "--no-cache"]
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:

@@ -31,12 +31,17 @@ def machines(name):
     return {kind: Machine(bundled(name), compile_spec(bundled(name), kind)) for kind in Build}
 
 
+@cache
+def anchors(name):
+    return find_anchors(bundled(name))
+
+
 class Symbolic:
     """One event in one state, from any values at all, reachable or not."""
 
-    def __init__(self, spec, event, state):
-        self.spec, self.event = spec, event
-        self.encoder = Encoder(spec, find_anchors(spec))
+    def __init__(self, name, event, state):
+        self.spec, self.event = bundled(name), event
+        self.encoder = Encoder(self.spec, anchors(name))
         self.frame = self.encoder.fresh_frame(event, self.encoder.fresh_fields(0, state))
         self.execution = self.encoder.run(event, self.frame)
         self.solver = Solver(self.encoder.terms)
@@ -134,7 +139,7 @@ def test_on_a_witness_for_every_branch(name):
     spec, seen = bundled(name), set()
     in_each_state = name == "tcp793" or os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
     for event, state in product(spec.events.values(), range(len(spec.states))):
-        model = Symbolic(spec, event, state)
+        model = Symbolic(name, event, state)
         branches = {
             (id(statement), way, state * in_each_state): taken
             for statement, way, taken in model.execution.branches
@@ -166,7 +171,7 @@ def test_on_arbitrary_values(name, data):
     spec = bundled(name)
     arrivals = [event.name for event in spec.events.values() if event.has_segment]
     event = spec.events[data.draw(st.sampled_from([*arrivals * 4, *spec.events]))]
-    model = Symbolic(spec, event, state := data.draw(st.integers(0, len(spec.states) - 1)))
+    model = Symbolic(name, event, state := data.draw(st.integers(0, len(spec.states) - 1)))
     bases = data.draw(st.lists(st.sampled_from([0, 1000, 2**31]), min_size=1, max_size=2))
     types = types_in(spec, model.event)
     values = {

@@ -46,7 +46,7 @@ def test_a_random_spec(tmp_path, seed):
     name, random = write(tmp_path, random_spec(seed)), Random(seed)
     spec = bundled(name)
     for event, state in product(spec.events.values(), range(len(spec.states))):
-        model = Symbolic(spec, event, state)
+        model = Symbolic(name, event, state)
         for _ in range(RUNS_FOR_EACH_HANDLER):
             values = values_for(random, model, state)
             assert model.pin(values)

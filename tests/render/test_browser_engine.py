@@ -102,7 +102,7 @@ def interpreted(spec, name, before):
 def test_on_a_witness_for_every_branch(page, name):
     spec, cases = bundled(SPECS[name]), []
     for event in spec.events.values():
-        model = Symbolic(spec, event, state=None)
+        model = Symbolic(SPECS[name], event, state=None)
         branches = {(id(test), way): taken for test, way, taken in model.execution.branches}
         for _ in model.solver.each_possible(branches):
             cases.append((event.name, read_witness(model.solver, spec, event, model.frame)))

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from tcpspec.check.checker import Options, check
-from tcpspec.cli.specs import checked_source
+from tcpspec.cli.specs import cache_folder, checked_source
 from tcpspec.model import build
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -77,7 +77,8 @@ def bundled(name, *amendments):
 
 @cache
 def full_report(name):
-    return run_check(bundled(name), strict=True)
+    """The commands that later tests run find its answers in the cache."""
+    return run_check(bundled(name), strict=True, cache=cache_folder())
 
 
 def write(folder, text, name="test.spec"):

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that all start fast."""
 
+import gc
 import inspect
 import io
 import os
@@ -29,6 +30,7 @@ from tcpspec.cli import (
 from tcpspec.errors import LimitError, SpecError, UsageError
 
 _READER_HAS_GONE = 141  # As if by SIGPIPE; 1 would say that a property fails.
+_ON_A_LINK = ("serve", "connect", "listen", "python")
 
 _COMMANDS: dict[str, Any] = {
     "demo": demo.demo,
@@ -97,11 +99,15 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
     """An executable specification of TCP: the rules that are proved are the rules that run."""
+    if context.invoked_subcommand not in _ON_A_LINK:
+        # A spec is a million long-lived objects, which Python would scan again and again.
+        gc.set_threshold(100_000, 3, 3)
 
 
 def main() -> None:
