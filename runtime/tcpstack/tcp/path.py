@@ -14,7 +14,7 @@ MASK = 0xFFFF_FFFF
 _ECN_CAPABLE = 2
 # A device would copy a SYN to each packet, and the urgent pointer, which must count down.
 _NOT_FOR_DEVICES = SYN | URG
-_SEQ, _CHECKSUM = 4, 16  # where they lie in every layout that `Rules` accepts
+_SEQ, _CHECKSUM, _REST = 4, 16, 18  # where they lie in every layout that `Rules` accepts
 
 
 class _Nowhere(Link):
@@ -76,8 +76,10 @@ class Path:
             link.write(self._ip_header(len(header), packet) + header, text)
             return
         offload = link.offload and not packet.ctl & _NOT_FOR_DEVICES
-        whole = not offload and length <= size
-        header = packet.pack(self._pseudo + length + (word_sum(text) if whole else 0), offload)
+        if length > size and not offload:
+            self._cut(packet, memoryview(text), size)
+            return
+        header = packet.pack(self._pseudo + length + (0 if offload else word_sum(text)), offload)
         ip = self._ip_header(len(header) + length, packet)
         headers = ip + header
         room = link.mtu - len(headers)
@@ -85,41 +87,43 @@ class Path:
             size = max(room, 1)
         if offload:
             link.write_offloaded(headers, text, len(ip), size)
-        elif whole and length <= size:
+        elif length <= size:
             link.write(headers, text)
-        elif packet.ctl & SYN:  # The rest will be sent again, as any text on a SYN may have to be.
-            self.send(packet, text[:size], size)
         else:
-            given = packet.seq, packet.ctl, packet.up
             self._cut(packet, memoryview(text), size)
-            packet.seq, packet.ctl, packet.up = given
 
     def _cut(self, packet: Packet, text: memoryview, size: int) -> None:
         """Do as a device does: CWR stays on the first packet, PSH and FIN on the last."""
-        at, last, ending = 0, (len(text) - 1) // size * size, packet.ctl & (PSH | FIN)
-        packet.ctl ^= ending
-        while at < last and packet.ctl & (CWR | URG):
-            self._write(packet, text[at : at + size])
-            at, packet.seq = at + size, (packet.seq + size) & MASK
-            packet.up = max(packet.up - size, 0)
-            packet.ctl &= ~CWR if packet.up else ~(CWR | URG)
-        if at < last:  # These differ only in their number and their checksum.
-            seq, packet.seq = packet.seq, 0
-            header = packet.pack(self._pseudo + size)
-            front = self._ip_header(len(header) + size, packet) + header[:_SEQ]
-            middle, rest = header[_SEQ + 4 : _CHECKSUM], header[_CHECKSUM + 2 :]
-            blank = int.from_bytes(header[_CHECKSUM : _CHECKSUM + 2])
-            write, splice = self._link.write, _splicer(len(front), len(rest)).pack
-            for start in range(at, last, size):
-                piece = text[start : start + size]
-                write(
-                    splice(front, seq, middle, (blank - seq - word_sum(piece)) % 0xFFFF, rest),
-                    piece,
-                )
-                seq = (seq + size) & MASK
-            packet.seq = seq
-        packet.ctl |= ending
-        self._write(packet, text[last:])
+        if packet.ctl & SYN:  # The rest will be sent again, as any text on a SYN may have to be.
+            self.send(packet, text[:size], size)
+            return
+        given = seq, ctl, up = packet.seq, packet.ctl, packet.up
+        # Most packets differ from this one only in their number and their checksum.
+        packet.seq, packet.ctl, packet.up = 0, ctl & ~(PSH | FIN | CWR | URG), 0
+        header = packet.pack(self._pseudo + size)
+        ip, length = self._ip_header(len(header) + size, packet), len(text)
+        room = self._link.mtu - len(ip) - len(header)
+        if size > room and size > 1:
+            packet.seq, packet.ctl, packet.up = given
+            self._cut(packet, text, max(room, 1))
+            return
+        front, middle, rest = ip + header[:_SEQ], header[_SEQ + 4 : _CHECKSUM], header[_REST:]
+        blank = int.from_bytes(header[_CHECKSUM:_REST])
+        write, splice = self._link.write, _splicer(len(front), len(rest)).pack
+        first_plain = max(up, 1) if ctl & (CWR | URG) else 0
+        last_plain = length - size - (1 if ctl & (PSH | FIN) else 0)
+        for at in range(0, length, size):
+            piece = text[at : at + size]
+            if first_plain <= at <= last_plain:
+                check = (blank - seq - word_sum(piece)) % 0xFFFF
+                write(splice(front, seq, middle, check, rest), piece)
+            else:
+                passed = 0 if not at else CWR if at < up else CWR | URG
+                ahead = PSH | FIN if at + size < length else 0
+                packet.seq, packet.ctl, packet.up = seq, ctl & ~(passed | ahead), max(up - at, 0)
+                self._write(packet, piece)
+            seq = (seq + size) & MASK
+        packet.seq, packet.ctl, packet.up = given
 
     def _write(self, packet: Packet, text: Bytes) -> None:
         header = packet.pack(self._pseudo + len(text) + word_sum(text))

@@ -9,15 +9,16 @@ from tcpstack.buffers import Bytes
 _from_bytes = int.from_bytes
 
 # Long division is slow, so a long integer is first halved a few times by adding its two parts.
-_FOLDS = [(bits, (1 << bits) - 1) for bits in (5760, 2880, 1440)]
+_HALF, _QUARTER, _EIGHTH = ((1 << bits) - 1 for bits in (5760, 2880, 1440))
 
 
 def word_sum(data: Bytes) -> int:
     """The sum of the 16-bit words of `data`, padded with a zero octet, modulo 0xFFFF."""
     total = _from_bytes(data, "little")
     if len(data) > 720:
-        for bits, mask in _FOLDS:
-            total = (total >> bits) + (total & mask)
+        total = (total >> 5760) + (total & _HALF)
+        total = (total >> 2880) + (total & _QUARTER)
+        total = (total >> 1440) + (total & _EIGHTH)
     # Reading little-endian pads an odd length for free; times 256 swaps the octets back.
     return (total % 0xFFFF << 8) % 0xFFFF
 
