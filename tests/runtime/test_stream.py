@@ -107,9 +107,14 @@ def test_bulk_data_survives_every_fault(spec, sack):
 @pytest.mark.parametrize("spec", SPECS)
 def test_every_input_keeps_its_contract_under_malformed_packets(spec):
     module = with_contracts(spec)
+    module.reads.clear()  # Other tests share the module.
     bombard(module, 3000)
     pair = Pair(module, Faults(loss=0.05), keep_alive=1)
     pair.move(*pair.connect(), bytes(100_000))
+    if "time_between_losses" in module.INPUTS:  # It is read when an MTU probe is lost.
+        pair = Pair(module)
+        pair.lose = lambda sent: len(sent.packet) > 1200
+        pair.move(*pair.connect(), bytes(200_000))
     peer = Scripted(module)
     peer.accept(options=b"").close()
     peer.inject(packet(RST, 2), packet(FIN | ACK, 1, 2), packet(SYN, 1000))
