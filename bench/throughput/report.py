@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import statistics
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -66,15 +67,15 @@ def _failures(results: Results) -> str:
     )
 
 
-def _median(results: Results, server: Server, measure: Measure) -> float | None:
-    result = results.get((server, measure))
-    return result.median if result else None
-
-
 def _ratio(results: Results, server: Server, peer: Server, measure: Measure) -> float | None:
-    """None unless both ran and the peer made some progress."""
-    ours, theirs = _median(results, server, measure), _median(results, peer, measure)
-    return ours / theirs if ours is not None and theirs else None
+    """The median of the ratios within each repeat, since the machine's speed wanders.
+
+    None unless both ran and the peer always made some progress.
+    """
+    ours, theirs = results.get((server, measure)), results.get((peer, measure))
+    if not ours or not theirs or ours.failure or theirs.failure or not all(theirs.figures):
+        return None
+    return statistics.median(a / b for a, b in zip(ours.figures, theirs.figures, strict=True))
 
 
 def _times(ratio: float | None) -> str:
@@ -131,7 +132,8 @@ def _method(plan: Plan, load_before: float) -> str:
         f"Software: Linux {platform.release()}, {platform.python_implementation()} "
         f"{platform.python_version()}, lwIP {lwip_version()}, pmd-pytcp {PYTCP_VERSION}.",
         f"Each figure is the median (and range) of {plan.repeats} x {plan.duration:g} s, the "
-        f"servers taking turns. One C client on kernel TCP, MTU {MTU}, client and server both "
+        "servers taking turns. A ratio is the median of the ratios within each turn. "
+        f"One C client on kernel TCP, MTU {MTU}, client and server both "
         f"pinned to CPU {plan.cpu}. Receive and send are from the server's side. "
         "Kernel sockets use CUBIC, and Nagle is off in the client and the peers.",
         "lwIP has no offload here (TAP), and a 64 KB window: like for like, compare it with "
