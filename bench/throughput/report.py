@@ -10,7 +10,7 @@ from pathlib import Path
 from .build import lwip_version
 from .catalogue import COMPARISONS, PYTCP_VERSION, STARTUP, Measure, Server
 from .network import LOSS_PERCENT, MTU, Loss
-from .runner import Plan, Result, Results
+from .runner import LONGER_WITH_LOSS, Plan, Result, Results
 
 _UNMEASURED = "not measured"
 
@@ -142,7 +142,8 @@ def _method(plan: Plan, load_before: float) -> str:
         "A connection is a handshake, one 64-byte round trip and a close in both directions.",
         f"With loss, all traffic is routed over a link without offload, where nftables drops "
         f"{LOSS_PERCENT}% of the packets each way at random. A run fails if one there exceeds "
-        "the MTU. No delay is added, so timeouts dominate and the figures vary widely.",
+        "the MTU. No delay is added, so timeouts weigh much and the figures vary widely. "
+        f"These runs are {LONGER_WITH_LOSS} times as long.",
         "Import and listen includes importing asyncio and creating the TUN device, but not "
         "starting the interpreter.",
     ]

@@ -16,6 +16,8 @@ from .catalogue import STARTUP, Measure, Server
 from .commands import BenchError, last_line, run
 from .network import Loss, Namespace, build_network
 
+# A timeout stops a transfer for 200 ms, about once a second. A short run would only count them.
+LONGER_WITH_LOSS = 5
 _PATIENCE_SECONDS = 20
 _EXIT_SECONDS = 3
 # Stops a server that buffers the endless source without limit.
@@ -110,8 +112,9 @@ def _run_client(
     with ExitStack() as cleanup:
         network = build_network(cleanup, server.link, measure.lossy)
         with serving([*network.server.enter, *command]):
-            load = [*network.client.enter, client, measure.client_mode, str(plan.duration)]
-            rate = float(run("client", load, timeout=plan.duration + _PATIENCE_SECONDS))
+            duration = plan.duration * (LONGER_WITH_LOSS if measure.lossy else 1)
+            load = [*network.client.enter, client, measure.client_mode, str(duration)]
+            rate = float(run("client", load, timeout=duration + _PATIENCE_SECONDS))
         if measure.lossy:
             result.losses.append(network.losses())
         result.figures.append(rate * measure.scale)
