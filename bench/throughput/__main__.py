@@ -40,7 +40,7 @@ def _read_plan() -> Plan:
     parser = _parser(sorted(os.sched_getaffinity(0)))
     given = parser.parse_args()
     servers = [server for server in SERVERS if server.name in given.servers]
-    if given.beside:  # Each runs just after the one that it is compared with.
+    if given.beside:  # Each runs next to the one that it is compared with.
         pairs = ([now, now.at(given.beside)] if now.is_ours else [now] for now in servers)
         servers = [server for pair in pairs for server in pair]
     measures = [measure for measure in MEASURES if measure.name in given.measures]

@@ -56,7 +56,10 @@ Results = dict[tuple[Server, Measure], Result]
 
 
 def measure_all(plan: Plan, directory: Path) -> Results:
-    """Servers take turns within each repeat, so a slow spell of the machine falls on all."""
+    """Servers take turns within each repeat, so a slow spell of the machine falls on all.
+
+    Every other repeat goes backwards, since a run pays for the clearing up of the one before.
+    """
     results = {
         (server, measure): Result()
         for measure in plan.measures
@@ -66,7 +69,7 @@ def measure_all(plan: Plan, directory: Path) -> Results:
     client = build_client(directory)
     commands = _build_servers(plan, directory, results)
     for repeat in range(1, plan.repeats + 1):
-        for (server, measure), result in results.items():
+        for (server, measure), result in list(results.items())[:: 1 if repeat % 2 else -1]:
             if result.failure:
                 continue
             try:
