@@ -26,6 +26,7 @@ def enlarged(copies: int) -> str:
         *(s.name for e in spec.events.values() for s in e.steps),
     }
     names |= {d.name for d in spec.definitions if d.kind in ("group", "def", "proc")}
+    names |= {name for node in nodes for name in _clause_names(node)}
     shared = [node for node in nodes if node.kind in _SHARED or _is_on_send(node)]
     own = f"group own = {', '.join(spec.states)}\n" + "\n".join(
         _confined(node) for node in nodes if node.kind in _COPIED and node not in shared
@@ -53,12 +54,19 @@ def enlarged(copies: int) -> str:
     return "\n".join([*parts, f"amend event {held[0].text} from held when {due}", ""])
 
 
+def _clause_names(node: Node) -> Iterator[str]:
+    if node.kind == "clause":
+        yield from (part.text for part in node.parts[:-1] if part.kind == "LOWER")
+    for part in node.parts:
+        yield from _clause_names(part)
+
+
 def _is_about_a_pair(node: Node) -> bool:
     return node.kind == "property" and node.children[0] is not None
 
 
 def _is_on_send(node: Node) -> bool:
-    return node.kind == "handler" and node[0].text == "send"
+    return node.kind == "handler" and node[0].text in ("send", "sent")
 
 
 def _confined(node: Node) -> str:
@@ -74,4 +82,5 @@ def _places_for_states(node: Node) -> Iterator[int]:
     if node.kind == "property" and node.children[4] is None:
         yield (node.children[3] or node[2]).span.end
     if node.kind == "handler":
-        yield from (step[0].span.end for step in node.parts[1:] if step.children[2] is None)
+        everywhere = (step for step in node.parts[1:] if step.children[2] is None)
+        yield from ((step.children[1] or step[0]).span.end for step in everywhere)
