@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test generated
+.PHONY: run test lint generated
 
 run: $(VENV)/installed
 	$(BIN)/tcpspec demo
@@ -10,12 +10,14 @@ run: $(VENV)/installed
 # The tests start hundreds of processes, which would each compile the packages afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-test: $(VENV)/installed-for-tests
+test: lint
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(VENV)/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n 2 --dist worksteal
 
 # After a change to a spec or to the compiler: everything that is committed and derived.
 generated: $(VENV)/installed-for-tests
@@ -33,5 +35,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[test]'
 	touch $@ $(VENV)/installed

@@ -133,11 +133,9 @@ def assert_agreement(name, model, values):
         assert got.fired == (expected.fired if kind is Build.TRACED else [])
 
 
-@pytest.mark.parametrize("name", NAMES, ids=IDS)
-def test_on_a_witness_for_every_branch(name):
-    """Each state has its own compiled handler. For time, only tcp793 repeats a branch in each."""
+def witnesses(name, in_each_state=False):
+    """Values for every branch. Each comes with a model that holds it, and its new branches."""
     spec, seen = bundled(name), set()
-    in_each_state = name == "tcp793" or os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
     for event, state in product(spec.events.values(), range(len(spec.states))):
         model = Symbolic(name, event, state)
         branches = {
@@ -146,9 +144,19 @@ def test_on_a_witness_for_every_branch(name):
         }
         unseen = {key: taken for key, taken in branches.items() if key not in seen}
         for found in model.solver.each_possible({(event.name, state): True, **unseen}):
-            assert_agreement(name, model, read_witness(model.solver, spec, event, model.frame))
+            yield model, read_witness(model.solver, spec, event, model.frame), len(found)
             seen.update(found)
-    assert len(seen) > 2 * len(spec.states) * len(spec.events)
+
+
+@pytest.mark.parametrize("name", NAMES, ids=IDS)
+def test_on_a_witness_for_every_branch(name):
+    """Each state has its own compiled handler. For time, only tcp793 repeats a branch in each."""
+    spec, taken = bundled(name), 0
+    in_each_state = name == "tcp793" or os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
+    for model, values, branches in witnesses(name, in_each_state):
+        assert_agreement(name, model, values)
+        taken += branches
+    assert taken > 2 * len(spec.states) * len(spec.events)
 
 
 def values_of(type_, bases):

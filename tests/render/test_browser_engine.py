@@ -13,7 +13,6 @@ from tcpspec.browser.operators import OPERATORS, SHORT_CIRCUIT
 from tcpspec.check.runs.monitor import Monitor
 from tcpspec.check.runs.scenarios import can_happen, run_scenario
 from tcpspec.check.runs.simulation import Simulation
-from tcpspec.check.smt.witness import read_witness
 from tcpspec.cli.specs import checked_source
 from tcpspec.errors import UsageError
 from tcpspec.model import interpreter
@@ -26,7 +25,7 @@ from tcpspec.model.runs import CRASH
 from tcpspec.model.trace import Move
 from tcpspec.model.types import BOOL, bounds
 from tcpspec.render.site.explorer import link_to
-from tests.emit.test_agreement import Symbolic
+from tests.emit.test_agreement import witnesses
 from tests.support.specs import ROOT, bundled, load_text, small
 
 SPECS = {
@@ -100,12 +99,8 @@ def interpreted(spec, name, before):
 
 @pytest.mark.parametrize("name", SPECS)
 def test_on_a_witness_for_every_branch(page, name):
-    spec, cases = bundled(SPECS[name]), []
-    for event in spec.events.values():
-        model = Symbolic(SPECS[name], event, state=None)
-        branches = {(id(test), way): taken for test, way, taken in model.execution.branches}
-        for _ in model.solver.each_possible(branches):
-            cases.append((event.name, read_witness(model.solver, spec, event, model.frame)))
+    spec = bundled(SPECS[name])
+    cases = [(model.event.name, values) for model, values, _ in witnesses(SPECS[name])]
     assert {event for event, _ in cases} == set(spec.events)
     for case, answer in zip(cases, in_browser(page, spec, EVENT, cases), strict=True):
         assert answer == plain(interpreted(spec, *case))
