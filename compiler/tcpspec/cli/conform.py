@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import enum
-import gc
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -95,7 +94,7 @@ def conform(
         with open_capture(capture, warnings.append) as file:
             rules = load_rules(spec)
             found = segments(file, rules.codec, warnings.append)
-            with _collecting_rarely(), _progress(lambda: file.octets_read, file.size) as watched:
+            with _progress(lambda: file.octets_read, file.size) as watched:
                 for result in check(rules, watched(found), selection):
                     has_picture = bool(result.ladder or result.plot)
                     report.add(_draw(result, svg, plot) if has_picture else result)
@@ -128,17 +127,6 @@ def load_rules(spec: str) -> Rules:
         return machine_of(loaded(), traced)
 
     return Rules(precompiled(spec) or compiled(False), loaded, lambda: compiled(True))
-
-
-@contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """Connections hold no cycles, so looking for them would only cost time."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 @contextmanager
